@@ -1,0 +1,1 @@
+"""Growth curves fitted by maximum likelihood to fish caught under size limits."""

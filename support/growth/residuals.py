@@ -1,0 +1,40 @@
+"""Residuals that allow for truncation, and the outliers among them."""
+
+import numpy as np
+from scipy.special import ndtri, ndtri_exp
+
+from support.columns import Array
+from support.growth.likelihood import Cells, Model, log_between
+
+
+def quantile_residuals(model: Model, theta: Array, fish: Cells) -> Array:
+    """Each fish's rank among legal fish of its age, as a standard normal deviate."""
+    mean, sd = model.moments(theta, fish.age)
+    a, b = (fish.lower - mean) / sd, (fish.upper - mean) / sd
+    # A fish recorded exactly at its limit is moved just inside, or its rank would be 0 or 1.
+    inside = np.minimum(0.01, (b - a) / 4)
+    z = np.clip((fish.mean - mean) / sd, a + inside, b - inside)
+    log_p = log_between(a, b)
+    below, above = log_between(a, z) - log_p, log_between(z, b) - log_p
+    tail = ndtri_exp(np.minimum(below, above))
+    return np.where(below < above, tail, -tail)
+
+
+def outlier_cutoff(fish: int) -> float:
+    """The residual that one sample in ten of this size would exceed by chance; at least 3.5."""
+    return max(3.5, float(-ndtri(0.05 / fish)))
+
+
+def find_outliers(model: Model, theta: Array, fish: Cells) -> Array:
+    """The positions of fish that lie far from the curve, even allowing for their limits."""
+    cutoff = outlier_cutoff(len(fish.age))
+    far = []
+    for block in fish.blocks():
+        mean, sd = model.moments(theta, block.age)
+        far.append(np.abs(block.mean - mean) > (cutoff - 1) * sd)
+    rows = np.flatnonzero(np.concatenate(far))
+    suspects = fish.take(rows)
+    residual = quantile_residuals(model, theta, suspects)
+    # A fish that is close to its limit has an extreme rank too, but on the curve's side.
+    outward = np.sign(suspects.mean - model.curve.mean(theta, suspects.age))
+    return rows[residual * outward > cutoff]

@@ -1,0 +1,216 @@
+"""The fitted growth model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri, stdtrit
+
+from support.columns import Array
+from support.errors import FitError, InputError, check_choice, check_level, warn
+from support.growth import intervals
+from support.growth.likelihood import Model, truncation
+from support.growth.residuals import find_outliers, quantile_residuals
+from support.growth.sample import Sample, limit_values
+from support.growth.search import POSITIVE
+
+
+class Summary(str):
+    """Text that shows as itself at the prompt."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthFit:
+    """What `fit_growth` returns. The curve is that of the population, not of the landings.
+
+    Attributes
+    ----------
+    params, bse : Series
+        Estimates and standard errors. A fixed parameter has a standard error of 0.
+    llf, aic : float
+        Log-likelihood and AIC. Weights are first scaled to average 1.
+    nobs : int
+        Fish in the fit.
+    excluded : Series
+        For each other row, by its index label, why it was set aside.
+    converged : bool
+        Whether a maximum was found.
+    doubtful : bool
+        Whether the fit failed to converge or leaves a parameter undetermined.
+    warnings : tuple of str
+        What `fit_growth` had to say about the fit.
+    curve, variance : str
+    fixed : dict
+        The model, as it was asked for.
+    """
+
+    params: pd.Series
+    llf: float
+    converged: bool
+    doubtful: bool
+    warnings: tuple[str, ...]
+    curve: str
+    variance: str
+    fixed: dict[str, float]
+    _model: Model
+    _sample: Sample
+    _cov: Array  # the sandwich, where there are weights or trips
+    _plain_cov: Array  # the inverse of the observed information
+    _df: Array  # degrees of freedom of each parameter's t interval
+
+    @property
+    def bse(self) -> pd.Series:
+        return pd.Series(np.sqrt(self._cov.diagonal()), index=self.params.index)
+
+    @property
+    def nobs(self) -> int:
+        return len(self._sample)
+
+    @property
+    def excluded(self) -> pd.Series:
+        return self._sample.excluded
+
+    @property
+    def aic(self) -> float:
+        return 2 * (len(self.params) - len(self.fixed)) - 2 * self.llf
+
+    @property
+    def _theta(self) -> Array:
+        return self.params.to_numpy()
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of the estimates."""
+        return pd.DataFrame(self._cov, index=self.params.index, columns=self.params.index)
+
+    def correlations(self) -> pd.DataFrame:
+        """The correlations of the parameters that were estimated."""
+        free = self.params.index.drop(list(self.fixed))
+        return self.cov_params().loc[free, free] / np.outer(self.bse[free], self.bse[free])
+
+    def conf_int(
+        self, alpha: float = 0.05, method: str = "wald", replicates: int = 1000, seed: int = 0
+    ) -> pd.DataFrame:
+        """Confidence limits, `lower` and `upper`, by "wald", "profile" or "bootstrap".
+
+        With weights or trips, Wald limits use Student's t (on the log scale for sd or cv), and
+        the profile is rescaled by the ratio of the sandwich variance to the ordinary one.
+        Bootstrap limits are percentiles.
+        """
+        check_choice("interval method", method, ("wald", "profile", "bootstrap"))
+        check_level(alpha)
+        reach = stdtrit(self._df, 1 - alpha / 2) * self.bse.to_numpy()
+        limits = self._theta[:, None] + np.outer(reach, [-1, 1])
+        if np.isfinite(self._df[-1]) and self._model.names[-1] in POSITIVE:
+            limits[-1] = self._theta[-1] * np.exp(reach[-1] / self._theta[-1] * np.array([-1, 1]))
+        if method == "bootstrap":
+            limits = self.bootstrap(replicates, seed).quantile([alpha / 2, 1 - alpha / 2]).T.values
+        if method == "profile":
+            if not self.converged:
+                raise FitError("A fit that did not converge has no profile. Fix a parameter first.")
+            setting = self._model, self._sample.cells(), self._theta, self.fixed
+            for i in np.flatnonzero(reach):
+                name, drop = self._model.names[i], reach[i] ** 2 / self._plain_cov[i, i] / 2
+                limits[i] = [
+                    intervals.profile_limit(*setting, name, side * reach[i], drop)
+                    for side in (-1, 1)
+                ]
+        return pd.DataFrame(limits, index=self.params.index, columns=["lower", "upper"])
+
+    def bootstrap(
+        self, replicates: int = 1000, seed: int = 0, workers: int | None = None
+    ) -> pd.DataFrame:
+        """Refit to resampled trips (fish, if there are no trips): a row a replicate.
+
+        Each fish keeps its weight. A refit that does not converge stays in, at the best point
+        found, because leaving it out would narrow the percentiles.
+        """
+        setting = self._model, self._sample, self._theta, self.fixed
+        rows, failed = intervals.bootstrap(*setting, replicates, seed, workers)
+        if failed:
+            warn(
+                f"{failed:,} of {replicates:,} bootstrap refits did not converge. Use their "
+                "percentiles, not their SD, and consider fixing a parameter."
+            )
+        return pd.DataFrame(rows, columns=self.params.index).rename_axis("replicate")
+
+    def predict(self, ages: ArrayLike) -> Array:
+        """Mean length of the population at each age."""
+        return self._model.curve.mean(self._theta, np.asarray(ages, dtype=float))
+
+    def bands(self, ages: ArrayLike, alpha: float = 0.05) -> pd.DataFrame:
+        """By age: `mean` and `sd` of length, confidence limits of the mean (`lower`, `upper`),
+        and prediction limits for one fish of the population (`fish_lower`, `fish_upper`)."""
+        check_level(alpha)
+        age = np.atleast_1d(np.asarray(ages, dtype=float))
+        mean, sd = self._model.moments(self._theta, age)
+        sd = np.where(sd > 0, sd, np.nan)
+        jacobian = self._model.curve.derivatives(self._theta, age)[1]
+        size = len(jacobian)
+        variance = np.abs((jacobian * (self._cov[:size, :size] @ jacobian)).sum(axis=0))
+        curve = stdtrit(self._df.min(), 1 - alpha / 2) * np.sqrt(variance)
+        fish = np.hypot(curve, ndtri(1 - alpha / 2) * sd)
+        table = {"mean": mean, "sd": sd, "lower": mean - curve, "upper": mean + curve}
+        table |= {"fish_lower": mean - fish, "fish_upper": mean + fish}
+        return pd.DataFrame(table, index=pd.Index(age, name="age"))
+
+    def predict_landings(
+        self, ages: ArrayLike, min_size: float | None = None, max_size: float | None = None
+    ) -> Array:
+        """Mean length of legal fish at each age: Diaz's equation 5, in closed form."""
+        lower = limit_values(min_size, -np.inf, "min_size")
+        upper = limit_values(max_size, np.inf, "max_size")
+        if (lower >= upper).any():
+            raise InputError("min_size is not below max_size. Check the limits and their unit.")
+        mean, sd = self._model.moments(self._theta, np.asarray(ages, dtype=float))
+        sd = np.where(sd > 0, sd, np.nan)
+        return mean + sd * truncation(mean, sd, lower, upper)[1][0]
+
+    def residuals(self) -> pd.DataFrame:
+        """For each fish: `age`, `length`, `fitted`, `residual` and `quantile`.
+
+        `residual` is length less the population mean, so it runs high under a minimum size.
+        `quantile` allows for the limits: it is standard normal if the model is right.
+        """
+        fish = self._sample.fish
+        fitted = self.predict(fish.age)
+        table = {"age": fish.age, "length": fish.mean, "fitted": fitted}
+        table["residual"] = fish.mean - fitted
+        table["quantile"] = quantile_residuals(self._model, self._theta, fish)
+        return pd.DataFrame(table, index=self._sample.index)
+
+    def outliers(self) -> pd.DataFrame:
+        """The rows of `residuals` for fish too far from the curve to be chance. They stay in."""
+        return self.residuals().iloc[find_outliers(self._model, self._theta, self._sample.fish)]
+
+    def table(self, **interval: float | str) -> pd.DataFrame:
+        """`estimate`, `se`, `lower`, `upper` and `note`. Takes `conf_int`'s arguments."""
+        table = pd.DataFrame({"estimate": self.params, "se": self.bse})
+        table = table.join(self.conf_int(**interval))  # type: ignore[arg-type]
+        note = "doubtful fit" if self.doubtful else ""
+        table["note"] = ["fixed" if name in self.fixed else note for name in table.index]
+        return table.rename_axis("parameter")
+
+    def summary(self) -> str:
+        """The model, the fish used and set aside, the estimates and the warnings, as text."""
+        sample = self._sample
+        errors = "sandwich, by fish" if sample.weighted else "observed information"
+        if sample.cluster is not None:
+            errors = f"sandwich, by trip ({sample.cluster.max() + 1:,} trips)"
+        lines = [
+            f"{self._model.curve.label} curve, {self._model.variance.label}",
+            f"Fish used: {self.nobs:,}",
+            *(f"Set aside, {why}: {n:,}" for why, n in self.excluded.value_counts().items()),
+            f"Log-likelihood: {self.llf:.2f}   AIC: {self.aic:.2f}   Converged: {self.converged}",
+            f"Standard errors: {errors}",
+            self.table().rename_axis(None).to_string(float_format="{:.4g}".format),
+            *(f"Warning: {message}" for message in self.warnings),
+        ]
+        return Summary("\n".join(lines))
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
+        return f"GrowthFit({values}, nobs={self.nobs}{', doubtful' if self.doubtful else ''})"

@@ -1,0 +1,192 @@
+"""Find the maximum of the likelihood: start values from a grid, then safeguarded Newton steps."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from support.columns import Array
+from support.errors import FitError
+from support.growth.likelihood import Cells, Model
+from support.growth.sample import coarsen
+
+#: Searched on the log scale. That they stay positive is the only bound there is.
+POSITIVE = ("linf", "k", "sd", "cv")
+#: At 0 these give a simpler model, which is fitted first.
+EXTRAS = ("c", "sd_slope")
+
+# The grid: k times the range of ages, and u = k (t - t0) at the youngest age.
+RATES = np.geomspace(0.1, 60, 14)
+ONSETS = np.concatenate([[-6, -4, -2.5, -1.5, -0.8, -0.3], np.geomspace(0.004, 3, 12)])
+
+
+class Optimum(NamedTuple):
+    theta: Array  # a row a group
+    llf: float
+    information: Array  # of the free parameters
+    converged: bool
+
+
+def slots_for(model: Model, fixed: Mapping[str, float] | Sequence[str]) -> Array:
+    """For one group, each parameter's place among the free ones; -1 if it is fixed."""
+    free = np.array([name not in fixed for name in model.names])
+    return np.where(free, np.cumsum(free) - 1, -1)[None, :]
+
+
+def selectors(slots: Array) -> Array:
+    """For each group, the 0/1 matrix that picks its parameters from the free ones."""
+    return (slots[:, :, None] == np.arange(slots.max() + 1)).astype(float)
+
+
+def joint(
+    model: Model, groups: Sequence[Cells], theta: Array, pick: Array, expected: bool = False
+) -> tuple[float, Array, Array]:
+    """`Model.evaluate` summed over groups, by the free parameters."""
+    size = pick.shape[2]
+    llf, gradient, information = 0.0, np.zeros(size), np.zeros((size, size))
+    for cells, row, select in zip(groups, theta, pick, strict=True):
+        value, first, second = model.evaluate(row, cells, expected)
+        if value == -np.inf:
+            return value, gradient, information
+        llf += value
+        gradient += first @ select
+        information += select.T @ second @ select
+    return llf, gradient, information
+
+
+def climb(
+    model: Model, groups: Sequence[Cells], theta: Array, slots: Array, steps: int = 300
+) -> Optimum:
+    """Newton's method from `theta`. Parameters with the same slot are held equal.
+
+    A step is turned uphill where the surface is not concave, capped in size, and halved until
+    it gains. The climb ends unconverged if the surface goes flat while the steps stay long:
+    the best fit then lies at infinity, as when length rises in a straight line.
+    """
+    pick = selectors(slots)
+    llf, gradient, information = joint(model, groups, theta, pick)
+    if llf == -np.inf or not len(gradient):
+        return Optimum(theta, llf, information, llf > -np.inf)
+    free = slots >= 0
+    logged = np.zeros(len(gradient), dtype=bool)
+    logged[slots[free & [name in POSITIVE for name in model.names]]] = True
+    span = max(np.ptp(cells.age) for cells in groups) or 1.0
+    length = max(cells.mean.max() for cells in groups)
+    typical = {"t0": span, "c": length / span, "sd_intercept": length}
+    values, unit = np.empty(len(gradient)), np.empty(len(gradient))
+    unit[slots[free]] = np.broadcast_to([typical.get(n, 1.0) for n in model.names], slots.shape)[
+        free
+    ]
+
+    def moved(step: Array) -> Array:
+        new = np.where(logged, values * np.exp(step), values + unit * step)
+        return np.where(free, new[slots], theta)
+
+    for _ in range(steps):
+        values[slots[free]] = theta[free]
+        scale = np.where(logged, values, unit)
+        slope = gradient * scale
+        step, concave = _newton_step(
+            slope, information * scale * scale[:, None] - np.diag(slope * logged)
+        )
+        gain, size = 0.5 * slope @ step, np.abs(step).max()
+        if concave and gain < 1e-6 and size < 1e-4:
+            return Optimum(moved(step), llf + gain, information, True)
+        if gain < 1e-4 and size > 0.3:
+            break
+        step = step / max(1.0, size)
+        for _ in range(30):
+            trial = moved(step)
+            result = joint(model, groups, trial, pick)
+            if result[0] >= llf - 1e-13 * abs(llf):
+                break
+            step = step / 2
+        else:
+            break
+        if result[0] <= llf and not concave:
+            break
+        theta, (llf, gradient, information) = trial, result
+    return Optimum(theta, llf, information, False)
+
+
+def _newton_step(slope: Array, information: Array) -> tuple[Array, bool]:
+    scale = 1 / np.sqrt(np.maximum(np.abs(information.diagonal()), 1e-30))
+    eigenvalues, vectors = np.linalg.eigh(information * scale * scale[:, None])
+    along = (slope * scale) @ vectors / np.maximum(np.abs(eigenvalues), 1e-14)
+    return scale * (vectors @ along), bool(eigenvalues[0] > 1e-14)
+
+
+def _starts(
+    model: Model, cells: Cells, youngest: float, fixed: Mapping[str, float]
+) -> Iterator[Array]:
+    """Least-squares points of a grid over k and t0: the best, then the best at other k."""
+    k = np.array([fixed["k"]]) if "k" in fixed else RATES / (np.ptp(cells.age) or 1.0)
+    k, onset = np.meshgrid(k, ONSETS, indexing="ij")
+    t0 = np.full_like(k, fixed["t0"]) if "t0" in fixed else youngest - onset / k
+    age, weight = cells.age, cells.weight
+    with np.errstate(all="ignore"):
+        g = model.curve.shape(k[..., None] * (age - t0[..., None]))[0]
+        target = cells.mean - fixed.get("c", 0.0) * age * g if "c" in fixed else cells.mean
+        linf = ((g * target) @ weight) / ((g * g) @ weight)
+        linf = np.full_like(k, fixed["linf"]) if "linf" in fixed else linf
+        misfit = (target - linf[..., None] * g) ** 2 @ weight
+    usable = (linf > 0) & np.isfinite(misfit)
+    if "cv" in model.names:  # an SD in proportion to length needs a positive length
+        usable &= model.curve.shape(k * (youngest - t0))[0] > 0
+    misfit = np.where(usable, misfit, np.inf)
+    ranked = np.argsort(misfit.min(axis=1))
+    for i in dict.fromkeys([ranked[0], *range(1, len(k), 3)]):
+        j = misfit[i].argmin()
+        if usable[i, j]:
+            start = {"linf": linf[i, j], "k": k[i, j], "t0": t0[i, j], "c": 0.0, "sd_slope": 0.0}
+            mean = np.abs(linf[i, j] * g[i, j]) + 1e-3 * cells.mean
+            squares = cells.squares + weight * (cells.mean - mean) ** 2
+            start["sd"] = start["sd_intercept"] = np.sqrt(squares.sum() / weight.sum())
+            start["cv"] = np.sqrt(squares.sum() / (weight @ mean**2))
+            yield np.array([[{**start, **fixed}[name] for name in model.names]])
+
+
+def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
+    """The best fit to one group of fish, found with no start values."""
+    coarse, slots = coarsen(cells), slots_for(model, fixed)
+    extras = [name for name in EXTRAS if name in model.names and name not in fixed]
+    found = []
+    for start in _starts(model, coarse, cells.age.min(), fixed):
+        theta = start
+        if extras:
+            theta = climb(model, [coarse], theta, slots_for(model, [*fixed, *extras])).theta
+        best = climb(model, [coarse], theta, slots)
+        if coarse is not cells:
+            best = climb(model, [cells], best.theta, slots)
+            if best.llf == -np.inf:  # the coarse fit left the very youngest fish with no SD
+                best = climb(model, [cells], start, slots)
+        if best.llf > -np.inf:
+            found.append(best)
+        if _sharp(model, best, slots):
+            break
+    if not found:
+        raise FitError(
+            f"The {model.variance.label} model gives the youngest fish no positive SD, so it "
+            "cannot be fitted. Use variance 'constant_sd', or fix t0 below the youngest age."
+        )
+    return max(found, key=lambda best: best.llf + 1e-6 * best.converged)
+
+
+def _sharp(model: Model, best: Optimum, slots: Array) -> bool:
+    """Is this peak narrow enough that other starts are not worth trying?"""
+    if not best.converged:
+        return False
+    free = slots[0] >= 0
+    variance = inverse(best.information).diagonal()
+    relative = np.array([name in POSITIVE for name in model.names])[free]
+    return bool((variance[relative] < (0.15 * best.theta[0, free][relative]) ** 2).all())
+
+
+def inverse(matrix: Array) -> Array:
+    """Invert a symmetric matrix whose rows differ widely in scale. NaN if it is singular."""
+    with np.errstate(all="ignore"):
+        scale = 1 / np.sqrt(np.abs(matrix.diagonal()))
+        try:
+            return np.linalg.inv(matrix * scale * scale[:, None]) * scale * scale[:, None]
+        except np.linalg.LinAlgError:
+            return np.full_like(matrix, np.nan)
