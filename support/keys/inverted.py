@@ -1,0 +1,58 @@
+"""Ages from the inverted growth curve: the method that Saul and Ingram compare the key with."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from support import columns
+from support.capacity import check_size
+from support.columns import Names
+from support.errors import InputError, warn
+from support.growth.curves import mean_length
+from support.keys.tally import tally
+
+
+def ages_from_curve(
+    measured: pd.DataFrame,
+    params: Mapping[str, float],
+    plus_group: int = 10,
+    by: Names = None,
+    length: str = "length",
+    curve: str | None = None,
+    offset: float = 0.0,
+) -> pd.DataFrame:
+    """Give each fish the age at which the mean curve reaches its length, and add up by stratum.
+
+    Parameters
+    ----------
+    params : dict or Series
+        linf, k and t0; with c, the sloped curve (linf + c t)(1 - exp(-k (t - t0))).
+    curve : str, optional
+        Needed only for "gompertz" or "logistic" parameters.
+    offset : float
+        Age a covers curve ages from a + offset to a + 1 + offset. Use -0.5 for a curve that
+        was fitted to whole ages.
+
+    Returns
+    -------
+    DataFrame
+        The `by` columns, `age` (0 to the plus group), `number` and `proportion`. Fish longer
+        than the curve ever gets join the plus group, and are counted in a warning and in
+        `attrs["beyond_linf"]`.
+    """
+    check_size("age classes", plus_group, "Use a younger plus group.")
+    ages = np.arange(plus_group + 1)
+    birthdays = mean_length(params, ages[1:] + offset, curve)
+    if plus_group < 1 or not (np.diff(birthdays) >= 0).all():
+        raise InputError(
+            "The curve must rise from age 1 to the plus group. Check c and plus_group."
+        )
+    fish = tally(measured, length, by)
+    age = np.searchsorted(birthdays, fish.length * (1 + columns.SLACK))
+    table = fish.table(ages, columns.cross_count(fish.stratum, age, (len(fish.strata), len(ages))))
+    beyond = 0 if params.get("c", 0) > 0 else int((fish.length >= params["linf"]).sum())
+    if beyond:
+        warn(f"{beyond:,} fish are longer than linf and have no age. They join the plus group.")
+    table.attrs["beyond_linf"] = beyond
+    return table
