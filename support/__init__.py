@@ -1,0 +1,45 @@
+"""Age, growth and catch methods for stock assessment.
+
+The names listed here are the public interface, and stay compatible from release to release.
+The submodules serve the book and the command, and may change.
+"""
+
+from support.clusters import design_effect, dispersion_index, effective_size
+from support.errors import AgebookWarning, FitError, InputError
+from support.growth.compare import compare_growth, fit_groups
+from support.growth.fit import fit_growth
+from support.growth.models import compare_models, inverse_age_weights, sd_regression
+from support.hindcast.inputs import abundance_index, annual_population
+from support.hindcast.model import fit_hindcast
+from support.keys.inverted import ages_from_curve
+from support.keys.key import age_length_key
+from support.length_at_age import fill_length_at_age, landings_residuals, length_at_age
+from support.mortality import catch_curve, catch_curves
+from support.reweighting import age_frequency, length_weights
+
+__all__ = [
+    "AgebookWarning",
+    "FitError",
+    "InputError",
+    "abundance_index",
+    "age_frequency",
+    "age_length_key",
+    "ages_from_curve",
+    "annual_population",
+    "catch_curve",
+    "catch_curves",
+    "compare_growth",
+    "compare_models",
+    "design_effect",
+    "dispersion_index",
+    "effective_size",
+    "fill_length_at_age",
+    "fit_groups",
+    "fit_growth",
+    "fit_hindcast",
+    "inverse_age_weights",
+    "landings_residuals",
+    "length_at_age",
+    "length_weights",
+    "sd_regression",
+]

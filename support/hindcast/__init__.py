@@ -1,0 +1,1 @@
+"""Hindcast recreational catch from the human census (Scott 2004)."""

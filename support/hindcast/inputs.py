@@ -1,0 +1,183 @@
+"""The hindcast's three inputs: catch, population and the abundance index."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from support import columns
+from support.capacity import check_size
+from support.columns import Array
+from support.errors import InputError, check_choice, listed, nearest
+
+SERIES = ["state", "mode"]
+
+
+def whole_years(values: pd.Series) -> Array:
+    """Years as integers. A blank or a fraction is an error."""
+    years = columns.numbers(values)
+    if (bad := ~np.isfinite(years) | (years != np.round(years))).any():
+        raise InputError(
+            f"The year in row {values.index[bad][0]} is {years[bad][0]}. Give whole years."
+        )
+    if len(years):
+        check_size("years", np.ptp(years) + 1, "Look for a mistyped year.")
+    return years.astype(int)
+
+
+def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
+    if len(twice := table[table.duplicated(key)]):
+        raise InputError(
+            f"The {what} has more than one row for {columns.stratum_name(twice[key].iloc[0])} "
+            f"(row {twice.index[0]}). Combine them into one."
+        )
+
+
+def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
+    """The usable rows (year, state, mode, catch), and the reason each other row was set aside.
+
+    Catch is the `catch` column, or else `landings`, plus `discards` if there is such a column.
+    """
+    parts = ["catch"]
+    if "catch" not in catch and "landings" in catch:
+        parts = ["landings", *(["discards"] if "discards" in catch else [])]
+    elif "discards" in catch and "landings" not in catch:
+        raise InputError(
+            "There are 'catch' and 'discards' columns, and catch may include the discards. "
+            "Name it 'landings' if it does not; drop 'discards' if it does."
+        )
+    values = {part: columns.numbers(columns.column(catch, part)) for part in parts}
+    total = sum(values.values(), np.zeros(len(catch)))
+    faults = {"no year": np.isnan(columns.numbers(columns.column(catch, "year")))}
+    faults |= {f"no {n}": columns.label_codes(columns.column(catch, n))[0] < 0 for n in SERIES}
+    faults |= {f"no {part}": np.isnan(value) for part, value in values.items()}
+    faults |= {f"impossible {part}": (v < 0) | np.isinf(v) for part, v in values.items()}
+    keep, excluded = columns.screen(catch.index, faults | {"zero catch": total == 0})
+    table = catch.loc[keep, SERIES].astype(str)
+    table = table.assign(year=whole_years(catch.loc[keep, "year"]), catch=total[keep])
+    if table.empty:
+        raise InputError("No row has a year, a state, a mode and a catch above zero.")
+    _refuse_repeats(table, ["year", *SERIES], "catch")
+    check_size("catch series", len(table[SERIES].drop_duplicates()), "Pool states or modes.")
+    return table, excluded
+
+
+def read_population(population: pd.DataFrame) -> pd.DataFrame:
+    """Censuses, with a row a year and a column a state, from a long or a wide table."""
+    if "year" not in population and population.index.name == "year":
+        population = population.reset_index()
+    if "year" not in population and "state" in population:  # a column for each census
+        population = population.melt("state", var_name="year", value_name="people")
+    table = population.assign(year=whole_years(columns.column(population, "year")))
+    if "state" not in table:
+        _refuse_repeats(table, ["year"], "population")
+        return table.set_index("year").rename(columns=str).sort_index()
+    table = table.assign(people=columns.numbers(columns.column(table, "people")))
+    table = table.dropna(subset="state").astype({"state": str})
+    _refuse_repeats(table, ["year", "state"], "population")
+    return table.pivot(index="year", columns="state", values="people")
+
+
+def annual_population(
+    population: pd.DataFrame,
+    years: Iterable[int],
+    states: Iterable[str] | None = None,
+    interpolation: str = "linear",
+    extrapolate: bool = False,
+) -> pd.DataFrame:
+    """People in each year (rows) and state (columns), interpolated between censuses.
+
+    Parameters
+    ----------
+    population : DataFrame
+        Long (year, state, people), or wide: year and a column for each state, or the reverse.
+    interpolation : {"linear", "geometric"}
+    extrapolate : bool
+        Continue the first or last interval beyond the censuses. Otherwise such years are refused.
+    """
+    census, wanted = read_population(population), np.array(list(years))
+    table = {
+        state: people_in(census, state, wanted, interpolation, extrapolate)
+        for state in (census.columns if states is None else states)
+    }
+    return pd.DataFrame(table, index=pd.Index(wanted, name="year"))
+
+
+def people_in(
+    census: pd.DataFrame, state: str, years: Array, interpolation: str, extrapolate: bool
+) -> Array:
+    """One state's population in these years, from the output of `read_population`."""
+    check_choice("interpolation", interpolation, ("linear", "geometric"))
+    people = columns.numbers(columns.column(census, state)) if state in census else np.empty(0)
+    if np.isnan(people).all():
+        raise InputError(
+            f"There is no population for state '{state}'.{nearest(state, census.columns)} "
+            f"The population table has: {listed(census.columns, 20)}."
+        )
+    known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
+    if (bad := (people <= 0) | np.isinf(people)).any():
+        raise InputError(f"The population of {state} in {known[bad][0]} must be above zero.")
+    if len(known) < 2:
+        raise InputError(f"{state} has only one census, in {known[0]}. Add another.")
+    outside = np.unique(years[(years < known[0]) | (years > known[-1])])
+    if len(outside) and not extrapolate:
+        raise InputError(
+            f"The censuses of {state} run from {known[0]} to {known[-1]}, which leaves out "
+            f"{listed(outside, 3)}. Add censuses, narrow the years, or set extrapolate to true."
+        )
+    y = np.log(people) if interpolation == "geometric" else people
+    i = np.searchsorted(known, years).clip(1, len(known) - 1)
+    line = y[i - 1] + (y[i] - y[i - 1]) * (years - known[i - 1]) / (known[i] - known[i - 1])
+    if interpolation == "geometric":
+        return np.exp(line)
+    if (line <= 0).any():
+        raise InputError(
+            f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}. Use "
+            "geometric interpolation, or narrow the years."
+        )
+    return line
+
+
+def abundance_index(surveys: pd.DataFrame, window: int = 3) -> pd.Series:
+    """Scott's index: the running mean, over a year and the two before, of the averaged surveys.
+
+    `surveys` has `year` and a column for each survey, all on one scale. A year's average uses
+    the surveys it has. The index starts with the first full window; `fit_hindcast` carries that
+    value backward.
+    """
+    years = whole_years(columns.column(surveys, "year"))
+    _refuse_repeats(surveys, ["year"], "survey table")
+    values = {n: columns.numbers(columns.column(surveys, n)) for n in surveys if n != "year"}
+    table = pd.DataFrame(values, index=years)
+    if (table < 0).any(axis=None):
+        raise InputError(
+            f"A survey value in {table.min(axis=1).idxmin()} is negative. Make it blank."
+        )
+    average = table.mean(axis=1).dropna()
+    if len(average) < window:
+        raise InputError(f"The abundance index needs surveys in at least {window} years.")
+    average = average.reindex(range(average.index.min(), average.index.max() + 1))
+    index = average.rolling(window, min_periods=1).mean().iloc[window - 1 :]
+    return index.rename("abundance").rename_axis("year")
+
+
+def read_abundance(abundance: pd.Series | pd.DataFrame) -> pd.Series:
+    """The index by year: a Series or an `abundance` column as it is, or else built from surveys."""
+    if isinstance(abundance, pd.Series):
+        abundance = abundance.rename("abundance").rename_axis("year").reset_index()
+    if "abundance" not in abundance:
+        return abundance_index(abundance).dropna()
+    return abundance_index(
+        abundance[[columns.column(abundance, "year").name, "abundance"]], 1
+    ).dropna()
+
+
+def abundance_at(index: pd.Series, years: Array) -> Array:
+    """The index in these years, with its first value carried backward."""
+    values = index.reindex(np.maximum(years, index.index[0])).to_numpy()
+    if (bad := ~(values > 0)).any():
+        raise InputError(
+            f"The abundance index has no value above zero for {listed(np.unique(years[bad]))}. "
+            "Add surveys for those years, or leave the years out."
+        )
+    return values
