@@ -1,0 +1,1 @@
+"""The ledger: each published number that can be checked, beside its recomputed value."""

@@ -1,0 +1,1 @@
+"""Seeded simulations with known truth. The papers' raw data are not public; these stand in."""
