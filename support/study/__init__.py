@@ -1,0 +1,1 @@
+"""From a study file and its data files to checked frames, results and exported tables."""

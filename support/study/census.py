@@ -1,0 +1,127 @@
+"""Read the hindcast's files: catch, population in any of three layouts, and surveys."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from support.errors import InputError, listed
+from support.study.layout import Layout
+from support.study.read import Table, read_table
+from support.study.schema import Hindcast, Source
+from support.study.values import fold, label
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """The hindcast's files, and its inputs with each state under one name."""
+
+    catch: Table
+    others: list[Table]
+    population: pd.DataFrame
+    surveys: pd.DataFrame | None
+    pool: dict[str, list[str]]
+
+
+def read_census(section: Hindcast, folder: Path) -> Census:
+    """Read the files that the hindcast section names."""
+    kinds = {"year": "year", "state": "label", "mode": "label"}
+    amounts = ["catch", "landings", "discards"]
+    if "catch" in section.catch.columns:  # a stated total is not second-guessed by other headers
+        amounts = [name for name in amounts if name in section.catch.columns]
+    elif "landings" in section.catch.columns:
+        amounts.remove("catch")
+    catch = read_table(section.catch, folder, kinds | dict.fromkeys(amounts, "amount"), kinds)
+    if "landings" not in catch.frame:
+        catch.need(["catch"])
+
+    rename = {fold(old): new for old, new in section.rename.items()}
+    frame = catch.frame.assign(state=_renamed(catch.frame["state"], rename))
+    states = list(frame["state"].dropna().unique())
+    spelled = {fold(state): state for state in states}
+    rename = spelled | {old: spelled.get(fold(new), new) for old, new in rename.items()}
+    pool = {name: [rename.get(fold(s), s) for s in group] for name, group in section.pool.items()}
+
+    year, outside = frame["year"], pd.Series(False, frame.index)
+    if section.fit_years.start:
+        outside |= year < section.fit_years.start.year
+    if section.fit_years.end:
+        outside |= year > section.fit_years.end.year
+    catch = replace(catch, frame=frame).without(outside, "outside fit_years")
+
+    people, population = _population(section.population, folder, rename)
+    others, surveys = [people], None
+    if source := section.abundance:
+        table = _with_years(read_table(source, folder, lambda at: _surveys(source, at), ["year"]))
+        others, surveys = [people, table], table.frame
+    return Census(catch, others, population, surveys, pool)
+
+
+def _renamed(states: pd.Series, rename: Mapping[str, str]) -> pd.Series:
+    return states.map(lambda state: rename.get(fold(state), state), na_action="ignore")
+
+
+def _with_years(table: Table) -> Table:
+    return table.without(table.frame["year"].isna(), "no year")
+
+
+def _surveys(source: Source, layout: Layout) -> dict[str, str]:
+    """The surveys that the study maps, or else every column but the year."""
+    mapped = [name for name in source.columns if name != "year"]
+    year = fold(source.columns.get("year", "year"))
+    surveys = mapped or [fold(header) for header in layout.named if fold(header) != year]
+    return {"year": "year", **dict.fromkeys(surveys, "amount")}
+
+
+def _population(
+    source: Source, folder: Path, rename: Mapping[str, str]
+) -> tuple[Table, pd.DataFrame]:
+    """The population file, and its contents as year, state, people."""
+
+    def has(layout: Layout, names: Iterable[str]) -> bool:
+        return all(layout.places(source.columns.get(name, name)) for name in names)
+
+    def states(layout: Layout) -> list[str]:
+        return [
+            name
+            for name in [*source.columns, *map(fold, layout.named)]
+            if name in rename and has(layout, [name])
+        ]
+
+    def years(layout: Layout) -> list[str]:
+        return [fold(h) for h in layout.named if label(h).isdigit() and len(label(h)) == 4]
+
+    def suits(layout: Layout) -> bool:
+        return has(layout, ["state"]) or (
+            len(layout.named) > 1 and bool(states(layout)) and not years(layout)
+        )
+
+    def kinds(layout: Layout) -> dict[str, str]:
+        if has(layout, ["state"]) and (has(layout, ["year"]) or not years(layout)):
+            return {"year": "year", "state": "label", "people": "amount"}
+        if has(layout, ["state"]):
+            return {"state": "label", **dict.fromkeys(years(layout), "amount")}
+        if not states(layout):
+            raise InputError(
+                f"No column is named state, or after a state of the catch "
+                f"({listed(sorted(set(rename.values())))}). The headers are: "
+                f"{listed(layout.named, 40)}. Match the names with rename, as {{Florida: FL}}."
+            )
+        year = "year" if has(layout, ["year"]) else fold(layout.named[0])
+        return {year: "year", **dict.fromkeys(states(layout), "amount")}
+
+    table = read_table(source, folder, kinds, [], suits)
+    if "state" not in table.frame:
+        table = _with_years(
+            replace(table, frame=table.frame.rename(columns={table.frame.columns[0]: "year"}))
+        )
+        long = table.frame.melt("year", var_name="state", value_name="people", ignore_index=False)
+    elif "year" in table.frame or not years(table.layout):
+        table.need(["year", "people"])
+        table = _with_years(table)
+        long = table.frame
+    else:
+        long = table.frame.melt("state", var_name="year", value_name="people", ignore_index=False)
+        long["year"] = long["year"].map(label).astype(int)
+    return table, long.assign(state=_renamed(long["state"], rename))

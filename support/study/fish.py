@@ -1,0 +1,210 @@
+"""The study's aged and measured fish: read, dated, given their limits, and accounted for."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from support.columns import SLACK
+from support.errors import InputError, about, warn
+from support.growth.sample import outside_limits
+from support.study import privacy, rules
+from support.study.read import Table, read_table
+from support.study.schema import MILLIMETRES, Selection, Size, Source, Span, Study
+
+INVERSE_N = "inverse_n"
+UNAGED = "no age (still counted among the measured fish)"
+_KINDS = {"age": "age", "calendar_age": "age", "length": "length", "trip": "id"}
+_KINDS |= {"min_size": "amount", "max_size": "amount"}
+#: Names of measurements and of result columns, which cannot also name a group.
+_TAKEN = {*_KINDS, "date", "n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
+
+
+@dataclass(frozen=True, eq=False)
+class Fish:
+    """The checked fish of a study.
+
+    `ages.frame` has every fish with a length, with `min_size`, `max_size`, `calendar_age` (NaN
+    if unaged), and `_reason`: why it cannot enter the growth fit, or an empty string.
+    """
+
+    ages: Table
+    lengths: Table  # `ages` again, if the study has no file of lengths
+    rules: pd.DataFrame
+    unit: str
+    oldest_known: float  # ages from here on were written as a plus group
+
+    @property
+    def aged(self) -> pd.DataFrame:
+        return self.ages.frame.dropna(subset="calendar_age")
+
+    def select(
+        self, table: Table, selection: Selection, rows: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """The table's fish (or `rows` of it) in the selection. A column in only one of the two
+        files selects in that file alone."""
+        other = self.ages if table is self.lengths else self.lengths
+        named = [*selection.where, *selection.unless]
+        table.need(name for name in named if name not in other.frame)
+        rows = table.frame if rows is None else rows
+        where = {name: labels for name, labels in selection.where.items() if name in rows}
+        unless = selection.unless if set(selection.unless) <= set(rows) else {}
+        surely, possibly = rules.selected(table.frame, Selection(where=where, unless=unless))
+        if unsure := (possibly & ~surely)[table.frame.index.isin(rows.index)].sum():
+            warn(
+                f"{unsure:,} fish of {table.name} have a blank "
+                f"{' or '.join(where)}, and are left out."
+            )
+        if (chosen := rows[rows.index.isin(table.frame.index[surely])]).empty:
+            raise InputError(f"No fish of {table.name} is selected. Check where and unless.")
+        return chosen
+
+    def plus_group(self, stated: int | None, usual: int) -> int:
+        """The stated plus group, or the usual one if the ages reach it."""
+        if stated is not None and stated > self.oldest_known:
+            raise InputError(
+                f"plus_group is {stated}, but {self.ages.name} gathers ages from "
+                f"{self.oldest_known:g} on. Use {self.oldest_known:g} or less."
+            )
+        return stated or max(1, int(min(usual, self.oldest_known, self.aged["calendar_age"].max())))
+
+    def bin_width(self, stated: Size | None) -> float:
+        """The stated width; else the papers' 25 mm, or a round width that suits the fish better."""
+        if stated is not None:
+            return stated.to(self.unit)
+        usual = {"mm": 25.0, "cm": 2.5, "in": 1.0}[self.unit]
+        spread = float(np.ptp(self.ages.frame["length"].quantile([0.005, 0.995]))) or usual * 20
+        if 8 <= spread / usual <= 60:
+            return usual
+        widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
+        return float(widths[np.abs(np.log(spread / widths / 20)).argmin()])
+
+
+def read_fish(study: Study, folder: Path) -> Fish:
+    """Read the study's files of fish."""
+    assert study.ages is not None
+    spans: list[Span] = [*study.size_limits, *study.length_at_age.periods]
+    by_date = any(span.start or span.end for span in spans)
+    kinds = _KINDS | dict.fromkeys(_label_names(study), "label")
+    if study.growth.weights not in (None, INVERSE_N):
+        kinds[str(study.growth.weights)] = "amount"
+    ages = _read(study.ages, folder, kinds, ["age", "length"], by_date)
+    lengths = None
+    if study.lengths:
+        labels = {name: kind for name, kind in kinds.items() if kind in ("label", "id", "length")}
+        lengths = _read(study.lengths, folder, labels, ["length"], False)
+    ages.need(name for rule in study.size_limits for name in (*rule.where, *rule.unless))
+    if by_date and "_first_day" not in ages.frame:
+        ages.need(["date"])
+
+    with about(ages.name):
+        frame, oldest_known = _with_calendar_ages(ages.frame, study.ages.plus_group)
+        limits, table = rules.assign_limits(frame, study.size_limits, study.length_unit)
+        frame = frame.assign(**limits.where(limits >= 0))
+        frame["_reason"] = _growth_reasons(frame)
+        _check_unit(frame["length"], study.length_unit)
+    ages = replace(ages, frame=frame)
+    return Fish(ages, lengths or ages, table, study.length_unit, oldest_known)
+
+
+def _label_names(study: Study) -> list[str]:
+    """The columns that the study selects or groups by."""
+    selections: list[Selection] = [*study.size_limits, *study.compare, study.length_at_age]
+    selections += [study.key, study.design_effects, *filter(None, [study.reweight])]
+    selecting = [name for s in selections for name in (*s.where, *s.unless)]
+    grouping = [*study.key.by, *study.design_effects.by, *(c.by for c in study.compare)]
+    grouping += study.reweight.by if study.reweight else []
+    hidden = hidden_names(study)
+    privacy.refuse_ids(grouping, hidden)
+    for name in selecting + grouping:
+        if name in hidden and not privacy.is_id(name):
+            raise InputError(
+                f"'{name}' holds ids. Call it trip, vessel or specimen to select by it."
+            )
+        if (name in _TAKEN or name.startswith("_")) and name != "trip":
+            raise InputError(
+                f"'{name}' cannot be used to select or group. Map a column of labels to another "
+                "name under columns, and use that."
+            )
+    return [name for name in selecting + grouping if name != "trip"]
+
+
+def hidden_names(study: Study) -> set[str]:
+    """The names under which id columns can be reached in this study."""
+    sources = filter(None, [study.ages, study.lengths])
+    return {name for source in sources for name in privacy.id_names(source.columns)}
+
+
+def _read(
+    source: Source, folder: Path, kinds: dict[str, str], required: Iterable[str], by_date: bool
+) -> Table:
+    if by_date or "year" in kinds or "date" in source.columns:
+        kinds = kinds | {"date": "date", "year": "year"}
+    table = read_table(source, folder, kinds, required)
+    for name in source.columns:
+        if name not in kinds and (
+            hint := difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.75)
+        ):
+            warn(
+                f"{table.name}: columns has '{name}', which nothing uses. Did you mean '{hint[0]}'?"
+            )
+    if (blank := table.frame["length"].isna()).all():
+        raise InputError(f"{table.name}: no row has a length. Check the length column.")
+    return replace(table, frame=_with_years(table.frame)).without(blank, "no length")
+
+
+def _with_years(frame: pd.DataFrame) -> pd.DataFrame:
+    """Fill a missing date from the year, and a missing year from the date."""
+    if "year" not in frame and "_first_day" not in frame:
+        return frame
+    frame = frame.reindex(
+        columns=frame.columns.union(["year", "_first_day", "_last_day"], sort=False)
+    )
+    for name, day in (("_first_day", (1, 1)), ("_last_day", (12, 31))):
+        days = {year: date(int(year), *day).toordinal() for year in frame["year"].dropna().unique()}
+        frame[name] = frame[name].fillna(frame["year"].map(days).astype(float))
+    years = {day: date.fromordinal(int(day)).year for day in frame["_first_day"].dropna().unique()}
+    return frame.assign(year=frame["year"].fillna(frame["_first_day"].map(years)).astype("Int64"))
+
+
+def _with_calendar_ages(frame: pd.DataFrame, plus_group: int | None) -> tuple[pd.DataFrame, float]:
+    whole = np.floor(frame["age"] + SLACK)
+    calendar = np.floor(frame.get("calendar_age", whole))
+    if stand_ins := (calendar.isna() & whole.notna()).sum():
+        warn(f"{stand_ins:,} fish have an age but no calendar age, so their age was rounded down.")
+    calendar = calendar.fillna(whole)
+    if calendar.isna().all():
+        raise InputError("No fish has both an age and a length. Check the age column.")
+    exact_plus = frame["_age_plus"] | (frame["age"] >= (plus_group or np.inf))
+    pooled = exact_plus | frame.get("_calendar_age_plus", False)
+    oldest_known = np.fmin(calendar[pooled].min(), plus_group or np.inf)
+    return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
+
+
+def _growth_reasons(frame: pd.DataFrame) -> np.ndarray:
+    lower, upper = frame["min_size"], frame["max_size"].replace(0, np.inf)
+    if (crossed := lower >= upper).any():
+        raise InputError(
+            f"Row {crossed.idxmax()} gets a minimum size that is not below its maximum. Check "
+            "size_limits and their units."
+        )
+    faults = {
+        UNAGED: frame["age"].isna(),
+        "plus group, with no exact age": frame["_age_plus"],
+        "size limit unknown (a rule needs a date or label that is blank)": (lower + upper).isna(),
+        **outside_limits(frame["length"].to_numpy(), lower.to_numpy(), upper.to_numpy()),
+    }
+    return np.select(list(faults.values()), list(faults), "")
+
+
+def _check_unit(length: pd.Series, unit: str) -> None:
+    longest = length.quantile(0.99) * MILLIMETRES[unit]
+    if not 100 <= longest <= 4000:
+        warn(
+            f"The largest fish are about {length.quantile(0.99):.3g} {unit} long. If that is not "
+            "so, correct length_unit."
+        )

@@ -1,0 +1,130 @@
+"""Read study.yml, and turn any mistake in it into a message that names the key."""
+
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+import yaml
+from pydantic import ValidationError
+
+from support.capacity import check_size
+from support.errors import InputError, about, listed, nearest
+from support.study.schema import Section, Study
+from support.study.sheets import decode, read_bytes
+
+
+def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
+    """The checked study, and its keys and values as written."""
+    with about(path.name):
+        raw = _parse(decode(read_bytes(path, "bytes in a study file"), None))
+        if not isinstance(raw, dict):
+            raise InputError("This is not a study file. Make one with: agebook new DIR --ages FILE")
+        try:
+            return Study.model_validate(raw), raw
+        except ValidationError as error:
+            problems = list(dict.fromkeys(_explain(problem) for problem in error.errors()))
+            raise InputError("\n  ".join(problems[:10])) from None
+
+
+def _parse(text: str) -> Any:
+    """YAML with every value left as text, so that NO stays a state and 010 keeps its zero."""
+    try:
+        depth = 0
+        for event in yaml.parse(text, yaml.BaseLoader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            check_size("levels of nesting in a study file", depth, "Check the brackets.")
+        root = yaml.compose(text, yaml.BaseLoader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"{f'Line {mark.line + 1}' if mark else 'The file'} is not valid YAML "
+            f"({getattr(error, 'problem', None) or 'an unreadable character'}). Indent with "
+            "spaces, and put 'single quotes' around text with a colon, a bracket or a backslash."
+        ) from None
+    return root and _plain(root, count(1), 0)
+
+
+def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
+    check_size("values in a study file", next(seen), "Look for anchors that repeat each other.")
+    check_size("levels of nesting in a study file", depth, "Look for an anchor inside itself.")
+    if isinstance(node, yaml.ScalarNode):
+        return None if not node.style and node.value in ("", "~", "null") else node.value
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, seen, depth + 1) for item in node.value]
+    mapping = {}
+    for name, value in node.value:
+        line = name.start_mark.line + 1
+        if not isinstance(name, yaml.ScalarNode):
+            raise InputError(
+                f"Line {line} has brackets where a key belongs. Put quotes around text."
+            )
+        if name.value in mapping:
+            raise InputError(f"Line {line} repeats the key '{name.value}'. Merge the two.")
+        mapping[name.value] = _plain(value, seen, depth + 1)
+    return mapping
+
+
+def keys_of(section: type[Section]) -> dict[str, Any]:
+    """A section's fields, by the name that the study file uses."""
+    return {field.alias or name: field for name, field in section.model_fields.items()}
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section that a field holds, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
+def _explain(problem: Any) -> str:
+    path, kind = problem["loc"], problem["type"]
+    place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
+    if kind == "extra_forbidden":
+        section: type[Section] = Study
+        for step in path[:-1]:
+            if isinstance(step, str):
+                section = section_in(keys_of(section)[step].annotation) or section
+        valid = keys_of(section)
+        return f"Unknown key '{place}'.{nearest(path[-1], valid)} Valid here: {listed(valid, 20)}."
+    if kind == "missing":
+        return f"The key '{place}' is missing. Add it."
+    if kind in ("model_type", "dict_type"):
+        return (
+            f"{place}: expected keys and values here, as in {{name: value}}. Check the indentation."
+        )
+    if kind == "value_error":
+        message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    else:
+        message = f"{problem['msg']}, not {str(problem['input'])[:60]!r}"
+        if kind == "string_type":
+            message += ". Put 'single quotes' around text with a colon or a bracket"
+    return f"{place}: {message}." if place else f"{message}."
+
+
+def reference() -> dict[str, pd.DataFrame]:
+    """For the guide: each kind of section, by the places it may stand, and a table of its keys."""
+    places: dict[type[Section], list[str]] = {}
+
+    def visit(section: type[Section], place: str) -> None:
+        places.setdefault(section, []).append(place or "the top level")
+        for name, field in keys_of(section).items():
+            if inner := section_in(field.annotation):
+                visit(inner, f"{place}.{name}".lstrip("."))
+
+    def meaning(field: Any) -> str:
+        if field.is_required():
+            return f"Required. {field.description}"
+        plain = isinstance(field.default, str | int)
+        return field.description + f" Default: {str(field.default).lower()}." * plain
+
+    visit(Study, "")
+    return {
+        ", ".join(names): pd.DataFrame(
+            [(name, meaning(field)) for name, field in keys_of(section).items()],
+            columns=["key", "meaning"],
+        )
+        for section, names in places.items()
+    }

@@ -1,0 +1,190 @@
+"""Decide which fish a selection, a period or a size-limit rule covers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from support.columns import Array
+from support.errors import InputError, listed, nearest, warn
+from support.growth.sample import outside_limits
+from support.study.privacy import is_id
+from support.study.schema import LimitRule, Period, Selection, Span, Where
+from support.study.values import fold, label
+
+#: For each fish: is it surely covered, and is it possibly covered, given its blanks?
+Cover = tuple[Array, Array]
+
+
+def _labelled(fish: pd.DataFrame, where: Where) -> Cover:
+    surely, possibly = np.ones((2, len(fish)), dtype=bool)
+    for name, wanted in where.items():
+        present = {fold(label(str(value))): value for value in fish[name].dropna().unique()}
+        keys = {fold(label(value)): value for value in wanted if value is not None}
+        if absent := [value for key, value in keys.items() if key not in present]:
+            hint = (
+                f"{nearest(absent[0], present.values())} It has: "
+                f"{listed(sorted(present.values()))}."
+            )
+            detail = "some of the ids listed." if is_id(name) else f"{listed(absent)}.{hint}"
+            warn(f"Column '{name}' never holds {detail}")
+        blank = fish[name].isna().to_numpy()
+        hit = fish[name].isin([present[key] for key in keys if key in present]).to_numpy(bool)
+        surely &= hit | (blank & (None in wanted))
+        possibly &= hit | blank
+    return surely, possibly
+
+
+def selected(fish: pd.DataFrame, selection: Selection) -> Cover:
+    """Which fish match `where` and not `unless`. A blank is never an exception under `unless`."""
+    surely, possibly = _labelled(fish, selection.where)
+    excepted = _labelled(fish, selection.unless)[0] & bool(selection.unless)
+    return surely & ~excepted, possibly & ~excepted
+
+
+def dated(fish: pd.DataFrame, span: Span) -> Cover:
+    """Which fish were caught within the span. A fish with only a year may straddle its ends."""
+    surely, possibly = np.ones((2, len(fish)), dtype=bool)
+    if span.start:
+        surely &= (fish["_first_day"] >= span.start.toordinal()).to_numpy()
+        possibly &= ~(fish["_last_day"] < span.start.toordinal()).to_numpy()
+    if span.end:
+        surely &= (fish["_last_day"] <= span.end.toordinal()).to_numpy()
+        possibly &= ~(fish["_first_day"] > span.end.toordinal()).to_numpy()
+    return surely, possibly
+
+
+def _either_way(fish: pd.DataFrame, what: str, assign: Callable[[pd.DataFrame], Any]) -> Any:
+    """`assign(fish)`, unless its result hangs on how a doubtful date is read."""
+    result = assign(fish)
+    if "_other_day" in fish and len(doubtful := fish.dropna(subset="_other_day")):
+        day = doubtful["_other_day"]
+        swapped = doubtful.assign(_first_day=day, _last_day=day)
+        rows = doubtful.index[(assign(swapped) != result.loc[doubtful.index]).any(axis=1)]
+        if len(rows):
+            raise InputError(
+                f"The date in row {listed(rows, 3)} can be read in two ways, and that changes "
+                f"which {what} applies. Under ages, set date_order to month_first or day_first "
+                "(or choose one date column, if its header is repeated)."
+            )
+    return result
+
+
+def span_name(span: Span) -> str:
+    """A span in words, with whole years shortened."""
+    start = span.start and str(span.start).removesuffix("-01-01")
+    end = span.end and str(span.end).removesuffix("-12-31")
+    if start and end:
+        return start if start == end else f"{start} to {end}"
+    return f"from {start}" if start else f"to {end}" if end else "all years"
+
+
+def assign_periods(fish: pd.DataFrame, periods: Sequence[Period]) -> pd.DataFrame:
+    """A true or false column for each period, by name."""
+    names = [period.name or span_name(period) for period in periods]
+    if len(set(names)) < len(names):
+        raise InputError("Two periods have the same name or years. Give each its own name.")
+
+    def assign(rows: pd.DataFrame) -> pd.DataFrame:
+        covers = [dated(rows, period)[0] for period in periods]
+        return pd.DataFrame(dict(zip(names, covers, strict=True)), index=rows.index)
+
+    return _either_way(fish, "period", assign)
+
+
+def _limits_of(rule: LimitRule, unit: str) -> dict[str, float]:
+    """The bounds that a rule states, in the data's unit and type of length."""
+    stated = {"min_size": rule.min, "max_size": rule.max}
+    sizes = {bound: size.to(unit) for bound, size in stated.items() if size is not None}
+    if line := rule.convert:
+        sizes = {
+            b: size and line.intercept.to(unit) + line.slope * size for b, size in sizes.items()
+        }
+    return sizes
+
+
+def assign_limits(
+    fish: pd.DataFrame, rules: Sequence[LimitRule], unit: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each fish's `min_size` and `max_size` (0 for none; -1 if unknown), and a table of the rules.
+
+    Rules apply in order, over any limits in the file, so the last rule to state a bound wins.
+    A limit is unknown when a blank date or label leaves open a rule that would change it.
+    """
+    labelled = [pd.DataFrame(np.column_stack(selected(fish, r)), index=fish.index) for r in rules]
+
+    def covers(rows: pd.DataFrame) -> list[Cover]:
+        return [
+            tuple(labels.loc[rows.index].to_numpy().T & dated(rows, rule))
+            for rule, labels in zip(rules, labelled, strict=True)
+        ]
+
+    def assign(rows: pd.DataFrame) -> pd.DataFrame:
+        limits = rows.reindex(columns=["min_size", "max_size"]).fillna(0.0)
+        for rule, (surely, possibly) in zip(rules, covers(rows), strict=True):
+            for bound, size in _limits_of(rule, unit).items():
+                limits.loc[possibly & (limits[bound] != size), bound] = -1.0
+                limits.loc[surely, bound] = size
+        return limits
+
+    limits = _either_way(fish, "size limit", assign)
+    later = {bound: np.zeros(len(fish), dtype=bool) for bound in limits}
+    table = []
+    for number, (rule, (surely, _)) in reversed(
+        list(enumerate(zip(rules, covers(fish), strict=True), 1))
+    ):
+        sizes = _limits_of(rule, unit)
+        wins = {bound: surely & ~later[bound] for bound in sizes}
+        later |= {bound: later[bound] | surely for bound in sizes}
+        decided = np.any(list(wins.values()), axis=0)
+        own = {bound: np.where(wins.get(bound, False), sizes.get(bound, 0), 0) for bound in later}
+        length = fish["length"].to_numpy()
+        outside = sum(
+            outside_limits(
+                length, own["min_size"], np.where(own["max_size"], own["max_size"], np.inf)
+            ).values()
+        )
+        counts = {"matched": surely.sum(), "covered": decided.sum(), "outside": np.sum(outside)}
+        _judge(f"Size limit rule {number}", sizes, counts, length[decided], unit)
+        table.append(
+            {"rule": number, **sizes, "dates": span_name(rule), "fish": _describe(rule), **counts}
+        )
+    order = ["rule", "min_size", "max_size", "dates", "fish", "matched", "covered", "outside"]
+    return limits, pd.DataFrame(table[::-1], columns=order)
+
+
+def _judge(
+    name: str, sizes: dict[str, float], counts: dict[str, Any], length: Array, unit: str
+) -> None:
+    stated = " and ".join(f"{bound[:3]} {size:g} {unit}" for bound, size in sizes.items())
+    if min(sizes.values()) < 0:
+        raise InputError(f"{name} comes to {stated} after conversion. Check convert.")
+    if not counts["matched"]:
+        warn(f"{name} matches no fish. Check its dates and labels.")
+    elif not counts["covered"]:
+        warn(f"{name} covers no fish, because later rules override it for all that it matches.")
+    elif counts["outside"] > max(counts["covered"] / 2, 5):
+        raise InputError(
+            f"{name} ({stated}) excludes {counts['outside']:,} of "
+            f"the {counts['covered']:,} fish it "
+            f"covers, whose median length is {np.median(length):g}. The limit or length_unit is "
+            "probably in the wrong unit. Write the limit with its unit, as in 8 in."
+        )
+    elif 0 < sizes.get("min_size", 0) < np.median(length) / 6:
+        warn(
+            f"{name} ({stated}) is far below its fish, whose median length is "
+            f"{np.median(length):g}, so it corrects nothing. Is it in the right unit?"
+        )
+
+
+def _describe(selection: Selection) -> str:
+    def words(where: Where) -> str:
+        return "; ".join(
+            f"{name} "
+            + ("(withheld)" if is_id(name) else ", ".join(v or "(blank)" for v in labels))
+            for name, labels in where.items()
+        )
+
+    exception = f"; unless {words(selection.unless)}" if selection.unless else ""
+    return (words(selection.where) or "all") + exception

@@ -1,0 +1,103 @@
+"""Read cells of text as numbers, dates and labels. Where a cell could mean two things, say so."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import NamedTuple
+
+MISSING = frozenset(["", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", ".", "-", "–", "—"])
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_EXCEL_ZERO = date(1899, 12, 30).toordinal()
+_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+
+
+def tidy(text: str) -> str:
+    """Text without stray, doubled or invisible spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """The form in which headers and labels are compared: tidy, and in one letter case."""
+    return tidy(text).casefold()
+
+
+def label(text: str) -> str:
+    """A tidy label, with the `.00` that a spreadsheet adds to a whole number removed."""
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$|^(\d{4})[.,]0+$", r"\1\2", tidy(text))
+
+
+def _number_form(point: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+"
+    return re.compile(
+        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d{{1,2}})?"
+    )
+
+
+_FORMS = {".": _number_form(".", ","), ",": _number_form(",", ".")}
+
+
+def number_readings(text: str) -> dict[str, float]:
+    """The value of tidy text under each decimal mark that can read it. `1,234` has two."""
+    text = text.replace("−", "-").removeprefix("'")
+    return {
+        mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
+        for mark, form in _FORMS.items()
+        if len(text) < 50 and form.fullmatch(text)
+    }
+
+
+def sole_reading(readings: Iterable[Mapping[str, object]]) -> set[str]:
+    """The conventions shown by values that can be read in one way only."""
+    return {next(iter(reading)) for reading in readings if len(reading) == 1}
+
+
+class Days(NamedTuple):
+    """The first and last day, as ordinals, that a date may mean. A year spans all of its days."""
+
+    first: int
+    last: int
+
+
+def days_of(year: int, month: int | None = None, day: int | None = None) -> Days | None:
+    """The days of a year, a month or one date. Two-digit years run from 1950 to 2049."""
+    year += 0 if year > 99 else 1900 if year >= 50 else 2000
+    if not 1800 <= year <= 2200 or 0 in (month, day):
+        return None
+    try:
+        last = date(year, month or 12, day or calendar.monthrange(year, month or 12)[1])
+        return Days(date(year, month or 1, day or 1).toordinal(), last.toordinal())
+    except ValueError:
+        return None
+
+
+def date_readings(text: str) -> dict[str, Days]:
+    """The meaning of tidy text as a date, under each order of day and month that can read it."""
+    text = re.sub(r"[ t:,]+\d{1,2}:\d\d.*$", "", text.casefold())  # the time of day
+    if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)", text):
+        one, two, year = map(int, match.groups())
+        both = {"month_first": days_of(year, one, two), "day_first": days_of(year, two, one)}
+    else:
+        both = dict.fromkeys(["month_first", "day_first"], _plain_date(text))
+    return {order: days for order, days in both.items() if days}
+
+
+def _plain_date(text: str) -> Days | None:
+    if match := re.fullmatch(
+        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)|-(\d\d)|[.,]0+)?", text
+    ):
+        return days_of(*(int(part) for part in match.groups() if part))
+    if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):  # an Excel serial
+        serial = _EXCEL_ZERO + int(match[1])
+        return Days(serial, serial) if int(match[1]) < 80_000 else None
+    months = [word[:3] for word in re.findall("[a-z]+", text) if word[:3] in _MONTHS]
+    parts = re.findall(r"\d+", text)
+    if len(months) != 1 or not 0 < len(parts) < 3 or max(map(len, parts)) > 4:
+        return None
+    year, *day = parts if len(parts[0]) == 4 else parts[::-1]
+    if len(year) == 4 or (day and len(year) == 2):
+        return days_of(int(year), _MONTHS.index(months[0]) + 1, *map(int, day))
+    return None
