@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book test browser snapshots benchmarks
+
+book: $(READY)
+	$(BIN)/agebook build
+
+test: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/agebook reproduce
+	$(BIN)/pytest
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/notebooks/sanitize.cfg tests/notebooks/*.ipynb
+
+# Opens the pages that `make book` built. Needs Chromium on PATH, or in $$CHROMIUM.
+browser: $(READY)
+	$(BIN)/pytest tests/browser/test_pages.py
+
+snapshots: $(READY)
+	$(BIN)/python -m tests.snapshots
+
+benchmarks: $(READY)
+	$(BIN)/python benchmarks/growth_speed.py
+	$(BIN)/python benchmarks/key_speed.py
+	$(BIN)/python benchmarks/study_speed.py $(BASS)
+	$(BIN)/python benchmarks/cluster_tests.py $(BASS)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("agebook needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet -c constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[dev]'
+	touch $@

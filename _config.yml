@@ -1,0 +1,49 @@
+title: agebook
+author: ""
+copyright: ""
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, tests, support, benchmarks, "**.ipynb_checkpoints"]
+
+execute:
+  # `cache` would keep old numbers after the data or the code change.
+  execute_notebooks: force
+  timeout: 1800
+  stderr_output: remove
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+  extra_footer: agebook is free to use and to fork, under the MIT licence.
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  recursive_update: true
+  config:
+    nb_custom_formats:
+      .py: [jupytext.reads, {fmt: "py:percent"}]
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_dmath_allow_digits: true
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal
+    napoleon_use_ivar: true
+    add_module_names: false
+    toc_object_entries: false
+    html_static_path: [book/_static]
+    html_css_files: [agebook.css]
+    html_favicon: book/_static/favicon.svg
+    html_copy_source: false
+    html_use_index: false
+    html_domain_indices: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      footer_content_items: [extra-footer.html]

@@ -1,0 +1,210 @@
+# %% [markdown]
+# # 3. The age-length key and mortality
+#
+# Measuring a fish takes seconds, and ageing it takes a laboratory. **How do we get the ages of many measured
+# fish from a few aged ones?** For gray triggerfish, where one length can be almost any age,
+# {cite:t}`saul` gave each fish a probability of every age, in place of one age read off a growth curve.
+#
+# The paper prints its growth curves and no other numbers. The fish here are simulated on those curves, so their
+# true ages are known. {nb-download}`Download the chapter as a notebook <key.ipynb>`.
+
+# %% tags=["hide-input"]
+import pandas as pd
+
+from support import age_length_key, ages_from_curve, catch_curves, published
+from support.errors import collected
+from support.report import charts, figures
+from support.report.page import Page
+from support.simulate import key_trials as trials
+from support.simulate.fish import triggerfish, triggerfish_ages
+
+page = Page("3")
+curves = published.saul_curves()
+
+# %% [markdown]
+# ## The method
+#
+# Sort the aged fish into 25 mm length classes $i$ and ages $j$, with 10 and over as a plus group. Each class is a
+# multinomial sample of $n_i$ fish, so
+#
+# $$ q_{ij} = \frac{n_{ij}}{n_i}, \qquad \text{SE}(q_{ij}) = \sqrt{\frac{q_{ij}(1 - q_{ij})}{n_i}}. $$
+#
+# If a share $l_i$ of the $N$ measured fish is in class $i$, the proportion at age is $p_j = \sum_i l_i q_{ij}$.
+
+# %%
+shares = triggerfish_ages(mortality=0.4)
+measured = triggerfish(5000, shares, seed=1)  # simulated
+aged = measured.head(1000)
+
+key = age_length_key(aged, bin_width=25, plus_group=10)
+with collected() as notes:  # keeps the warnings, to show them below
+    ages = key.apply(measured)
+
+# %% tags=["hide-input"]
+with collected():
+    smooth = age_length_key(aged, smooth=True)
+page.figure(
+    figures.key_grid({"Observed": key.table(), "Smoothed": smooth.table()}),
+    f"The key from {key.nobs:,} simulated triggerfish, as observed and as a multinomial logit of age on length. A triangle marks a class with no aged fish.",
+    "A dark band runs from young, short fish to old, long ones. In the middle it is pale and wide: one length class spans many ages.",
+)
+page.table(
+    ages.assign(truth=trials.true_shares(shares).to_numpy(), plus_group=ages["age"] == 10),
+    "Ages of the simulated measured fish. Both standard errors are of the proportion.",
+)
+page.say(
+    f"{len(measured):,} fish went in and {ages['number'].sum():,.0f} came out. A class with no aged fish is filled, never dropped, and is reported:"
+)
+page.points([("Warning", note) for note in notes], "caution")
+
+# %% [markdown]
+# ## The evidence
+#
+# ### Against the inverted curve
+#
+# The older method solves the growth curve for age. Two of the paper's three curves are *sloped*. It does not
+# give the formula. We read it as follows, and have not confirmed that against its source:
+#
+# $$ \mu(t) = (L_\infty + c\,t)\left(1 - e^{-k(t - t_0)}\right). $$
+#
+# A fish longer than an ordinary curve's $L_\infty$ has no solution. It joins the plus group, and is counted.
+
+# %%
+inverted = ages_from_curve(measured, curves["Gulfwide"], plus_group=10)
+
+# %% tags=["hide-input"]
+page.figure(
+    charts.lines(figures.curves(curves, 14), figures.AGE, "Mean fork length (mm)"),
+    "The three curves of Saul and Ingram's Table 1. The western one is an ordinary von Bertalanffy curve.",
+    "All three rise steeply to age 3 and then slowly, so that a few centimetres separate many ages.",
+)
+with collected():
+    compared = {
+        f"{n:,} aged, {m:,} measured": trials.estimates(measured.head(n), measured.head(m))
+        for n, m in trials.SIZES
+    }
+page.figure(
+    charts.lines(
+        {
+            name: table.assign(Truth=trials.true_shares(shares))[["Key", "Inverted curve", "Truth"]]
+            for name, table in compared.items()
+        },
+        "Age (years); 10 is 10+",
+        "Proportion",
+        markers=True,
+    ),
+    "Age composition of simulated Gulfwide triggerfish by each method. After the paper's Figures 1 to 6.",
+    "With a large sample the key follows the truth, while the inverted curve flattens the peak and swells the youngest and oldest ages. With a small sample both are ragged.",
+)
+errors = trials.misplaced_table()
+page.table(
+    errors,
+    "Percentage of the catch put at a wrong age, averaged over 20 simulated samples. The inverted curve is given the true parameters.",
+    decimals=1,
+)
+large, small = (errors.xs(n, level="aged").mean() for n, _ in trials.SIZES)
+page.say(
+    f"With the large sample the key misplaces {large['Key']:.0f}% of the catch, and the inverted curve {large['Inverted curve']:.0f}%. "
+    f"With the small one they misplace {small['Key']:.0f}% and {small['Inverted curve']:.0f}%. The key's error is noise, which more "
+    "otoliths remove. The curve's is bias, which nothing removes."
+)
+
+# %% [markdown]
+# ### Three standard errors
+#
+# The paper adds up the standard errors of single fish, which gives `se_summed` $= \sum_i l_i\, \text{SE}(q_{ij})$.
+# That is exact within a class, too large across classes, and leaves out the sampling of lengths. The two-stage
+# `se` has a term for each stage:
+#
+# $$ \text{se}^2 = \sum_i \frac{l_i^2\, q_{ij}(1 - q_{ij})}{n_i - 1} + \sum_i \frac{l_i\,(q_{ij} - p_j)^2}{N}. $$
+#
+# Both take fish to be independent. `key.bootstrap(measured, cluster="trip")` resamples whole trips instead.
+
+# %% tags=["hide-input"]
+covered = pd.DataFrame(
+    {"Independent fish": trials.coverage(1), "100 trips of 20 fish": trials.coverage(20)}
+)
+page.table(
+    covered.rename_axis("interval"),
+    "How often (%) a 95% interval holds the true proportion, for ages 2 to 6 in 100 simulated samples of 2,000 fish, 40% of them aged.",
+    decimals=1,
+)
+page.say(
+    f"The summed SE covers {covered.iloc[0, 0]:.0f}% of the time, so it is wider than it claims. The two-stage SE covers {covered.iloc[1, 0]:.0f}% "
+    f"for independent fish, but {covered.iloc[1, 1]:.0f}% when they school by age. There the bootstrap covers {covered.iloc[2, 1]:.0f}%."
+)
+
+# %% [markdown]
+# ### Mortality from the catch curve
+#
+# With steady recruitment, numbers fall as $N_t = N_0\, e^{-Zt}$ once fish are fully caught by the gear. The paper
+# fits that from the peak age through the plus group. But the plus group holds many ages, and so lifts the end of the
+# line. `catch_curves` leaves it out, and reports the paper's version beside the rest.
+
+# %%
+mortality = catch_curves(ages, plus_group=10, first_age=3, sample_size=lambda _: key.nobs)
+
+# %% tags=["hide-input"]
+z = mortality.set_index("method")["z"]
+page.figure(
+    figures.catch_curves(
+        {"": ages.set_index("age")["number"]},
+        {"": mortality[mortality["method"].isin(["regression", "paper"])]},
+    ),
+    "The catch curve of the simulated triggerfish, from age 3, where the gear takes nearly all.",
+    "Log catch falls in a straight line to age 9. The plus group stands well above that line, and the line that includes it is flatter.",
+)
+page.table(
+    mortality,
+    "Total mortality per year. With older fish left out, Chapman-Robson and Poisson are the same fit.",
+)
+exact = catch_curves(
+    trials.true_shares(shares).rename("number").reset_index(),
+    plus_group=10,
+    methods=["regression"],
+    first_age=3,
+)["z"]
+page.say(
+    f"The simulation has Z = 0.4. The regression gives {z['regression']:.2f} without the plus group and {z['paper']:.2f} with it. "
+    f"This is no accident of the sample: the true proportions give {exact[0]:.2f} and {exact[1]:.2f}."
+)
+
+# %% [markdown]
+# ## Where it fails
+#
+# A key is $P(\text{age} \mid \text{length})$, and that depends on how many fish there are of each age. So a key
+# carries the age structure of its own sample to wherever it is used. Here one year has a strong class of 3-year-olds.
+# We age a later year, when they are 5, with each year's key.
+
+# %%
+then = triggerfish(5000, triggerfish_ages(strong_age=3), seed=2)
+now = triggerfish(5000, triggerfish_ages(strong_age=5), seed=3)
+with collected():
+    own, borrowed = age_length_key(now.head(1500)).apply(now), age_length_key(then).apply(now)
+
+# %% tags=["hide-input"]
+years = pd.DataFrame(
+    {
+        "Own key": own["proportion"],
+        "Borrowed key": borrowed["proportion"],
+        "Truth": trials.true_shares(triggerfish_ages(strong_age=5)),
+    }
+)
+page.figure(
+    charts.lines(years, "Age (years); 10 is 10+", "Proportion", markers=True),
+    "One simulated year's ages, from its own key and from that of two years before.",
+    "The truth and the year's own key peak at age 5. The borrowed key shows no such peak, and puts a false one at age 3.",
+)
+page.say(
+    f"Five-year-olds are {years.at[5, 'Truth']:.0%} of the catch. The year's own key finds {years.at[5, 'Own key']:.0%}, and the borrowed key {years.at[5, 'Borrowed key']:.0%}."
+)
+
+# %% [markdown]
+# ## When to use it
+#
+# **Use a key** when the aged and the measured fish come from the same year and stock, and make one for each year
+# (`by="year"`) if the otoliths allow. The aged fish may be chosen by length. Report the trip bootstrap where there
+# are trips, and smooth a thin key.
+#
+# **Do not** follow year classes with a pooled or borrowed key, and do not invert a growth curve when ages overlap in
+# length. Read $Z$ from a catch curve only if recruitment has no trend and old fish are as catchable as young ones.

@@ -1,0 +1,38 @@
+# %% [markdown]
+# # Comparing growth
+
+# %% tags=["remove-input"]
+from support.report import figures, findings
+from support.report.study import open_page
+
+page, results = open_page("comparison")
+page.say(findings.comparison(results))
+
+# %% [markdown]
+# ## Method
+#
+# Each group gets its own curve, with the model, size limits and weights of the population's curve. Each
+# hypothesis then makes one parameter equal across groups, or all of them. As in {cite:t}`chih2012`,
+# Kimura's likelihood-ratio test gives $\chi^2$ and $p$, with one variance for all groups; with weights, $p$
+# has a Rao-Scott correction. That test takes fish to be independent, and finds false differences when they
+# come in trips. Where there are trip ids, the first column is a score test with trips as the units, and it
+# is the one to use. Neither test can tell a difference in growth from one in gear selectivity.
+#
+# ## Results
+
+# %% tags=["remove-input"]
+for name, groups in results.sections["comparison"].facts["groups"].items():
+    parts = findings.comparison_tables(results, name)
+    if groups.fits:
+        page.figure(
+            figures.group_curves(groups.fits, page.unit),
+            f"Growth by {name}, with 95% bands for the curves that are not doubtful.",
+            f"{len(groups.fits)} growth curves, each drawn over its own group's ages.",
+        )
+    page.table(parts["comparison_curves"], f"A curve for each {name}, fitted alone.")
+    if "comparison_tests" in parts:
+        page.table(parts["comparison_tests"], f"Tests of equal growth over all groups of {name}.")
+        page.table(
+            parts["comparison_pairs"],
+            f"Tests for each pair of {name}, with the estimates under each hypothesis. The p-values are not adjusted for the number of tests.",
+        )

@@ -1,0 +1,34 @@
+"""Refresh nbval's snapshots from the book's notebooks: `make snapshots`."""
+
+import re
+from pathlib import Path
+
+import nbformat
+
+from support.published import ROOT
+from support.report.notebooks import execute_all
+
+FOLDER = Path(__file__).parent / "notebooks"
+SOURCES = {
+    FOLDER / ("_".join(path.relative_to(ROOT / "book").with_suffix("").parts) + ".ipynb"): path
+    for path in sorted((ROOT / "book").rglob("*.py"))
+    if ".ipynb_checkpoints" not in path.parts
+}
+
+
+def main():
+    notebooks = execute_all(list(SOURCES.values()), {})
+    for old in FOLDER.glob("*.ipynb"):
+        old.unlink()
+    for snapshot, notebook in zip(SOURCES, notebooks, strict=True):
+        notebook.metadata.pop("language_info", None)
+        notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        for number, cell in enumerate(notebook.cells):
+            cell.id = f"cell-{number}"
+        # Images and downloads are left out, as sanitize.cfg leaves them out of the comparison.
+        text = re.sub(r"base64,[A-Za-z0-9+/=]*", "base64,", nbformat.writes(notebook))
+        snapshot.write_bytes(f"{text}\n".encode())
+
+
+if __name__ == "__main__":
+    main()
