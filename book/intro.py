@@ -23,7 +23,6 @@
 
 # %% tags=["remove-input"]
 import numpy as np
-
 from support import published
 from support.report.page import Page
 from support.reproduce import ledger, shertzer
@@ -31,8 +30,8 @@ from support.simulate import growth_trials, key_trials, trip_trials
 
 counts = ledger.counts(ledger.recompute()).loc["All"]
 bias = [
-    growth_trials.recovery("Assumptions hold", fixed)["Length at 2: bias (%)"]
-    for fixed in (False, True)
+    growth_trials.recovery("Assumptions hold", corrected)["Length at 2: bias (%)"]
+    for corrected in (False, True)
 ]
 wrong = key_trials.misplaced_table().xs(1000, level="aged").mean()
 rates = trip_trials.rejection_rates(20, 0.2, replicates=100)
@@ -41,27 +40,35 @@ Page("0").points(
     [
         (
             "The papers' arithmetic mostly holds",
-            f"{counts['reproduced']} printed numbers follow from others, and {counts['calibrated']} more do after a calibration. {counts['differs']} differ, most of them small misprints.",
+            f"{counts['reproduced']} printed numbers follow from others, and "
+            f"{counts['calibrated']} more do after a calibration. "
+            f"{counts['differs']} differ, most of them small misprints.",
         ),
         (
             "Size limits distort growth, and the correction works",
-            f"In simulations under a 20-inch limit, 2-year-olds look {bias[0]:.0f}% too long without it, and {bias[1]:.1f}% with it.",
+            f"In simulations under a 20-inch limit, 2-year-olds look {bias[0]:.0f}% "
+            f"too long without it, and {bias[1]:.1f}% with it.",
         ),
         (
             "The length-at-age fills can be stated as rules",
-            f"They give every published fill to within {shertzer.fill_errors()['difference'].abs().max():.2f} mm.",
+            "They give every published fill to within "
+            f"{shertzer.fill_errors()['difference'].abs().max():.2f} mm.",
         ),
         (
             "A key beats the inverted growth curve",
-            f"It puts {wrong['Key']:.0f}% of a simulated catch at a wrong age, against {wrong['Inverted curve']:.0f}%.",
+            "Its age composition misplaces "
+            f"{wrong['Key']:.0f}% of a simulated catch, where "
+            f"the curve's misplaces {wrong['Inverted curve']:.0f}%.",
         ),
         (
             "The usual test of growth differences fails on trips",
-            f"It finds a false difference in {rates['ordinary']:.0f}% of simulations. A test by trip does in {rates['all']:.0f}%.",
+            f"It finds a false difference in {rates['ordinary']:.0f}% of "
+            f"simulations. A test by trip does in {rates['all']:.0f}%.",
         ),
         (
             "The published hindcast is a median",
-            f"The mean that it implies is {np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f} times as large.",
+            "The mean that it implies is "
+            f"{np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f} times as large.",
         ),
     ]
 )

@@ -12,7 +12,8 @@ page, rows = Page("6"), ledger.recompute()
 counts = ledger.counts(rows)
 page.table(counts, "Rows of the ledger, by paper and status.")
 page.say(
-    f"{counts.loc['All', ledger.AGREEING].sum()} rows claim agreement, and {len(ledger.failures(rows))} of them are outside their tolerance."
+    f"{counts.loc['All', ledger.AGREEING].sum()} rows claim agreement, and "
+    f"{len(ledger.failures(rows))} of them are outside their tolerance."
 )
 
 # %% [markdown]
@@ -57,10 +58,12 @@ page.table(
 # ## Every number
 
 # %% tags=["hide-input"]
-for paper, part in rows[rows["status"].isin(ledger.AGREEING)].groupby("paper", sort=False):
+for paper, part in rows[rows["status"].isin(ledger.AGREEING)].groupby(
+    "paper", sort=False
+):
     page.table(
         part.drop(columns="paper"),
         f"{paper}: published and recomputed values.",
-        mixed=True,
+        decimals="printed",
         most=len(part),
     )

@@ -1,6 +1,6 @@
 """Total mortality Z from the falling limb of a catch curve."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,21 +17,20 @@ METHODS = ("regression", "weighted", "chapman_robson", "poisson")
 
 @dataclass(frozen=True, eq=False)
 class CatchCurve:
-    """Z and its `se`, the `catch` and `fitted` values at the ages used, and any `notes`."""
+    """`z` and its `se`, the `catch` and `fitted` values at the ages used, and any `notes`.
+
+    `survival` is exp(-Z), except that Chapman and Robson have an unbiased S of their own.
+    """
 
     z: float
     se: float
+    survival: float
     method: str
     first_age: int
     last_age: int
     catch: pd.Series
     fitted: pd.Series
     notes: tuple[str, ...]
-
-    @property
-    def survival(self) -> float:
-        """Annual survival, exp(-Z)."""
-        return float(np.exp(-self.z))
 
     def __repr__(self) -> str:
         ages = f"ages {self.first_age} to {self.last_age}"
@@ -104,6 +103,7 @@ def catch_curve(
         )
 
     x, y, notes = (limb.index - first).to_numpy(float), limb.to_numpy(), []
+    survival = None
     if method in ("regression", "weighted"):
         z, se, fitted = _regression(x, y, weighted=method == "weighted")
         if (y == 0).any():
@@ -113,7 +113,7 @@ def catch_curve(
     elif method == "poisson":
         z, se, fitted = _poisson(x, y, 2 * last + 1 - first, counted)
     else:
-        z, se, fitted = _chapman_robson(x, y)
+        z, se, fitted, survival = _chapman_robson(x, y)
     if z <= 0:
         notes.append(
             f"Z is {z:.3g}: catch does not fall with age. Check first_age and selectivity."
@@ -124,7 +124,15 @@ def catch_curve(
         warn(note)
     fitted = pd.Series(fitted, index=limb.index)
     return CatchCurve(
-        float(z), float(se), method, int(first), int(last), limb, fitted, tuple(notes)
+        float(z),
+        float(se),
+        float(survival or np.exp(-z)),
+        method,
+        int(first),
+        int(last),
+        limb,
+        fitted,
+        tuple(notes),
     )
 
 
@@ -165,7 +173,7 @@ def _regression(x: Array, y: Array, weighted: bool) -> tuple[float, float, Array
     return -line[0], np.sqrt(cov[0, 0] * scatter), np.exp(np.polyval(line, x))
 
 
-def _chapman_robson(x: Array, y: Array) -> tuple[float, float, Array]:
+def _chapman_robson(x: Array, y: Array) -> tuple[float, float, Array, float]:
     n, total = y.sum(), x @ y
     if n <= 1:
         raise FitError("Chapman-Robson needs more than one fish past the first age.")
@@ -173,7 +181,7 @@ def _chapman_robson(x: Array, y: Array) -> tuple[float, float, Array]:
     z = -np.log(s) - (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1))
     fitted = n * (1 - s) * s**x
     inflation = max(1, ((y - fitted) ** 2 / fitted).sum() / (len(x) - 1))
-    return z, (1 - s) / np.sqrt(n * s) * np.sqrt(inflation), fitted
+    return z, (1 - s) / np.sqrt(n * s) * np.sqrt(inflation), fitted, s
 
 
 def _poisson(x: Array, y: Array, ages: int, counted: bool) -> tuple[float, float, Array]:
@@ -201,7 +209,7 @@ def catch_curves(
     methods: Sequence[str] = METHODS,
     first_age: int | None = None,
     last_age: int | None = None,
-    sample_size: Callable[[pd.DataFrame], float] | None = None,
+    sample_size: float | str | None = None,
 ) -> pd.DataFrame:
     """Catch curves for each stratum of a table of `age` and `number`, such as a key returns.
 
@@ -211,8 +219,9 @@ def catch_curves(
 
     Parameters
     ----------
-    sample_size : callable, optional
-        Given a stratum's rows, the number of fish its ages are worth. By default, their total.
+    sample_size : float or str, optional
+        The number of fish that each stratum's ages are worth, or a column that holds it. By
+        default, the stratum's total `number`, which must then be a count of fish.
 
     Returns
     -------
@@ -229,7 +238,13 @@ def catch_curves(
     for code, part in table.groupby(codes):
         labels = strata.iloc[[code]].to_dict("records")[0] if strata.size else {}
         catch = columns.column(part, "number").set_axis(columns.column(part, "age"))
-        size = sample_size(part) if sample_size else catch.sum() or None
+        size = (
+            columns.column(part, sample_size).iloc[0]
+            if isinstance(sample_size, str)
+            else sample_size
+        )
+        if size is None and catch.sum() >= 2 and np.isclose(catch.sum(), round(catch.sum())):
+            size = catch.sum()
         for name, (method, last) in variants.items():
             row = {**labels, "method": name}
             try:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import nbformat
 
-from support.published import ROOT
+from support.published import EXAMPLE_STUDY, ROOT
 from support.report.notebooks import execute_all
+from support.report.study import page_names
+from support.study.run import run_study
 
 FOLDER = Path(__file__).parent / "notebooks"
 SOURCES = {
@@ -16,11 +18,18 @@ SOURCES = {
 }
 
 
+def in_the_book():
+    """SOURCES, less the pages of methods that the example study does not run."""
+    pages = page_names(run_study(EXAMPLE_STUDY))
+    return {s: p for s, p in SOURCES.items() if p.parent.name != "study" or p.stem in pages}
+
+
 def main():
-    notebooks = execute_all(list(SOURCES.values()), {})
+    sources = in_the_book()
+    notebooks = execute_all(list(sources.values()), {})
     for old in FOLDER.glob("*.ipynb"):
         old.unlink()
-    for snapshot, notebook in zip(SOURCES, notebooks, strict=True):
+    for snapshot, notebook in zip(sources, notebooks, strict=True):
         notebook.metadata.pop("language_info", None)
         notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
         for number, cell in enumerate(notebook.cells):

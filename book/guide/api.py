@@ -15,7 +15,9 @@ import warnings
 import support
 from support.simulate.example import red_snapper
 
-warnings.filterwarnings("ignore", ".*Outliers")  # simulated fish have no slips to look for
+warnings.filterwarnings(
+    "ignore", ".*Outliers"
+)  # simulated fish have no slips to look for
 fish = red_snapper(n_trips=300)  # simulated; use pandas.read_csv for your own
 aged = fish.dropna(subset="age")
 print(fish.tail(3).to_string(index=False))
@@ -24,16 +26,23 @@ print(fish.tail(3).to_string(index=False))
 # ## Growth
 
 # %%
-fit = support.fit_growth(fish, age="age", length="length", min_size="min_size", cluster="trip")
+fit = support.fit_growth(
+    fish, age="age", length="length", min_size="min_size", cluster="trip"
+)
 print(fit.summary())
 
 # %%
 print(fit.conf_int(method="profile").round(3))
 print(fit.bootstrap(replicates=200, seed=0).std().round(3).to_dict())
-print(fit.predict([2, 5, 10]).round(), fit.predict_landings([2, 5, 10], min_size=508).round())
+print(
+    fit.predict([2, 5, 10]).round(),
+    fit.predict_landings([2, 5, 10], min_size=508).round(),
+)
 
 # %%
-print(support.compare_growth(aged, by="sex", min_size="min_size", cluster="trip").round(3))
+print(
+    support.compare_growth(aged, by="sex", min_size="min_size", cluster="trip").round(3)
+)
 
 # %% [markdown]
 # ## Length-at-age

@@ -12,7 +12,6 @@
 import warnings
 
 import pandas as pd
-
 from support import (
     compare_growth,
     design_effect,
@@ -24,13 +23,15 @@ from support import (
 )
 from support.errors import collected
 from support.report import charts, figures
-from support.report.formats import p_value
+from support.report.formats import p_clause
 from support.report.page import Page
 from support.reproduce import chih
 from support.simulate import region_trials, trip_trials
 from support.simulate.fish import chih_population, trips
 
-warnings.filterwarnings("ignore", ".*Outliers")  # simulated fish have no slips to look for
+warnings.filterwarnings(
+    "ignore", ".*Outliers"
+)  # simulated fish have no slips to look for
 page = Page("4")
 
 # %% [markdown]
@@ -49,10 +50,14 @@ page = Page("4")
 # We take `deff` from this, and `effective_n` $= n/\text{deff}$.
 
 # %%
-fish = trips(published.shertzer_curve(), 300, fish_per_trip=60, rho=0.2, schooling=0.2)  # simulated
+snapper = published.shertzer_curve()
+fish = trips(snapper, 300, fish_per_trip=60, rho=0.2, schooling=0.2)  # simulated
 uneven = fish[(fish["trip"] % 10 == 0) | (fish.groupby("trip").cumcount() < 3)]
 effects = pd.concat(
-    {"60 fish each": design_effect(fish), "Mostly 3 fish, some 60": design_effect(uneven)}
+    {
+        "60 fish each": design_effect(fish),
+        "Mostly 3 fish, some 60": design_effect(uneven),
+    }
 )
 
 # %% tags=["hide-input"]
@@ -62,8 +67,10 @@ page.table(
 )
 even, lumpy = effects.iloc[0], effects.iloc[1]
 page.say(
-    f"The {even['n']:,.0f} fish of the first sample are worth {even['effective_n']:,.0f} independent ones, and the two formulas agree. "
-    f"On uneven trips the paper's gives {lumpy['deff_paper']:.1f}, where the design effect is {lumpy['deff']:.1f}."
+    f"The {even['n']:,.0f} fish of the first sample are worth "
+    f"{even['effective_n']:,.0f} independent ones, and the two formulas agree. "
+    f"On uneven trips the paper's gives {lumpy['deff_paper']:.1f}, "
+    f"where the design effect is {lumpy['deff']:.1f}."
 )
 
 # %% [markdown]
@@ -75,11 +82,17 @@ page.say(
 table6 = chih.design_effects()
 page.table(
     table6.rename(columns={"design_effect": "printed"}),
-    "Chih's Table 6, and 1 + (m − 1)ρ recomputed from it. The tolerance is what the rounding of the printed numbers allows.",
+    "Chih's Table 6, and 1 + (m − 1)ρ recomputed from it. The tolerance is "
+    "what the rounding of the printed numbers allows.",
 )
-agree = ((table6["computed"] - table6["design_effect"]).abs() <= table6["tolerance"]).sum()
+agree = (
+    (table6["computed"] - table6["design_effect"]).abs() <= table6["tolerance"]
+).sum()
 page.say(
-    f"{agree} of the {len(table6)} values agree. They run from {table6['design_effect'].min()} to {table6['design_effect'].max()}: in a typical year, {table6['design_effect'].median():.0f} measured fish did the work of one."
+    f"{agree} of the {len(table6)} values agree. They run from "
+    f"{table6['design_effect'].min()} to "
+    f"{table6['design_effect'].max()}: in a typical year, "
+    f"{table6['design_effect'].median():.0f} measured fish did the work of one."
 )
 
 # %% [markdown]
@@ -89,32 +102,48 @@ page.say(
 # when they are all of a size. To plan sampling, resample trips under other designs and see what each is worth.
 
 # %%
-landed = trips(
-    published.shertzer_curve(), 300, fish_per_trip=100, min_size=508, schooling=0.6
-)  # simulated
-dispersion = dispersion_index(landed)
+caught = trips(snapper, 300, fish_per_trip=100, schooling=0.6)  # simulated
+dispersion = dispersion_index(caught.query("length >= 508"))
 designs = effective_size(fish, trips=[10, 25, 50, 100], fish_per_trip=[5, 10, 25, 50])
 
 # %% tags=["hide-input"]
 dispersion = dispersion[dispersion["n"] >= 20]
+ranks = [
+    t["mean"].corr(t["dispersion"], "spearman")
+    for t in (dispersion, dispersion_index(caught))
+]
 page.figure(
     charts.scatter(
-        dispersion, ("mean", "dispersion"), "Mean length of the trip (mm)", "Dispersion index"
+        dispersion,
+        ("mean", "dispersion"),
+        "Mean length of the trip (mm)",
+        "Dispersion index",
     ),
-    "Dispersion of simulated trips that landed 20 fish or more under a 20-inch limit. After Chih's Figure 15.",
-    "Dispersion is lowest on trips of small fish, and rises to a plateau as mean length grows.",
+    "Dispersion of simulated trips that landed 20 fish or more under "
+    "a 20-inch limit. After Chih's Figure 15.",
+    "Dispersion is lowest on trips of small fish, and rises "
+    "to a plateau as mean length grows.",
 )
 page.say(
-    f"Chih found trips of small fish the least dispersed, and put it down to schooling. Here the rank correlation of dispersion with mean length is {dispersion['mean'].corr(dispersion['dispersion'], 'spearman'):.2f}, and the size limit alone makes it, by squeezing small fish into a few classes."
+    "Chih found trips of small fish the least dispersed, "
+    "and put it down to schooling. A size "
+    "limit does it too, by squeezing small fish into a few "
+    "classes. Here the rank correlation of "
+    f"dispersion with mean length is {ranks[0]:.2f} under the limit, and "
+    f"{ranks[1]:.2f} for the same trips with none."
 )
 page.figure(
     figures.effective_sizes(designs),
-    "Effective sample size of simulated designs. Along each line the points are 10, 25, 50 and 100 trips. After Chih's Figure 16.",
-    "Lines for small trips rise steeply and those for large trips slowly: the same number of fish is worth far more when spread over many trips.",
+    "Effective sample size of simulated designs. Along each line the points are "
+    "10, 25, 50 and 100 trips. After Chih's Figure 16.",
+    "Lines for small trips rise steeply and those for "
+    "large trips slowly: the same number "
+    "of fish is worth far more when spread over many trips.",
 )
 worth = designs.set_index(["trips", "fish_per_trip"])["effective_n_mean"]
 page.say(
-    f"For mean length, 500 fish are worth {worth[10, 50]:.0f} when they come from 10 trips, and {worth[100, 5]:.0f} when they come from 100."
+    f"For mean length, 500 fish are worth {worth[10, 50]:.0f} when they come from 10 "
+    f"trips, and {worth[100, 5]:.0f} when they come from 100."
 )
 
 # %% [markdown]
@@ -132,17 +161,26 @@ raw = fit_groups(samples, by="sample")
 # %% tags=["hide-input"]
 page.figure(
     charts.lines(
-        region_trials.length_frequencies(samples, population), "Length (mm)", "Proportion"
+        region_trials.length_frequencies(samples, population),
+        "Length (mm)",
+        "Proportion",
     ),
-    "Length frequencies of the simulated population, and of samples of 2,000 from it. After Chih's Figure 7.",
-    "The random sample follows the population. One stand-in has a broad hump of long fish, and the other a narrow peak of short ones.",
+    "Length frequencies of the simulated population, and of samples "
+    "of 2,000 from it. After Chih's Figure 7.",
+    "The random sample follows the population. One stand-in has a broad hump of "
+    "long fish, and the other a narrow peak of short ones.",
 )
 page.table(
-    raw.pairwise()
-    .query("group2 == 'Random'")
-    .drop(columns=["group2", "df"])
-    .rename(columns={"group1": "sample"}),
-    "Kimura's tests of each simulated stand-in (group 1) against the random sample (group 2), in the layout of Chih's Table 4.",
+    pd.concat(
+        {
+            name.split()[0]: raw.test([name, "Random"])
+            for name in region_trials.STAND_INS
+        },
+        names=["stand-in"],
+    ).drop(columns="df"),
+    "Kimura's tests of each simulated stand-in (1) "
+    "against the random sample (2), with the "
+    "estimates under each hypothesis, in the layout of Chih's Table 4.",
 )
 
 # %% [markdown]
@@ -154,7 +192,10 @@ page.table(
 
 # %%
 with collected():  # the warnings are summed up below
-    weights = {name: length_weights(part, population) for name, part in samples.groupby("sample")}
+    weights = {
+        name: length_weights(part, population)
+        for name, part in samples.groupby("sample")
+    }
     samples["weight"] = pd.concat([result.weights for result in weights.values()])
     repaired = fit_groups(samples, by="sample", weights="weight")
 
@@ -165,35 +206,48 @@ for what, axis, figure, alt in [
         "Growth curves",
         "Mean length (mm)",
         "Figures 11 and 13",
-        "As sampled, the long-fish curve lies above the population's and the short-fish curve far below. Reweighted, the first joins it; the second stays low.",
+        "As sampled, the long-fish curve lies above the "
+        "population's and the short-fish curve far "
+        "below. Reweighted, the first joins it; the second stays low.",
     ),
     (
         "Mean length at age",
         "Mean length (mm)",
         "Figures 9 and 14",
-        "As sampled, the stand-ins lie on either side of the population. Reweighted, both match it at young ages, but the short-fish sample levels off below 600 mm.",
+        "As sampled, the stand-ins lie on either side of the "
+        "population. Reweighted, both match "
+        "it at young ages, but the short-fish sample levels off below 600 mm.",
     ),
     (
         "Age frequencies",
         "Proportion",
         "Figures 10 and 12",
-        "As sampled, the long-fish sample is too old and the short-fish sample too young. Reweighted, both are close to the population.",
+        "As sampled, the long-fish sample is too old and "
+        "the short-fish sample too young. "
+        "Reweighted, the first matches the population; "
+        "the second still lacks old fish.",
     ),
 ]:
     page.figure(
         charts.lines(views[what], figures.AGE, axis, markers=what != "Growth curves"),
-        f"{what} of the simulated stand-ins, before and after reweighting. After Chih's {figure}.",
+        f"{what} of the simulated stand-ins, before and after "
+        f"reweighting. After Chih's {figure}.",
         alt,
     )
 outcome = region_trials.outcome(views, raw, repaired, weights)
 page.table(
     outcome,
-    "What reweighting repairs in the simulated stand-ins. The p-values test one curve for the stand-in and the random sample.",
+    "What reweighting repairs in the simulated stand-ins. The p-values test "
+    "one curve for the stand-in and the random sample.",
 )
 rich, poor = outcome.loc["Long-fish stand-in"], outcome.loc["Short-fish stand-in"]
 page.say(
-    f"Reweighting cuts the long-fish sample's error at age 8 from {rich.iloc[0, 0]:+.0f} to {rich.iloc[1, 0]:+.0f} mm. The short-fish sample's goes only from "
-    f"{poor.iloc[0, 0]:+.0f} to {poor.iloc[1, 0]:+.0f} mm, because {weights['Short-fish stand-in'].uncovered:.0%} of the population is in intervals where it has no otoliths. No weight can repair those."
+    "Reweighting cuts the long-fish sample's error at age 8 "
+    f"from {abs(rich.iloc[0, 0]):.0f} to "
+    f"{abs(rich.iloc[1, 0]):.1f} mm. The short-fish sample's goes only from "
+    f"{abs(poor.iloc[0, 0]):.0f} to {abs(poor.iloc[1, 0]):.0f} mm, because "
+    f"{weights['Short-fish stand-in'].uncovered:.0%} of the population is in intervals "
+    "where it has no otoliths. No weight can repair those."
 )
 
 # %% [markdown]
@@ -214,7 +268,10 @@ tests = compare_growth(halves, by="half", cluster="trip")
 # %% tags=["hide-input"]
 page.table(tests, "Odd against even trips of one simulated stock.")
 rates = pd.DataFrame(
-    {rho: trip_trials.rejection_rates(20, rho, replicates=100) for rho in (0, 0.1, 0.2, 0.4)}
+    {
+        rho: trip_trials.rejection_rates(20, rho, replicates=100)
+        for rho in (0, 0.1, 0.2, 0.4)
+    }
 ).T
 page.figure(
     charts.lines(
@@ -224,12 +281,17 @@ page.figure(
         markers=True,
         reference=5,
     ),
-    "How often each test finds a difference that is not there, at the 5% level: 100 simulations a point, with 20 trips of 30 fish a group.",
-    "Kimura's test starts near 5% and climbs steeply with the correlation. The test by trip stays near 5% throughout.",
+    "How often each test finds a difference that is not there, at the 5% level: 100 "
+    "simulations a point, with 20 trips of 30 fish a group.",
+    "Kimura's test starts near 5% and climbs steeply with the "
+    "correlation. The test by trip stays near 5% throughout.",
 )
 page.say(
-    f"For odd against even trips, Kimura's test of the whole curve gives p {p_value(tests.at['all', 'p'])}, and the test by trip {p_value(tests.at['all', 'p_cluster'])}. "
-    f"At ρ = 0.2 Kimura's test is wrong in {rates.at[0.2, 'ordinary']:.0f}% of the simulations, and the test by trip in {rates.at[0.2, 'all']:.0f}%."
+    "For odd against even trips, Kimura's test of the whole curve gives "
+    f"{p_clause(tests.at['all', 'p'])}, and the test by trip "
+    f"{p_clause(tests.at['all', 'p_cluster'])}. "
+    f"At ρ = 0.2 Kimura's test is wrong in {rates.at[0.2, 'ordinary']:.0f}% of the "
+    f"simulations, and the test by trip in {rates.at[0.2, 'all']:.0f}%."
 )
 
 # %% [markdown]

@@ -11,11 +11,11 @@
 # %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
-
 from support import fill_length_at_age, landings_residuals, length_at_age, published
 from support.errors import collected
 from support.growth.curves import mean_length
 from support.report import charts, figures
+from support.report.formats import number
 from support.report.page import Page
 from support.reproduce.shertzer import fill_errors
 from support.simulate.fish import landings
@@ -23,7 +23,9 @@ from support.simulate.fish import landings
 page = Page("2")
 population = published.shertzer_curve()
 ages = np.linspace(1, 20, 100)
-mid_year = pd.Series(mean_length(population, ages + 0.5), ages, name="Population curve at mid-year")
+mid_year = pd.Series(
+    mean_length(population, ages + 0.5), ages, name="Population curve at mid-year"
+)
 
 # %% [markdown]
 # ## The method
@@ -42,8 +44,9 @@ filled = fill_length_at_age(observed, curve=population, min_size=508)
 
 # %% tags=["hide-input"]
 page.table(
-    filled,
-    "Length-at-age of simulated landings under a 20-inch limit, with the default fills. Every cell says where it came from.",
+    filled.assign(plus_group=filled.index == 20),
+    "Length-at-age of simulated landings under a 20-inch limit, with the "
+    "default fills. Every cell says where it came from.",
 )
 
 # %% [markdown]
@@ -78,21 +81,33 @@ middle_filled = fill_length_at_age(middle, rules, min_size=508)
 late_filled = fill_length_at_age(published.table("shertzer2025_table4"))
 page.figure(
     figures.length_at_age(
-        {"1983–1991": early_filled, "1992–2009": middle_filled, "2010–2024": late_filled}, mid_year
+        {
+            "1983–1991": early_filled,
+            "1992–2009": middle_filled,
+            "2010–2024": late_filled,
+        },
+        mid_year,
     ),
-    "The paper's mean lengths ± 1 SD, with our recomputed fills. The last period needs none. After its Figures 5, 8 and 12.",
-    "The first period is filled from age 6 on. In the second, the youngest means stand far above the population curve, and ages 1 and 15 to 19 are filled.",
+    "The paper's mean lengths ± 1 SD, with our recomputed fills. The last "
+    "period needs none. After its Figures 5, 8 and 12.",
+    "The first period is filled from age 6 on. In the second, "
+    "the youngest means stand far above "
+    "the population curve, and ages 1 and 15 to 19 are filled.",
 )
 checks = fill_errors()
 page.table(
     checks,
-    "Every filled value of the paper's Tables 2 and 3, recomputed from the empirical columns and Table 1.",
+    "Every filled value of the paper's Tables 2 and 3, recomputed "
+    "from the empirical columns and Table 1.",
     decimals=2,
 )
 whole, half = mean_length(population, 6), mean_length(population, 6.5)
 page.say(
-    f"All {len(checks)} values agree to within {checks['difference'].abs().max():.2f} mm. They agree only if the curve is read at "
-    f"whole ages. Fish of calendar age 6 are caught all year, and at mid-year the curve is {half - whole:.0f} mm higher. "
+    f"All {len(checks)} values agree to within "
+    f"{checks['difference'].abs().max():.2f} mm. They "
+    "agree only if the curve is read at "
+    "whole ages. Fish of calendar age 6 are caught all year, and at "
+    f"mid-year the curve is {half - whole:.0f} mm higher. "
     "The curve rule takes an offset for that."
 )
 
@@ -112,30 +127,34 @@ page.points([("Warning", message) for message in messages], "caution")
 # with each fish weighted by $1/n$ at its age, and reads the residuals.
 
 # %%
-unlimited = landings(population, 5000, mortality=0.35, seed=2)  # simulated
-curve, under_limit = landings_residuals(fish)
+limited = landings(population, 30_000, min_size=508).query("age < 16")  # simulated
+unlimited = landings(population, 30_000).query("age < 16")
+
+curve, under_limit = landings_residuals(limited)
 _, no_limit = landings_residuals(unlimited)
 
 # %% tags=["hide-input"]
 page.figure(
-    figures.landings_bias(
-        {"20-inch limit": under_limit.query("n >= 25"), "No limit": no_limit.query("n >= 25")}
-    ),
-    "Mean residual at each well-sampled age, for a curve fitted to simulated landings. The empirical means lie on zero by construction. After the paper's Figures 7 and 9.",
-    "Under the limit the residuals swing from positive at age 2 to negative at ages 3 to 5. With no limit they stay near zero.",
+    figures.landings_bias({"20-inch limit": under_limit, "No limit": no_limit}),
+    "Mean residual at each age, for a curve fitted to "
+    "simulated landings. The empirical means lie "
+    "on zero by construction. After the paper's Figures 7 and 9.",
+    "Under the limit the residuals are well below zero at ages 3 and 4, and above it "
+    "from about age 7. With no limit they stay near zero.",
 )
-worst = [table.query("n >= 25")["bias"].abs().max() for table in (under_limit, no_limit)]
+miss = [
+    np.average(table["bias"].abs(), weights=table["n"])
+    for table in (under_limit, no_limit)
+]
 page.say(
-    f"Under the limit the curve misses an age's mean by as much as {worst[0]:.0f} mm, at the ages that make up most of the "
-    f"landings, and t₀ falls to {curve.params['t0']:.2f} from a true {population['t0']:.2f}. With no limit its worst miss is {worst[1]:.0f} mm."
+    f"Under the limit the curve misses the mean at a fish's age by {miss[0]:.0f} "
+    "mm on average, most at the ages that fill the "
+    f"landings, and t₀ falls to {number(curve.params['t0'], 3)} from a true "
+    f"{number(population['t0'], 2)}. With no limit it misses by {miss[1]:.0f} mm."
 )
 
 # %% [markdown]
-# ## Where it fails
-#
-# A curve with one SD would also miss how the spread changes with age. But the means have faults of their own.
-# They carry each period's mix of gears and year classes, so they cannot be moved to another period. And the
-# threshold counts fish, not trips: 25 fish from one boat are not an adequate sample.
+# A curve with one SD also misses how the spread of the landings changes with age.
 
 # %% tags=["hide-input"]
 spreads = pd.DataFrame(
@@ -156,11 +175,19 @@ page.figure(
         markers=True,
         reference=population["sd"],
     ),
-    "The paper's SD at each adequately sampled age. The level line is the population curve's SD. After its Figures 8 and 12.",
-    "In every period the SD rises to a peak at age 4 or 5; in the two later periods it then settles well below the population's value.",
+    "The paper's SD at each adequately sampled age. The level line is the "
+    "population curve's SD. After its Figures 8 and 12.",
+    "In every period the SD rises to a peak at age 4 or 5; in the two later periods "
+    "it then settles well below the population's value.",
 )
 
 # %% [markdown]
+# ## Where it fails
+#
+# The means carry each period's mix of gears and year classes, so they cannot be moved to another period. They
+# need not even rise with age. And the threshold counts fish, not trips: 25 fish from one boat are not an
+# adequate sample.
+#
 # ## When to use it
 #
 # **Use it** for the landings of each period in which a limit or a market shaped what was kept, from

@@ -31,8 +31,13 @@ for name, groups in results.sections["comparison"].facts["groups"].items():
         )
     page.table(parts["comparison_curves"], f"A curve for each {name}, fitted alone.")
     if "comparison_tests" in parts:
-        page.table(parts["comparison_tests"], f"Tests of equal growth over all groups of {name}.")
+        page.table(
+            parts["comparison_tests"],
+            f"Tests of equal growth over all groups of {name}.",
+        )
         page.table(
             parts["comparison_pairs"],
-            f"Tests for each pair of {name}, with the estimates under each hypothesis. The p-values are not adjusted for the number of tests.",
+            f"Tests for each pair of {name}, with the "
+            "estimates under each hypothesis. The "
+            "p-values are not adjusted for the number of tests.",
         )

@@ -23,7 +23,8 @@ page.say(findings.design_effects(results))
 # %% tags=["remove-input"]
 page.table(
     tables["design_effect"],
-    "The design effect of all fish together. It includes differences between years and fleets.",
+    "The design effect of all fish together. It includes "
+    "differences between years and fleets.",
 )
 if "design_effect_by_group" in tables:
     page.table(
@@ -38,8 +39,11 @@ page.figure(
         f"Mean length of the trip ({page.unit})",
         "Dispersion index",
     ),
-    f"Dispersion of the {len(several):,} trips with at least {several['n'].min()} fish. It is 0 when a trip's fish all share a length class.",
-    f"A point for each trip: dispersion against mean length. The median dispersion is {several['dispersion'].median():.2f}.",
+    f"Dispersion of the {len(several):,} trips with at "
+    f"least {several['n'].min()} fish. "
+    "It is 0 when a trip's fish all share a length class.",
+    "A point for each trip: dispersion against mean length. The median "
+    f"dispersion is {several['dispersion'].median():.2f}.",
 )
 
 # %% [markdown]
@@ -50,9 +54,13 @@ curve = tables["effective_size_curve"]
 page.say(findings.sampling_advice(results))
 page.figure(
     figures.effective_sizes(curve),
-    f"What other designs would be worth. Along each line the points are {', '.join(map(str, curve['trips'].unique()))} trips.",
-    f"Effective sample size against fish measured, with a line for each trip size. {findings.sampling_advice(results)}",
+    "What other designs would be worth. Along each line the points are "
+    f"{', '.join(map(str, curve['trips'].unique()))} trips.",
+    "Effective sample size against fish measured, with a line for each "
+    f"trip size. {findings.sampling_advice(results)}",
 )
 page.table(
-    curve, "Effective sample sizes of other designs. A trip cannot give more fish than it had."
+    curve,
+    "Effective sample sizes of other designs. A trip "
+    "cannot give more fish than it had.",
 )

@@ -36,18 +36,23 @@ page.say(findings.growth_settings(results))
 # %% tags=["remove-input"]
 counts = tables["data"].iloc[0]
 page.say(
-    f"Of {counts['read']:,} rows in {counts['file']}, {counts['used']:,} enter the fit and {counts['set_aside']:,} are set aside."
+    f"Of {counts['read']:,} rows in {counts['file']}, {counts['used']:,} enter "
+    f"the fit and {counts['set_aside']:,} are set aside."
 )
 if counts["set_aside"]:
     aside = tables["set_aside"]
     page.table(
         aside.loc[aside["file"] == counts["file"], ["reason", "rows"]],
-        "Rows set aside from the growth fit. A fish outside its size limit still counts in the methods that describe the landings.",
+        "Rows set aside from the growth fit. A fish outside its size limit still "
+        "counts in the methods that describe the landings.",
     )
 if len(tables["size_limits"]):
     page.table(
         tables["size_limits"].dropna(axis=1, how="all"),
-        "Size-limit rules, over all fish with a length. Where rules overlap the later one wins: a rule covers the fish that it matches and no later rule takes. Outside counts covered fish beyond the limit.",
+        "Size-limit rules, over all fish with a length. Where "
+        "rules overlap the later one wins: a "
+        "rule covers the fish that it matches and no later rule takes. "
+        "Outside counts covered fish beyond the limit.",
     )
 
 # %% [markdown]
@@ -55,18 +60,25 @@ if len(tables["size_limits"]):
 
 # %% tags=["remove-input"]
 page.say(findings.correction(results))
-curves = {"Corrected": fit, "Uncorrected": uncorrected} if uncorrected else {"Fitted curve": fit}
+curves = (
+    {"Corrected": fit, "Uncorrected": uncorrected}
+    if uncorrected
+    else {"Fitted curve": fit}
+)
 page.figure(
     figures.growth(curves, page.unit),
     "Length at age, with the population's curve."
     + " The uncorrected curve ignores the size limits." * bool(uncorrected),
-    f"Lengths of {fit.nobs:,} fish against age, with a curve that rises toward {fit.params['linf']:.0f} {page.unit}.",
+    f"Lengths of {fit.nobs:,} fish against age, with a curve that rises "
+    f"toward {fit.params['linf']:.0f} {page.unit}.",
 )
 page.table(
     findings.beside_uncorrected(results),
     "Parameters of the population's curve, with 95% confidence limits.",
 )
-page.table(tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2)
+page.table(
+    tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2
+)
 page.table(
     tables["growth_at_age"],
     "Mean length at exact ages, with 95% limits for the mean and for one fish.",
@@ -79,7 +91,10 @@ page.table(
 page.say(findings.model_choice(results))
 page.table(
     tables["growth_models"].drop(columns="llf"),
-    "Every curve and variance model, fitted to the same fish. In the Gompertz and logistic curves t₀ is the age of fastest growth, and k is not comparable with the von Bertalanffy k.",
+    "Every curve and variance model, fitted to the same fish. "
+    "In the Gompertz and logistic curves "
+    "t₀ is the age of fastest growth, and k is not "
+    "comparable with the von Bertalanffy k.",
 )
 
 # %% [markdown]
@@ -91,7 +106,9 @@ page.table(
 # %% tags=["remove-input"]
 page.figure(
     figures.residuals(fit),
-    "Quantile residuals. A trend with age points to the wrong curve, and a fan to the wrong variance model.",
-    f"Two panels of residuals, by age and against normal quantiles. Their SD is {fit.residuals()['quantile'].std():.2f}, where 1 is expected.",
+    "Quantile residuals. A trend with age points to the wrong "
+    "curve, and a fan to the wrong variance model.",
+    "Two panels of residuals, by age and against normal quantiles. Their SD is "
+    f"{fit.residuals()['quantile'].std():.2f}, where 1 is expected.",
 )
 page.say(findings.outliers(results))

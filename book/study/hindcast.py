@@ -26,10 +26,16 @@ page.say(findings.hindcast(results))
 # %% tags=["remove-input"]
 for name, model in models.items():
     page.say(
-        f"Model {name} has the terms {', '.join(model.terms)}. It explains {model.rsquared:.0%} of the variance of {model.nobs:,} log catches, and its bias correction is {model.correction:.2f}."
+        f"Model {name} has the terms {', '.join(model.terms)}. "
+        f"It explains {model.rsquared:.0%} of "
+        f"the variance of {model.nobs:,} log catches, and its bias "
+        f"correction is {model.correction:.2f}."
     )
 page.say(
-    f"Population is interpolated {'linearly' if settings.interpolation == 'linear' else 'geometrically'}. {len(models['B'].excluded)} catches were zero or incomplete, and were set aside; leaving out true zeros raises the hindcast."
+    "Population is interpolated "
+    f"{'linearly' if settings.interpolation == 'linear' else 'geometrically'}. "
+    f"{len(models['B'].excluded)} catches were zero or incomplete, and were set "
+    "aside; leaving out true zeros raises the hindcast."
 )
 
 # %% [markdown]
@@ -45,7 +51,8 @@ page.figure(
         totals, models["B"].fitted().groupby("year")["catch"].sum(), settings.catch_unit
     ),
     "Total catch: the hindcast, and the sum of the catches that were fitted.",
-    f"Catch against year on a log scale, inside a shaded interval. {findings.hindcast(results)}",
+    "Catch against year on a log scale, inside a shaded "
+    f"interval. {findings.hindcast(results)}",
 )
 weights = (
     f" Weights are in {settings.weight_unit}, at {settings.mean_weight:g} a fish."
@@ -55,7 +62,8 @@ weights = (
 for name, table in totals.items():
     page.table(
         table.drop(columns="model"),
-        f"{name}: total catch ({settings.catch_unit}), with 95% prediction limits.{weights}",
+        f"{name}: total catch ({settings.catch_unit}), with "
+        f"95% prediction limits.{weights}",
     )
 page.say("The hindcast of each state and mode is in its own file.")
 page.links(["hindcast_series.csv"])
@@ -65,11 +73,15 @@ page.links(["hindcast_series.csv"])
 
 # %% tags=["remove-input"]
 page.say(findings.extrapolation(results))
-reach = 100 * tables["hindcast_extrapolation"].pivot(index="year", columns="state", values="ratio")
+reach = 100 * tables["hindcast_extrapolation"].pivot(
+    index="year", columns="state", values="ratio"
+)
 page.figure(
     charts.lines(reach, "Year", "% of the nearest fitted population", reference=100),
-    "Each state's population against the nearest one in the fitted years. Away from 100%, the hindcast is an extrapolation.",
-    f"A line for each state. The lowest point is {reach.min(axis=None):.0f}% of the fitted range.",
+    "Each state's population against the nearest one in the fitted years. "
+    "Away from 100%, the hindcast is an extrapolation.",
+    "A line for each state. The lowest point is "
+    f"{reach.min(axis=None):.0f}% of the fitted range.",
 )
 
 # %% [markdown]
@@ -83,7 +95,7 @@ if "hindcast_backtest" in tables:
     page.say(findings.backtest(results))
     page.table(
         tables["hindcast_backtest"],
-        f"Observed and hindcast totals ({settings.catch_unit}) of the hidden years. Errors are shares of the observed total.",
+        f"Observed and hindcast totals ({settings.catch_unit}) of the hidden years.",
     )
 else:
     page.say("There are too few years for a back-test.")
@@ -94,9 +106,10 @@ else:
 # %% tags=["remove-input"]
 page.table(
     tables["hindcast_coefficients"],
-    "Coefficients. The last state, and each state's last mode, in alphabetical order, are the baselines.",
-    mixed=True,
+    "Coefficients. The last state, and each state's last mode, in "
+    "alphabetical order, are the baselines.",
 )
 page.table(
-    tables["hindcast_anova"], "Analysis of variance, followed by the Type III test of each term."
+    tables["hindcast_anova"],
+    "Analysis of variance, followed by the Type III test of each term.",
 )

@@ -28,15 +28,19 @@ page.say(f"{findings.key(results)} {findings.mortality(results)}")
 page.say(findings.key_settings(results))
 page.figure(
     figures.key_grid(
-        figures.split(tables["key"], settings.by if settings.separate else []), page.unit
+        figures.split(tables["key"], settings.by if settings.separate else []),
+        page.unit,
     ),
-    "The key. Each row sums to 1. A triangle marks a length class with no aged fish, which was filled.",
-    "A grid of length classes by ages, darker where a fish of that length is more likely to be of that age.",
+    "The key. Each row sums to 1. A triangle marks a length "
+    "class with no aged fish, which was filled.",
+    "A grid of length classes by ages, darker where a fish of that "
+    "length is more likely to be of that age.",
 )
 if len(tables["key_gaps"]):
     page.table(
         tables["key_gaps"],
-        "Length classes with measured fish but no aged fish, and their share of the stratum.",
+        "Length classes with measured fish but no aged "
+        "fish, and their share of the stratum.",
     )
 
 # %% [markdown]
@@ -51,7 +55,8 @@ page.figure(
 )
 page.table(
     tables["age_composition"],
-    "Numbers and proportions at age. The standard errors and limits are of the proportion.",
+    "Numbers and proportions at age. The standard errors "
+    "and limits are of the proportion.",
 )
 
 # %% [markdown]
@@ -73,7 +78,9 @@ page.figure(
         {name: part.set_index("age")["number"] for name, part in strata.items()},
         figures.split(drawn, settings.by),
     ),
-    "Catch curves. Each line has the estimated slope, and is drawn through the centre of its points.",
-    f"Numbers at age on a log scale, with straight lines through the ages past the peak. {findings.mortality(results)}",
+    "Catch curves. Each line has the estimated slope, and is "
+    "drawn through the centre of its points.",
+    "Numbers at age on a log scale, with straight lines through the ages "
+    f"past the peak. {findings.mortality(results)}",
 )
 page.table(tables["mortality"], "Total mortality Z, per year, by each method.")

@@ -26,8 +26,10 @@ filled = {
 }
 page.figure(
     figures.length_at_age(filled, findings.population_curve(results), page.unit),
-    "Mean length ± 1 SD at each age. Squares are filled values, and crosses the thin observations they replace.",
-    f"Mean length against age in {len(filled)} period(s), beside the population's curve.",
+    "Mean length ± 1 SD at each age. Squares are filled values, and "
+    "crosses the thin observations they replace.",
+    f"Mean length against age in {len(filled)} "
+    "period(s), beside the population's curve.",
 )
 for name, table in filled.items():
     chosen = (
@@ -37,7 +39,8 @@ for name, table in filled.items():
     )
     page.table(
         table.drop(columns="period"),
-        f"Length-at-age, {name} ({periods[name]['n']:,} fish). {chosen}: {findings.fill_rules(periods[name]['rules'])}.",
+        f"Length-at-age, {name} ({periods[name]['n']:,} fish). {chosen}: "
+        f"{findings.fill_rules(periods[name]['rules'])}.",
     )
 
 # %% [markdown]
@@ -59,8 +62,10 @@ if "landings_residuals" in tables:
             },
             page.unit,
         ),
-        "Mean residual of the landings curve at each age. Above zero, the curve is too short.",
-        f"Mean residuals with error bars against age, scattered about a line at zero. {findings.landings_curve(results)}",
+        "Mean residual of the landings curve at each age. "
+        "Above zero, the curve is too short.",
+        "Mean residuals with error bars against age, scattered about a line "
+        f"at zero. {findings.landings_curve(results)}",
     )
     page.table(
         tables["landings_curves"],

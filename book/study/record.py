@@ -15,7 +15,8 @@ tables = results.tables
 
 # %% tags=["remove-input"]
 page.table(
-    tables["data"], "For each file, the rows read are the rows used plus the rows set aside."
+    tables["data"],
+    "For each file, the rows read are the rows used plus the rows set aside.",
 )
 if len(tables["set_aside"]):
     page.table(tables["set_aside"], "Why rows were set aside.")
@@ -32,7 +33,8 @@ page.links(["tables.xlsx", *(f"{name}.csv" for name in tables)])
 # %% tags=["remove-input"]
 page.table(
     tables["provenance"],
-    "Checksums of the inputs, the seed, and the software. With these the same, a rerun gives the same tables.",
+    "Checksums of the inputs, the seed, and the software. With these "
+    "the same, a rerun gives the same tables.",
 )
 
 # %% [markdown]

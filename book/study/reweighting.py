@@ -27,7 +27,8 @@ page.say(findings.reweighting(results))
 # %% tags=["remove-input"]
 page.table(
     results.tables["reweighting"],
-    "Aged fish, measured fish and the weight in each length interval, by its lower edge.",
+    "Aged fish, measured fish and the weight in each "
+    "length interval, by its lower edge.",
 )
 ages = results.tables["age_frequency"]
 page.figure(

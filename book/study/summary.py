@@ -15,7 +15,8 @@ page, results = open_page("summary")
 page.points(findings.summary(results))
 if "growth" in results.sections:
     page.table(
-        results.tables["growth"], "The population's growth curve, with 95% confidence limits."
+        results.tables["growth"],
+        "The population's growth curve, with 95% confidence limits.",
     )
 
 # %% [markdown]
@@ -39,6 +40,7 @@ if not results.skipped:
 
 # %% tags=["remove-input"]
 page.say(
-    "One workbook holds every table. Each is also a CSV file, listed with the record of this run."
+    "One workbook holds every table. Each is also a CSV file, "
+    "listed with the record of this run."
 )
 page.links(["tables.xlsx"])

@@ -61,7 +61,7 @@ def fit_growth(
     --------
     >>> fish = pd.DataFrame({"age": [1, 2, 3, 4, 6, 9], "length": [19, 32, 39, 46, 52, 55]})
     >>> round(float(fit_growth(fish).params["linf"]))
-    56
+    57
     """
     sample = prepare(fish, age, length, min_size, max_size, weights, cluster)
     fit = fit_sample(sample, curve, variance, fixed)

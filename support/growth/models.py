@@ -86,7 +86,7 @@ def sd_regression(fit: GrowthFit, max_age: float | None = None) -> SdRegression:
     """
     residuals = fit.residuals()
     if max_age is not None:
-        residuals = residuals[residuals["age"] <= max_age]
+        residuals = residuals[residuals["age"] // 1 <= max_age]
     table = residuals.groupby(residuals["age"].floordiv(1).astype(int)).agg(
         n=("residual", "size"), fitted=("fitted", "mean"), sd=("residual", "std")
     )

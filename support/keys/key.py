@@ -163,7 +163,7 @@ class AgeLengthKey:
         for code in np.unique(which):
             rows, key = which == code, self._keys[code]
             q = key.proportions(bins)
-            p[rows] = shares[rows] @ q
+            p[rows] = counts[rows] @ q / total[rows]
             between = np.maximum(shares[rows] @ q**2 - p[rows] ** 2, 0) / total[rows]
             variance[rows] = key.variance(bins, shares[rows]) + between
             summed[rows] = shares[rows] @ key.errors(bins)

@@ -7,13 +7,9 @@ from support import columns
 from support.errors import listed
 from support.growth.residuals import outlier_cutoff
 from support.length_at_age import OBSERVED, UNFILLED
-from support.report.formats import WORDS, number, p_value
+from support.report.formats import WORDS, number, p_clause
 from support.study.fish import INVERSE_N
 from support.study.run import SECTIONS, Results
-
-
-def _p(p: float) -> str:
-    return f"p {'' if p < 0.001 else '= '}{p_value(p).replace('<', '< ')}"
 
 
 def growth(results: Results) -> str:
@@ -315,7 +311,7 @@ def comparison(results: Results) -> str:
             if p < 0.05
             else f"No difference in growth by {row['by']} is detected"
         )
-        text = f"{verdict} ({_p(p)}, {basis}{'; a fit is doubtful' * bool(row['note'])})."
+        text = f"{verdict} ({p_clause(p)}, {basis}{'; a fit is doubtful' * bool(row['note'])})."
         sentences.append(
             text if np.isfinite(p) else f"There are too few trips to test {row['by']}."
         )

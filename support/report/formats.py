@@ -29,6 +29,9 @@ HEADINGS = {
     "fish_upper": "One fish: upper",
     "se": "SE",
     "uncorrected_se": "Its SE",
+    "catch_error": "Error: plain",
+    "catch_corrected_error": "Error: corrected",
+    "proportional_error": "Error: proportional",
     "se_summed": "Summed SE",
     "se_bootstrap": "Bootstrap SE",
     "llf": "Log-likelihood",
@@ -46,6 +49,8 @@ HEADINGS = {
     "catch_corrected": "Bias-corrected",
     **{name: name for name in ("n", "p", "t", "df")},
 }
+_FINE = ("linf", "linf1", "linf2", "mean", "filled_mean", "min_size", "max_size")
+_ONE_DECIMAL = ("llf", "aic", "delta_aic", "statistic")
 SYMBOLS = {"linf": "L∞", "k": "k", "t0": "t₀", "c": "c", "sd": "SD", "cv": "CV"}
 #: Words for the values in these columns, where the code has identifiers.
 WORDS = {
@@ -68,7 +73,9 @@ def heading(name: object, unit: str) -> str:
         return HEADINGS[text].replace("{}", unit)
     if match := re.fullmatch(r"(linf|k|t0|c|sd|cv)(_se|\d)", text):
         symbol = SYMBOLS[match[1]]
-        return f"SE of {symbol}" if match[2] == "_se" else f"{symbol}, group {match[2]}"
+        return f"SE of {symbol}" if match[2] == "_se" else f"{symbol}\N{NO-BREAK SPACE}({match[2]})"
+    if re.match(r"[kn][:_]", text):  # symbols keep their case
+        return text.replace("_", " ")
     return text[:1].upper() + text[1:].replace("_", " ")
 
 
@@ -90,10 +97,17 @@ def p_value(p: float) -> str:
     return "<0.001" if p < 0.001 else number(p, decimals=3)
 
 
-def cells(
-    values: pd.Series, unit: str, mixed: bool = False, decimals: int | None = None
-) -> list[str]:
-    """A column as text. Its numbers share their decimals, unless they are of `mixed` kinds."""
+def p_clause(p: float) -> str:
+    """A p-value for a sentence."""
+    return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> list[str]:
+    """A column as text. By default its numbers share the decimals that suit most of them.
+
+    `decimals` may be a number; "mixed", to round each cell by itself where rows are unlike
+    quantities; or "printed", to show a paper's values with the digits they have.
+    """
     name = str(values.name)
     if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
         words = WORDS.get(name, {})
@@ -101,20 +115,21 @@ def cells(
             words = {symbol: heading(symbol, unit) for symbol in HEADINGS}
         return ["–" if pd.isna(value) else words.get(value, str(value)) for value in values]
     values = values.astype(float)
+    finite = values[np.isfinite(values)].abs()
     if name in ("p", "p_cluster"):
         return [p_value(value) for value in values]
-    finite = values[np.isfinite(values)].abs()
+    if name.endswith("_error"):
+        return [f"{number(100 * value, decimals=0)}%" for value in values]
     if (finite % 1 == 0).all():
-        plain = name.lower() == "year"
-        return [number(value, decimals=0).replace(",", "" if plain else ",") for value in values]
-    if decimals is not None:
-        return [number(value, decimals=decimals) for value in values]
-    digits = 3 if name == "se" or name.endswith("_se") or not mixed and name not in _FINE else 4
-    if mixed:
-        return [number(value, digits) for value in values]
-    places = min(_decimals(finite.quantile(0.75) or finite.max(), digits), 4)
-    places = 1 if name in ("llf", "aic", "delta_aic") or "%" in name else places
-    return [number(value, decimals=places) for value in values]
-
-
-_FINE = ("linf", "linf1", "linf2", "mean", "filled_mean", "min_size", "max_size")
+        comma = "" if name == "year" else ","
+        return [number(value, decimals=0).replace(",", comma) for value in values]
+    if decimals == "printed":
+        digits = 2 if name == "tolerance" else 7
+        return [re.sub(r"(\.\d*?)0+$", r"\1", number(v, digits)).rstrip(".") for v in values]
+    if decimals == "mixed":
+        return [number(value, 3 if name.endswith("se") or name == "t" else 4) for value in values]
+    if decimals is None and (name in _ONE_DECIMAL or "%" in name):
+        decimals = 1
+    if decimals is None:
+        decimals = min(_decimals(finite.quantile(0.75) or finite.max(), 3 + (name in _FINE)), 4)
+    return [number(value, decimals=int(decimals)) for value in values]

@@ -70,13 +70,12 @@ class Page:
         self,
         table: pd.DataFrame,
         caption: str,
-        mixed: bool = False,
-        decimals: int | None = None,
+        decimals: int | str | None = None,
         most: int = MOST_ROWS,
     ) -> None:
         """A rounded table, with a link to download it whole. A named index becomes columns.
 
-        `mixed` rounds each cell by itself, for columns whose rows are unlike quantities.
+        `decimals` is as in `formats.cells`.
         """
         name = f"Table {self.label}.{next(self._tables)}"
         table = table.reset_index(drop=table.index.names == [None])
@@ -86,9 +85,10 @@ class Page:
             shown = shown.assign(age=ages).drop(columns="plus_group")
         if "note" in shown and not shown["note"].any():
             shown = shown.drop(columns="note")
-        mixed = mixed or "parameter" in shown
+        if decimals is None and {"parameter", "term"} & set(shown):
+            decimals = "mixed"
         kinds = ["number" if pd.api.types.is_numeric_dtype(shown[c]) else "text" for c in shown]
-        columns = [formats.cells(shown[column], self.unit, mixed, decimals) for column in shown]
+        columns = [formats.cells(shown[column], self.unit, decimals) for column in shown]
         kinds = [
             k + " long" * (max(map(len, c), default=0) > 32)
             for k, c in zip(kinds, columns, strict=True)
@@ -105,10 +105,12 @@ class Page:
         if len(table) > most:
             caption += f" The first {most:,} of {len(table):,} rows; the download has them all."
         file = "simulated_" * self.simulated + name.lower().replace(" ", "_").replace(".", "_")
+        size = "wide" if len(columns) > 8 else "narrow"
         link = _data_uri("text/csv", csv_text(table).encode())
         _show(
             f'<figure class="numbered-table">{self._caption(name, caption)}'
-            f'<div class="scroll" tabindex="0"><table><thead>{head}</thead><tbody>{body}</tbody>'
+            '<div class="scroll" tabindex="0"><table '
+            f'class="{size}"><thead>{head}</thead><tbody>{body}</tbody>'
             f'</table></div><a class="csv" download="{file}.csv" '
             f'href="{link}">Download CSV</a></figure>',
             name,

@@ -1,8 +1,10 @@
 """A study's age-length key and catch curves."""
 
+import numpy as np
 import pandas as pd
 
 import support
+from support import columns
 from support.errors import warn
 from support.study.fish import Fish
 from support.study.schema import Study
@@ -30,15 +32,14 @@ def run(study: Study, fish: Fish) -> Outcome:
     if (share := ages.loc[ages["age"] == plus, "number"].sum() / len(measured)) > 0.5:
         warn(f"{share:.0%} of the fish are in the plus group ({plus}+). Set an older plus_group.")
 
-    def worth(stratum: pd.DataFrame) -> float:
-        """A stratum's ages are known no better than from its measured fish, or the key's."""
-        in_key = aged
-        for name in own or []:
-            in_key = in_key[in_key[name].isin(stratum[name].iloc[:1])]
-        return min(stratum["number"].sum(), len(in_key) or len(aged))
-
+    # A stratum's ages are known no better than from its measured fish, or from those of its key.
+    stratum = columns.strata(ages, by)[0]
+    in_key = pd.Series(len(aged), ages.index)
+    if own:
+        in_key = ages.join(aged.groupby(own).size().rename("_aged"), on=own)["_aged"].fillna(in_key)
+    worth = ages.assign(_n=np.minimum(ages.groupby(stratum)["number"].transform("sum"), in_key))
     span = study.mortality.model_dump(include={"first_age", "last_age"})
-    mortality = support.catch_curves(ages, by, plus, sample_size=worth, **span)
+    mortality = support.catch_curves(worth, by, plus, sample_size="_n", **span)
     tables = {"key": mark_plus(made.table(), plus), "key_gaps": made.gaps(measured, by)}
     tables |= {"age_composition": mark_plus(ages, plus), "mortality": mortality}
     return Outcome(

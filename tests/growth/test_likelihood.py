@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.optimize import approx_fprime
+
+from support.growth.curves import CURVES
+from support.growth.fit import specify
+from support.growth.likelihood import VARIANCES
+from support.growth.sample import prepare
+
+VALUES = {"linf": 850, "k": 0.25, "t0": -0.3, "c": 3, "sd": 70, "cv": 0.13}
+VALUES |= {"sd_intercept": 40, "sd_slope": 0.05}
+FORMULAS = {
+    "von_bertalanffy": lambda t, u: 850 * (1 - np.exp(-u)),
+    "sloped_von_bertalanffy": lambda t, u: (850 + 3 * t) * (1 - np.exp(-u)),
+    "gompertz": lambda t, u: 850 * np.exp(-np.exp(-u)),
+    "logistic": lambda t, u: 850 / (1 + np.exp(-u)),
+}
+
+
+@pytest.fixture(params=[(curve, variance) for curve in CURVES for variance in VARIANCES], ids=str)
+def case(request, fish):
+    fish = fish.assign(age=fish["age"].round(), top=np.resize([0, 0, 800], len(fish)))
+    fish["weight"] = np.resize([1, 2, 3, 4, 5], len(fish))
+    model, _ = specify(*request.param, None)
+    sample = prepare(fish, min_size="min_size", max_size="top", weights="weight")
+    return *request.param, model, np.array([VALUES[n] for n in model.names], float), sample
+
+
+def test_pooled_likelihood_is_scipys_truncated_normal(case):
+    curve, variance, model, theta, sample = case
+    fish = sample.fish
+    mean = FORMULAS[curve](fish.age, 0.25 * (fish.age + 0.3))
+    sd = {"constant_sd": 70, "constant_cv": 0.13 * mean, "linear_sd": 40 + 0.05 * mean}[variance]
+    each = stats.truncnorm.logpdf(
+        fish.mean, (fish.lower - mean) / sd, (fish.upper - mean) / sd, mean, sd
+    )
+    assert len(sample.cells().age) < len(sample) / 10
+    assert model.evaluate(theta, sample.cells())[0] == pytest.approx(fish.weight @ each, rel=1e-10)
+
+
+def test_derivatives_match_finite_differences(case):
+    *_, model, theta, sample = case
+    cells, step = sample.cells(), 1e-7 * np.abs(theta)
+    _, gradient, information = model.evaluate(theta, cells)
+    slope = approx_fprime(theta, lambda x: model.evaluate(x, cells)[0], step)
+    curvature = approx_fprime(theta, lambda x: model.evaluate(x, cells)[1], step)
+    scale = np.sqrt(np.abs(information.diagonal()))
+    np.testing.assert_allclose(gradient / scale, slope / scale, atol=1e-3)
+    np.testing.assert_allclose((information + curvature) / np.outer(scale, scale), 0, atol=1e-4)
+    np.testing.assert_allclose(model.scores(theta, sample.fish).sum(axis=1), gradient, rtol=1e-8)
+
+
+def test_a_limit_far_above_the_mean_has_a_finite_likelihood(fish):
+    fish = fish.head(1).assign(age=0.1, length=800.5, min_size=800)
+    model, _ = specify("von_bertalanffy", "constant_sd", None)
+    mean = 850 * (1 - np.exp(-0.1))
+    llf = model.evaluate(np.array([850, 0.25, -0.3, 10]), prepare(fish, min_size=800).cells())[0]
+    assert llf == pytest.approx(stats.truncnorm.logpdf(800.5, (800 - mean) / 10, np.inf, mean, 10))

@@ -1,0 +1,77 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support import InputError, published
+from support.simulate import catch
+from support.study.load import load_study, reference
+from support.study.run import run_study
+
+FORMAT_1 = Path(__file__).with_name("format1.yml")
+
+
+def test_a_study_with_every_key_of_format_1_runs(tmp_path, stock):
+    aged = stock[stock.index % 3 > 0].rename(columns={"length": "TL"})
+    aged.to_excel(tmp_path / "fish.xlsx", sheet_name="fish", index=False)
+    stock.drop(columns="age").to_csv(tmp_path / "lengths.csv", index=False)
+    catch.catches(range(1981, 2001)).replace({"FL": "FLW"}).to_csv(tmp_path / "catch.csv")
+    catch.surveys().to_csv(tmp_path / "surveys.csv", index=False)
+    published.coastal_population().to_csv(tmp_path / "census.csv", index=False)
+    results = run_study(shutil.copy(FORMAT_1, tmp_path))
+    assert not results.skipped
+    assert results.tables["growth"].set_index("parameter").at["t0", "estimate"] == -0.41
+    assert results.tables["hindcast"]["year"].unique().tolist() == list(range(1970, 1982))
+    keys = {key for table in reference().values() for key in table["key"]}
+    assert keys <= set(re.findall(r"(\w+):", FORMAT_1.read_text()))
+
+
+@pytest.mark.parametrize("page", ["own_data.md", "study_file.py"])
+def test_the_guides_examples_are_valid(tmp_path, page):
+    text = (published.ROOT / "book" / "guide" / page).read_text(encoding="utf-8")
+    text = re.sub(r"(?m)^# ?", "", text) if page.endswith(".py") else text
+    examples = re.findall(r"```yaml\n(.*?)```", text, re.S)
+    assert examples
+    for example in examples:
+        base = "" if "species" in example else "species: Test\nages: fish.csv\n"
+        (tmp_path / "study.yml").write_text(base + example)
+        assert load_study(tmp_path / "study.yml")[0].ages
+
+
+@pytest.mark.parametrize(
+    "more, message",
+    [
+        ("size_limit: []", "Unknown key 'size_limit'. Did you mean 'size_limits'"),
+        ("size_limits: [{min: 8, form: 1992}]", r"'size_limits\[1\].form'. Did you mean 'from'"),
+        ("growht:", "Did you mean 'growth'"),
+        ("growth: {variance: constant-sd}", "growth.variance: .*Did you mean 'constant_sd'"),
+        ("size_limits: [{min: 8 cubits}]", r"size_limits\[1\].min: '8 cubits' is not a length"),
+        ("size_limits: [{min: 8, from: 3/4/1992}]", "not a year or a date"),
+        ("size_limits: [{min: 8, from: 2000, to: 1990}]", "Swap"),
+        ("size_limits: [{from: 2000}]", "needs min or max"),
+        ("key: {plus_group: ten}", "key.plus_group"),
+        ("key: 5", "key: expected keys and values"),
+        ("hindcast: {catch: a.csv}", "'hindcast.population' is missing"),
+        ("species: Other", "Line 3 repeats the key 'species'"),
+        ("key:\n\tby: year", "Line 4 is not valid YAML"),
+        ("key: " + "[" * 5000, "nesting"),
+        ("key: &a [*a]", "nesting"),
+        (
+            "a: &a0 [x, x]\n"
+            + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for i in range(1, 9)),
+            "Too many values",
+        ),
+        ("#" * 300_000, "Too many bytes"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_mistake_gets_its_key_and_the_nearest_name(study, more, message):
+    with pytest.raises(InputError, match=f"study.yml: .*{message}"):
+        load_study(study(more))
+
+
+def test_a_study_saved_by_notepad_opens(study):
+    path = study("length_unit: cm")
+    path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-16"))
+    assert load_study(path)[0].length_unit == "cm"

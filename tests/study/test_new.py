@@ -1,0 +1,62 @@
+import re
+
+import pytest
+
+from support.study.load import load_study
+from support.study.run import run_study
+
+
+def test_guesses_are_marked_and_the_study_runs(agebook, tmp_path, stock):
+    names = {
+        "age": "Final Age",
+        "length": "Length: fork (cm)",
+        "trip": "TripID",
+        "date": "Catch date",
+    }
+    file = tmp_path / "my fish.csv"
+    file.write_text(
+        "Age and length of snapper\n\n"
+        + stock.assign(length=stock.length / 10).rename(columns=names).to_csv()
+    )
+    assert agebook("new", tmp_path / "new", "--ages", file)[0] == 0
+    path = tmp_path / "new" / "study.yml"
+    study = load_study(path)[0]
+    assert study.length_unit == "cm" and names.items() <= study.ages.columns.items()
+    assert all(
+        "# guess" in line for line in path.read_text().splitlines() if re.match(r"    \w", line)
+    )
+    assert run_study(path).sections["growth"].facts["fit"].nobs == len(stock)
+
+    head, optional = path.read_text().split("lists every key.")
+    path.write_text(head + re.sub(r"(?m)^# ", "", optional))
+    assert load_study(path)[0].hindcast
+
+
+def test_it_does_not_choose_between_lengths(agebook, tmp_path, stock):
+    stock.rename(columns={"length": "TL"}).assign(FL=stock["length"] * 0.9).to_csv(
+        tmp_path / "f.csv"
+    )
+    assert (
+        "You must choose the column for length, from: TL, FL"
+        in agebook("new", tmp_path, "--ages", tmp_path / "f.csv")[1]
+    )
+    status, _, errors = agebook("check", tmp_path)
+    assert status == 2 and "no column 'length'" in errors
+
+
+def test_it_never_overwrites(agebook, study, tmp_path):
+    before = study().read_text()
+    assert agebook("new", tmp_path, "--ages", tmp_path / "fish.csv")[0] == 2
+    assert (tmp_path / "study.yml").read_text() == before
+
+
+def test_the_as_saved_lane_snapper(agebook, tmp_path, real_path):
+    assert agebook("new", tmp_path, "--ages", real_path("as_saved/lane_snapper.csv"))[0] == 0
+    path = tmp_path / "study.yml"
+    assert "length" not in load_study(path)[0].ages.columns
+    path.write_text(
+        path.read_text()
+        .replace("# length: FFL mm", "length: FFL mm")
+        .replace("# age: Final", "age: Final")
+    )
+    assert run_study(path).tables["growth"].at[0, "estimate"] == pytest.approx(359.539, abs=0.001)

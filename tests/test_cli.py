@@ -1,0 +1,51 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+
+def test_tables_are_written_twice_alike(agebook, study, tmp_path):
+    for out in ("one", "two", "one"):
+        assert agebook("tables", study(), "--out", tmp_path / out)[0] == 0
+    files = sorted((tmp_path / "one").glob("*.csv"))
+    assert all(file.read_bytes() == (tmp_path / "two" / file.name).read_bytes() for file in files)
+    assert (tmp_path / "one" / "excluded.csv").read_text() == "file,row,reason\n"
+    growth = pd.read_csv(tmp_path / "one" / "growth.csv")
+    assert list(growth) == ["parameter", "estimate", "se", "lower", "upper"]
+    sheets = pd.read_excel(tmp_path / "one" / "tables.xlsx", sheet_name=None)
+    assert set(sheets) == {file.stem for file in files}
+    pd.testing.assert_frame_equal(sheets["growth"], growth)
+
+
+def test_check_prints_rows_and_warnings_and_writes_nothing(agebook, study, stock, tmp_path):
+    stock.loc[10, ["age", "length"]], stock.loc[20, "length"] = [0.1, 900], -999
+    status, printed, _ = agebook("check", study())
+    assert status == 0 and "400 rows read, 399 used" in printed
+    assert (
+        "1 impossible length: row 22" in printed and "Outliers, kept in the fit: row 12" in printed
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["fish.csv", "study.yml"]
+
+
+def test_a_failed_run_leaves_the_earlier_tables(agebook, study, tmp_path):
+    agebook("tables", study())
+    before = (tmp_path / "tables" / "growth.csv").read_bytes()
+    status, _, errors = agebook("tables", study("key: {by: port}"))
+    assert status == 2 and "no column 'port'" in errors and "fleet" in errors
+    assert (tmp_path / "tables" / "growth.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["check", "tables", "build"])
+def test_a_missing_study_is_bad_input(agebook, tmp_path, command):
+    status, printed, errors = agebook(command, tmp_path / "none.yml")
+    assert (status, printed) == (2, "") and "There is no file" in errors
+    assert not list(tmp_path.iterdir())
+
+
+def test_formulas_stay_text_in_the_csvs_and_the_workbook(agebook, study, stock, tmp_path):
+    labels = stock["fleet"].map({"REC": "=1+1", "CM": "@SUM(A1)", "Survey": "-3"})
+    agebook("tables", study("key: {by: fleet}", stock.assign(fleet=labels)))
+    table = pd.read_csv(tmp_path / "tables" / "mortality.csv")
+    assert set(table["fleet"]) == {"'=1+1", "'@SUM(A1)", "-3"}
+    book = openpyxl.load_workbook(tmp_path / "tables" / "tables.xlsx")
+    assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
+    assert "=1+1" in [cell.value for cell in book["mortality"]["A"]]
