@@ -262,4 +262,4 @@ def catch_curves(
         warn(f"Too few ages for some catch curves in {listed(dict.fromkeys(failed), 5)}.")
     if rising := int((result["z"] <= 0).sum()):
         warn(f"{rising} catch curves have Z of zero or less: catch does not fall with age there.")
-    return result.astype({"first_age": "Int64", "last_age": "Int64"})
+    return result.astype({**strata.dtypes, "first_age": "Int64", "last_age": "Int64"})

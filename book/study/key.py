@@ -70,16 +70,13 @@ page.table(
 
 # %% tags=["remove-input"]
 page.say(f"{findings.mortality(results)} {findings.plus_group_effect(results)}")
-drawn = tables["mortality"][
-    tables["mortality"]["method"].isin([results.study.mortality.method, "paper"])
-]
+drawn = tables["mortality"][tables["mortality"]["method"].isin(["regression", "paper"])]
 page.figure(
     figures.catch_curves(
         {name: part.set_index("age")["number"] for name, part in strata.items()},
         figures.split(drawn, settings.by),
     ),
-    "Catch curves. Each line has the estimated slope, and is "
-    "drawn through the centre of its points.",
+    "Catch curves, with the regression lines.",
     "Numbers at age on a log scale, with straight lines through the ages "
     f"past the peak. {findings.mortality(results)}",
 )

@@ -47,7 +47,7 @@ for name, table in filled.items():
 # ## Would a curve do?
 #
 # A von Bertalanffy curve is also fitted to each period's fish, with no truncation and with each fish
-# weighted by one over the number at its age. The empirical means have a mean residual of zero at every
+# weighted only by one over the number at its age. The empirical means have a mean residual of zero at every
 # age, by construction. The curve need not.
 
 # %% tags=["remove-input"]

@@ -144,6 +144,8 @@ def fit_groups(
     model, fixed = specify(curve, variance, fixed)
     codes, labels = columns.label_codes(columns.column(fish, by))
     check_size("groups to compare", len(labels), f"Is '{by}' an id? Choose a coarser column.")
+    if labels.empty:
+        raise FitError(f"'{by}' is blank for every fish. Choose another column.")
     keep, _ = columns.screen(fish.index, {f"no {by}": codes < 0})
     fish, codes = fish[keep], codes[keep]
     sample = prepare(fish, age, length, min_size, max_size, weights, cluster)

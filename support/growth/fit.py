@@ -105,7 +105,7 @@ def fit_sample(
     if not (plain.diagonal() > 0).all():
         plain = np.full_like(plain, np.nan)
     cov, df, messages = plain, np.full(len(theta), np.inf), []
-    if sample.weighted or sample.cluster is not None:
+    if free.any() and (sample.weighted or sample.cluster is not None):
         scores = sample.total_by_cluster(model.scores(theta, sample.fish)[free])
         cov, df[free] = _sandwich(plain, scores)
         if sample.cluster is not None and scores.shape[1] < FEW_TRIPS:
@@ -118,7 +118,7 @@ def fit_sample(
     params = pd.Series(theta, index=model.names)
     se = np.sqrt(np.maximum(cov.diagonal(), plain.diagonal()))
     doubt = _doubt(model, theta, se, fixed, best.converged, cells)
-    messages = doubt + messages + _oddities(model, theta, sample, cells)
+    messages = doubt + messages + _oddities(model, theta, fixed, sample, cells)
     return GrowthFit(
         params=params,
         llf=float(best.llf),
@@ -156,7 +156,10 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
     """
     units = scores.shape[1]
     if units < 2:
-        raise FitError("All fish come from one trip. Leave out the trip column, or add trips.")
+        raise FitError(
+            "All fish come from one trip. Add trips, or leave out "
+            "cluster= to treat them as independent."
+        )
     influence = bread @ scores
     cov = influence @ influence.T * units / (units - 1)
     squares = influence**2
@@ -193,13 +196,21 @@ def _doubt(
     ]
 
 
-def _oddities(model: Model, theta: Array, sample: Sample, cells: Cells) -> list[str]:
+def _oddities(
+    model: Model, theta: Array, fixed: Mapping[str, float], sample: Sample, cells: Cells
+) -> list[str]:
     messages = []
     youngest = cells.age.min()
     if (smallest := model.curve.mean(theta, youngest)) < 0:
         messages.append(
             f"The fitted length at the youngest age ({youngest:.3g}) is below zero "
             f"({smallest:.3g}). Do not use the curve there; add young fish or try another curve."
+        )
+    longest = sample.fish.mean.max()
+    if "linf" not in fixed and 1.25 * longest < theta[0] <= 2 * cells.mean.max():
+        messages.append(
+            f"linf ({theta[0]:.4g}) is well beyond the longest fish ({longest:.4g}), so it is an "
+            "extrapolation. Use the curve only over the ages that were sampled."
         )
     if far := len(find_outliers(model, theta, sample.fish)):
         messages.append(

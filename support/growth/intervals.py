@@ -1,7 +1,7 @@
 """Refit a growth model many times: profile limits and the bootstrap."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -38,6 +38,7 @@ def profile_limit(
             return theta[place] * np.exp(distance * np.clip(reach / theta[place], -1, 1))
         return theta[place] + distance * reach
 
+    @cache  # a second visit, from another start, must not give another answer
     def height(distance: float) -> float:
         start = solved[min(solved, key=lambda known: abs(known - distance))].copy()
         start[place] = value(distance)

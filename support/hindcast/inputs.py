@@ -110,9 +110,10 @@ def people_in(
     check_choice("interpolation", interpolation, ("linear", "geometric"))
     people = columns.numbers(columns.column(census, state)) if state in census else np.empty(0)
     if np.isnan(people).all():
+        others = census.columns[census.notna().any()]
         raise InputError(
-            f"There is no population for state '{state}'.{nearest(state, census.columns)} "
-            f"The population table has: {listed(census.columns, 20)}."
+            f"There is no population for state '{state}'.{nearest(state, others)} "
+            f"The population table has: {listed(others, 20)}."
         )
     known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
     if (bad := (people <= 0) | np.isinf(people)).any():

@@ -15,6 +15,7 @@ from support.hindcast.design import SCOTT, TERMS, Design
 from support.hindcast.inputs import SERIES
 
 DRAWS = 10_000
+HUGE = 200  # a log catch beyond this is no number at all, and would overflow when summed
 
 
 def fit_hindcast(
@@ -193,11 +194,8 @@ class Hindcast:
         """`predict` for each state and mode: a row for each year and series, with exact limits."""
         check_level(alpha)
         rows = self._grid(years)
-        frame = np.exp(
-            self._ols.get_prediction(self._design.matrix(rows))
-            .summary_frame(alpha)
-            .filter(regex="mean$|obs")
-        )
+        logs = self._ols.get_prediction(self._design.matrix(rows)).summary_frame(alpha)
+        frame = _back_transform(logs[["mean", "obs_ci_lower", "obs_ci_upper"]])
         table = rows[["year", *SERIES, "people"]].assign(
             catch=frame["mean"],
             catch_corrected=frame["mean"] * self.correction,
@@ -239,12 +237,13 @@ class Hindcast:
         scatter = rng.standard_normal((matrix.shape[1], DRAWS)) * sd
         limits = [
             np.quantile(
-                np.exp(mean[:, None] + x @ shift + scatter).sum(0), [alpha / 2, 1 - alpha / 2]
+                np.exp(np.minimum(mean[:, None] + x @ shift + scatter, HUGE)).sum(0),
+                [alpha / 2, 1 - alpha / 2],
             )
             for mean, x in zip(centre, matrix, strict=True)
         ]
         table = pd.DataFrame(
-            {"catch": np.exp(centre).sum(axis=1)}, index=pd.Index(wanted, name="year")
+            {"catch": _back_transform(centre).sum(axis=1)}, index=pd.Index(wanted, name="year")
         )
         table["catch_corrected"] = table["catch"] * self.correction
         table[["lower", "upper"]] = limits
@@ -288,12 +287,21 @@ class Hindcast:
         rate = (base["catch"] / base["people"]).rename("rate").reset_index()
         hidden = self._data[self._data["year"] < years[hide]].merge(rate)
         rows = pd.DataFrame({"observed": hidden["catch"]})
-        rows["catch"] = np.exp(later._design.matrix(hidden) @ later.params)
+        rows["catch"] = _back_transform(later._design.matrix(hidden) @ later.params)
         rows["catch_corrected"] = rows["catch"] * later.correction
         rows["proportional"] = hidden["rate"] * hidden["people"]
         table = rows.groupby(hidden["year"]).sum()
         errors = table.drop(columns="observed").div(table["observed"], axis=0) - 1
         return table.join(errors.add_suffix("_error"))
+
+
+def _back_transform(logs: Any) -> Any:
+    if np.max(np.asarray(logs)) > HUGE:
+        raise FitError(
+            "The hindcast runs off to infinity, because the data cannot separate population from "
+            "year. Pool states, drop the term 'year:state', or hindcast fewer years."
+        )
+    return np.exp(logs)
 
 
 def _with_weight(table: pd.DataFrame, mean_weight: float | None) -> pd.DataFrame:

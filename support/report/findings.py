@@ -185,8 +185,9 @@ def landings_curve(results: Results) -> str:
         else "That is no more than chance could give, so these data do not rule the curve out."
     )
     return (
-        f"Of the {len(judged)} well-sampled ages, the landings curve misses the mean by more than "
-        f"two standard errors at {missed}. {verdict}"
+        f"There are {len(judged)} well-sampled ages. The landings "
+        "curve misses the mean by more than "
+        f"two standard errors at {missed} of them. {verdict}"
     )
 
 
@@ -252,16 +253,19 @@ def mortality(results: Results) -> str:
 
 
 def plus_group_effect(results: Results) -> str:
-    z = results.tables["mortality"].set_index("method")["z"]
-    change = (
-        (z[["paper"]].to_numpy() - z[["regression"]].to_numpy()) if "paper" in z else np.array([])
+    table = results.tables["mortality"]
+    with_it, without = (
+        table.loc[table["method"] == m, "z"].to_numpy() for m in ("paper", "regression")
     )
-    if not np.isfinite(change).any():
-        return "There is no plus group whose effect on Z could be shown."
-    middle = np.nanmedian(change)
+    change = with_it - without[: len(with_it)]
+    change = change[np.abs(change) > 1e-9]  # where the plus group has fish
+    if not len(change):
+        return "No catch curve reaches a plus group."
+    middle = np.median(change)
     return (
         f"Including the plus group {'lowers' if middle < 0 else 'raises'} the regression's Z by "
-        f"{number(abs(middle), 2)} per year{' (the median over strata)' * (len(change) > 1)}."
+        f"{number(abs(middle), 2)} per year"
+        + (f" (the median of the {len(change)} strata that reach it)." if len(change) > 1 else ".")
     )
 
 
@@ -330,12 +334,16 @@ def reweighting(results: Results) -> str:
     )
 
 
+def _roughly(value: float) -> str:
+    return number(float(f"{value:.3g}"), 3)
+
+
 def hindcast(results: Results) -> str:
     assert results.study.hindcast
     rows, unit = results.tables["hindcast"].query("model == 'B'"), results.study.hindcast.catch_unit
     ends = [
-        f"{number(row.catch_corrected, 3)} {unit} in {row.year} "
-        f"({number(row.lower, 3)} to {number(row.upper, 3)})"
+        f"{_roughly(row.catch_corrected)} {unit} in {row.year} "
+        f"({_roughly(row.lower)} to {_roughly(row.upper)})"
         for row in rows.iloc[[0, -1]].drop_duplicates().itertuples()
     ]
     return (
@@ -362,6 +370,13 @@ def extrapolation(results: Results) -> str:
             "so, other terms aside, half the people would take "
             f"{number(100 * 0.5**power, 2)}% of the catch."
         )
+        seen = model.fitted().drop_duplicates(["state", "year"])
+        pairs = seen.assign(log=np.log(seen["people"])).groupby("state")[["log", "year"]].corr()
+        if np.isfinite(r := pairs.xs("log", level=1)["year"].abs().median()):
+            text += (
+                f" Within a state, the median correlation of log population with year is {r:.2f}. "
+                "The nearer that is to 1, the less a state's own years can tell the two apart."
+            )
     return text
 
 

@@ -32,6 +32,8 @@ HEADINGS = {
     "catch_error": "Error: plain",
     "catch_corrected_error": "Error: corrected",
     "proportional_error": "Error: proportional",
+    "group1": "Group 1",
+    "group2": "Group 2",
     "se_summed": "Summed SE",
     "se_bootstrap": "Bootstrap SE",
     "llf": "Log-likelihood",
@@ -41,7 +43,7 @@ HEADINGS = {
     "p_cluster": "p, by trip",
     "rho": "ρ",
     "deff": "Design effect",
-    "deff_paper": "1 + (m − 1)ρ",
+    "deff_paper": "1+(m−1)ρ",
     "effective_n_mean": "Bootstrap n: mean",
     "effective_n_composition": "Bootstrap n: composition",
     "ss": "Sum of squares",
@@ -132,4 +134,5 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
         decimals = 1
     if decimals is None:
         decimals = min(_decimals(finite.quantile(0.75) or finite.max(), 3 + (name in _FINE)), 4)
-    return [number(value, decimals=int(decimals)) for value in values]
+    runaway = 1e4 * max(finite.median(), 1) if name.startswith("linf") else np.inf
+    return [f"{v:.0e}" if v > runaway else number(v, decimals=int(decimals)) for v in values]

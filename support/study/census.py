@@ -10,7 +10,7 @@ from support.errors import InputError, listed
 from support.study.layout import Layout
 from support.study.read import Table, read_table
 from support.study.schema import Hindcast, Source
-from support.study.values import fold, label
+from support.study.values import TOTAL, fold, label
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +28,19 @@ def read_census(section: Hindcast, folder: Path) -> Census:
     """Read the files that the hindcast section names."""
     kinds = {"year": "year", "state": "label", "mode": "label"}
     amounts = ["catch", "landings", "discards"]
-    if "catch" in section.catch.columns:  # a stated total is not second-guessed by other headers
-        amounts = [name for name in amounts if name in section.catch.columns]
-    elif "landings" in section.catch.columns:
+    if "catch" in section.catch.mapped:  # a stated total is not second-guessed by other headers
+        amounts = [name for name in amounts if name in section.catch.mapped]
+    elif "landings" in section.catch.mapped:
         amounts.remove("catch")
     catch = read_table(section.catch, folder, kinds | dict.fromkeys(amounts, "amount"), kinds)
     if "landings" not in catch.frame:
         catch.need(["catch"])
+
+    labels = catch.frame[["state", "mode"]]
+    if labels.isna().all().any():
+        raise InputError(f"{catch.name}: the state or the mode is blank in every row. Fill it in.")
+    sums = labels.fillna("").map(TOTAL.fullmatch).notna().any(axis=1)
+    catch = catch.without(sums, "a total, not a record")
 
     rename = {fold(old): new for old, new in section.rename.items()}
     frame = catch.frame.assign(state=_renamed(catch.frame["state"], rename))
@@ -68,8 +74,8 @@ def _with_years(table: Table) -> Table:
 
 def _surveys(source: Source, layout: Layout) -> dict[str, str]:
     """The surveys that the study maps, or else every column but the year."""
-    mapped = [name for name in source.columns if name != "year"]
-    year = fold(source.columns.get("year", "year"))
+    mapped = [name for name in source.mapped if name != "year"]
+    year = fold(source.mapped.get("year", "year"))
     surveys = mapped or [fold(header) for header in layout.named if fold(header) != year]
     return {"year": "year", **dict.fromkeys(surveys, "amount")}
 
@@ -80,12 +86,12 @@ def _population(
     """The population file, and its contents as year, state, people."""
 
     def has(layout: Layout, names: Iterable[str]) -> bool:
-        return all(layout.places(source.columns.get(name, name)) for name in names)
+        return all(layout.places(source.mapped.get(name, name)) for name in names)
 
     def states(layout: Layout) -> list[str]:
         return [
             name
-            for name in [*source.columns, *map(fold, layout.named)]
+            for name in [*source.mapped, *map(fold, layout.named)]
             if name in rename and has(layout, [name])
         ]
 

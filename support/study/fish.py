@@ -136,16 +136,16 @@ def _label_names(study: Study) -> list[str]:
 def hidden_names(study: Study) -> set[str]:
     """The names under which id columns can be reached in this study."""
     sources = filter(None, [study.ages, study.lengths])
-    return {name for source in sources for name in privacy.id_names(source.columns)}
+    return {name for source in sources for name in privacy.id_names(source.mapped)}
 
 
 def _read(
     source: Source, folder: Path, kinds: dict[str, str], required: Iterable[str], by_date: bool
 ) -> Table:
-    if by_date or "year" in kinds or "date" in source.columns:
+    if by_date or "year" in kinds or "date" in source.mapped:
         kinds = kinds | {"date": "date", "year": "year"}
     table = read_table(source, folder, kinds, required)
-    for name in source.columns:
+    for name in source.mapped:
         if name not in kinds and (
             hint := difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.75)
         ):

@@ -10,10 +10,9 @@ import pandas as pd
 from support.capacity import check_size
 from support.errors import InputError, listed, nearest
 from support.study.sheets import Sheet
-from support.study.values import fold, number_readings, tidy
+from support.study.values import TOTAL, fold, number_readings, tidy
 
 HEAD = 100  # the header must be among the first rows
-_TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|mean:?|average:?")
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Layout:
         """
         places, width = sorted(set(places)), len(self.headers)
         columns: list[list[str]] = [[] for _ in places]
-        numbers, faults = [], {}
+        numbers, totals, faults = [], [], {}
         rows = islice(self.sheet.rows(), self.position + 1, most)
         for number, row in enumerate(rows, self.sheet.first_row + self.position + 1):
             check_size("rows in a file", number - 1, "Split the data by stock.")
@@ -64,12 +63,14 @@ class Layout:
                 continue
             if self.sheet.delimiter and len(row) > width and row[width].strip():
                 faults[number] = "more cells than the header has"
-            elif _TOTAL.fullmatch(first.strip().casefold()):
-                faults[number] = "a total, not a record"
+            elif TOTAL.fullmatch(first.strip()):
+                totals.append(number)
             row += [""] * (width - len(row))
             numbers.append(number)
             for column, place in zip(columns, places, strict=True):
                 column.append(row[place])
+        if len(totals) <= max(3, len(numbers) / 10):  # more are labels, as in a type of length
+            faults |= dict.fromkeys(totals, "a total, not a record")
         frame = pd.DataFrame(dict(zip(places, columns, strict=True)), index=numbers, dtype=object)
         return frame.rename_axis("row"), pd.Series(faults, dtype=object)
 

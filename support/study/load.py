@@ -18,7 +18,7 @@ from support.study.sheets import decode, read_bytes
 def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
     """The checked study, and its keys and values as written."""
     with about(path.name):
-        raw = _parse(decode(read_bytes(path, "bytes in a study file"), None))
+        raw = _parse(decode(read_bytes(path, "bytes in a study file"), None).replace("\xa0", " "))
         if not isinstance(raw, dict):
             raise InputError("This is not a study file. Make one with: agebook new DIR --ages FILE")
         try:

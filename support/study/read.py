@@ -66,16 +66,17 @@ def read_table(
     "label". The header row is the first with all `required` columns, unless `suits` says.
     """
     name = Path(source.file.replace("\\", "/")).name
-    wanted = {ours: source.columns.get(ours, ours) for ours in required}
+    wanted = {ours: source.mapped.get(ours, ours) for ours in required}
     with about(name):
         data = read_bytes(folder / Path(source.file.replace("\\", "/")).expanduser())
         suits = suits or (lambda layout: all(map(layout.places, wanted.values())))
         layout = find_layout(open_sheets(data, source.encoding), source.sheet, suits)
-        for ours, header in (wanted | source.columns).items():
+        for ours, header in (wanted | source.mapped).items():
             if not layout.places(header):
                 raise layout.absent(ours, header)
         kinds = kinds(layout) if callable(kinds) else kinds
-        places = {ours: layout.places(source.columns.get(ours, ours)) for ours in kinds}
+        headers = {ours: ours for ours in kinds} | source.columns | wanted
+        places = {ours: layout.places(headers[ours] or "") for ours in kinds}
         places = {ours: found for ours, found in places.items() if found}
         cells, faults = layout.cells(i for found in places.values() for i in found)
         if cells.empty:

@@ -140,6 +140,7 @@ def run_study(path: Path | str, progress: Callable[[str], object] = str) -> Resu
 def _in_study_terms(message: str) -> str:
     """Reword advice about a Python argument as advice about the study file."""
     message = re.sub(r"fixed=\{'(\w+)': ", r"fixed: {\1: ", message)
+    message = message.replace("leave out cluster=", "set  trip: null  under columns")
     return message.replace("fixed=", "the key growth.fixed")
 
 

@@ -21,7 +21,7 @@ from support.growth.likelihood import VARIANCES
 from support.hindcast.design import TERMS
 from support.length_at_age import RULES
 from support.mortality import METHODS
-from support.study.values import fold
+from support.study.values import date_readings, fold
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4}
 
@@ -46,11 +46,14 @@ def _size(text: Any, signed: bool = False) -> Size:
     return Size(float(match[1]), match[2] and (match[2] if match[2] in MILLIMETRES else "in"))
 
 
-def _day(text: Any, month: int, day: int) -> date:
-    try:
-        return date(int(text), month, day) if len(str(text)) == 4 else date.fromisoformat(str(text))
-    except ValueError:
-        raise ValueError(f"'{text}' is not a year or a date. Write 1992 or 1992-06-30") from None
+def _day(text: Any, end: int) -> date:
+    """The first (0) or last (1) day of a year or a date, if it can be read in only one way."""
+    readings = set(date_readings(fold(str(text))).values())
+    if len(readings) != 1 or re.fullmatch(r"\d{5}", str(text)):
+        raise ValueError(
+            f"'{text}' is not a year or a date that is clear. Write 1992 or 1992-06-30"
+        )
+    return date.fromordinal(readings.pop()[end])
 
 
 def _one_of(what: str, valid: Any) -> AfterValidator:
@@ -94,7 +97,9 @@ class Source(Section):
     """A data file."""
 
     file: str = entry(..., "A CSV, TSV, xlsx or Parquet file, relative to the study file.")
-    columns: dict[Name, str] = entry({}, "Our name: the file's header. Leave out those that match.")
+    columns: dict[Name, str | None] = entry(
+        {}, "Our name: the file's header. Leave out those that match; null ignores one."
+    )
     sheet: str | None = entry(None, "The workbook's sheet. Default: the one with the columns.")
     encoding: str | None = entry(None, "Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.")
     decimal: Literal[".", ","] | None = entry(None, "The decimal mark, where 1,234 is ambiguous.")
@@ -102,6 +107,11 @@ class Source(Section):
         None, "For dates like 03/04/2011."
     )
     missing: Annotated[list[str], _listed] = entry([], "More codes for a missing value, as [-999].")
+
+    @property
+    def mapped(self) -> dict[str, str]:
+        """The columns that are given a header."""
+        return {ours: header for ours, header in self.columns.items() if header is not None}
 
     @model_validator(mode="before")
     @classmethod
@@ -118,10 +128,10 @@ class AgeSource(Source):
 class Span(Section):
     """A range of dates."""
 
-    start: Annotated[date, BeforeValidator(partial(_day, month=1, day=1))] | None = entry(
+    start: Annotated[date, BeforeValidator(partial(_day, end=0))] | None = entry(
         None, "The first year or date, inclusive.", alias="from"
     )
-    end: Annotated[date, BeforeValidator(partial(_day, month=12, day=31))] | None = entry(
+    end: Annotated[date, BeforeValidator(partial(_day, end=1))] | None = entry(
         None, "The last year or date, inclusive.", alias="to"
     )
 
@@ -241,7 +251,7 @@ class Mortality(Section):
     """Catch curves, for each stratum of the key."""
 
     method: Annotated[str, _one_of("method", METHODS)] = entry(
-        "chapman_robson", f"The one to put first: {', '.join(METHODS)}."
+        "regression", f"The one in the summary: {', '.join(METHODS)}."
     )
     first_age: Age | None = entry(None, "Default: the age of peak catch.")
     last_age: Age | None = entry(None, "Default: the last age before the plus group.")
@@ -265,7 +275,7 @@ class Hindcast(Section):
     rename: dict[str, str] = entry({}, "Rename states in both files, as {FLW: FL, Florida: FL}.")
     pool: dict[str, list[str]] = entry({}, "States that share coefficients, as {MS/AL: [MS, AL]}.")
     terms: Annotated[list[Annotated[str, _one_of("term", TERMS)]], _listed] | None = entry(
-        None, f"From {', '.join(TERMS)}. Default: Scott's."
+        None, f"From {', '.join(TERMS)}. Default: Scott's.", min_length=1
     )
     fit_years: Span = entry(Span(), "The years of catch to fit. Default: all.")
     years: Span = entry(Span(), "The years to hindcast. Default: first census to first catch.")

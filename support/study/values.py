@@ -10,13 +10,17 @@ from typing import NamedTuple
 MISSING = frozenset(["", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", ".", "-", "–", "—"])
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _EXCEL_ZERO = date(1899, 12, 30).toordinal()
-_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+#: Invisible characters go, and full-width ones become their plain twins.
+_PLAIN = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
+TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
 def tidy(text: str) -> str:
     """Text without stray, doubled or invisible spaces."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     return " ".join(text.split())
 
 

@@ -128,6 +128,18 @@ def test_thin_data_are_marked_doubtful(ages, mean, name, seed):
     assert fit.doubtful and "doubtful" in fit.summary() and "doubtful" in repr(fit)
 
 
+def test_all_parameters_can_be_fixed_at_once(by_trip, truth):
+    fit = fit_growth(by_trip, fixed=truth, cluster="trip")
+    mean = mean_length(truth, by_trip["age"])
+    assert fit.llf == pytest.approx(stats.norm.logpdf(by_trip["length"], mean, truth["sd"]).sum())
+
+
+def test_a_linf_far_beyond_the_fish_draws_a_warning(truth):
+    fish = landings({**truth, "sd": 8}, 5000).query("age < 4.5")
+    with pytest.warns(AgebookWarning, match="well beyond the longest fish"):
+        assert not fit_growth(fish).doubtful
+
+
 def test_there_is_no_hidden_bound_on_linf():
     age = np.resize(np.arange(1, 7), 300)
     fish = pd.DataFrame(

@@ -85,6 +85,12 @@ def test_intervals_cover_and_the_correction_removes_the_bias():
     assert 90 <= row["coverage"] <= 99 and row["plain"] < 65 and 92 < row["corrected"] < 112
 
 
+def test_a_hindcast_that_runs_off_is_refused():
+    steep = CATCH.assign(catch=CATCH["catch"] * np.exp(3.0 * (2000 - CATCH["year"])))
+    with pytest.raises(FitError, match="runs off"):
+        fit_hindcast(steep, CENSUS, POOL).predict([1900])
+
+
 def test_the_rival_is_exact_when_catch_follows_population():
     rows = simulated.gulf_series(range(1981, 2001))
     table = fit_hindcast(rows.assign(catch=0.3 * rows["people"]), CENSUS).backtest(3)

@@ -58,6 +58,7 @@ FORMS = {
     ),
     "notes over lines": lambda f: text(f.assign(note='two\nlines, "quoted"')),
     "thousands": lambda f: text(f.assign(length=f["length"].map("{:,.1f}".format))),
+    "full-width digits": lambda f: text(f).replace("1020.5", "１０２０．５"),
     "us dates": lambda f: text(f, date_format="%m/%d/%Y %H:%M"),
     "day-first dates": lambda f: text(f, date_format="%d.%m.%y"),
     "month names": lambda f: text(f, date_format="%d-%b-%y"),
@@ -153,6 +154,11 @@ def test_bad_rows_are_set_aside_by_their_row_in_the_file(study, stock):
     assert results.tables["data"].loc[0, ["read", "used", "set_aside"]].tolist() == [411, 400, 11]
     assert results.sections["growth"].facts["fit"].nobs == 400
     assert results.tables["age_composition"]["number"].sum() == pytest.approx(403)
+
+
+def test_total_as_a_label_is_not_a_total_row(study, stock):
+    stock.insert(0, "length type", ["Total", "Fork"] * 200)
+    assert read(study(fish=stock)).excluded.empty
 
 
 def test_ids_stay_as_written_and_years_lose_their_decimals(study):

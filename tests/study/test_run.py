@@ -92,7 +92,9 @@ def test_a_hindcast_of_real_landings(tmp_path, real_path, census):
 
 
 def test_population_files_may_be_long_or_wide_either_way(study, tmp_path):
-    catch.catches(range(1981, 2001)).to_csv(tmp_path / "catch.csv")
+    catches = catch.catches(range(1981, 2001))
+    sums = catches.groupby(["year", "state"], as_index=False)["catch"].sum().assign(mode="Total")
+    pd.concat([catches, sums]).to_csv(tmp_path / "catch.csv")
     wide = published.coastal_population()
     long = wide.melt("year", var_name="State", value_name="People")
     across = long.pivot(index="State", columns="year", values="People").reset_index()
@@ -101,6 +103,7 @@ def test_population_files_may_be_long_or_wide_either_way(study, tmp_path):
         layout.to_csv(tmp_path / "census.csv", index=False, sep=";")
         path = study("hindcast: {catch: catch.csv, population: census.csv, years: {from: 1979}}")
         totals.append(run_study(path).tables["hindcast"])
+    assert run_study(path).tables["data"].loc[1, ["read", "used"]].tolist() == [300, 200]
     assert totals[0].equals(totals[1]) and totals[0].equals(totals[2])
     wide.drop(columns="TX").to_csv(tmp_path / "census.csv")
     with pytest.raises(InputError, match="no population for state 'TX'"):
@@ -146,6 +149,18 @@ def test_a_doubtful_fit_is_marked_in_every_table(study):
     for name in ("growth", "growth_at_age", "growth_correlations"):
         assert (results.tables[name]["note"] == "doubtful fit").all()
     assert any("fixed: {linf:" in message for _, message in results.warnings)
+
+
+def test_a_column_that_matches_can_be_ignored(study, stock):
+    with pytest.raises(InputError, match="one trip.*trip: null"):
+        run_study(study(fish=stock.assign(trip="A")))
+    assert "design_effects" in run_study(study(fish=None, ages="columns: {trip: null}")).skipped
+
+
+def test_a_blank_year_keeps_its_fish_and_the_other_years_their_labels(study, stock):
+    tables = run_study(study("key: {by: year}", stock.assign(date=stock["date"][10:]))).tables
+    assert tables["age_composition"]["number"].sum() == pytest.approx(len(stock))
+    assert tables["mortality"]["year"].dtype == tables["age_composition"]["year"].dtype == "Int64"
 
 
 def test_methods_that_the_data_do_not_allow_say_what_they_need(study, stock):

@@ -1,7 +1,7 @@
 """A study's comparisons of growth between groups."""
 
 import support
-from support.errors import warn
+from support.errors import collected, warn
 from support.growth.compare import GroupFits
 from support.study.fish import Fish
 from support.study.schema import Study
@@ -15,7 +15,11 @@ def run(study: Study, fish: Fish, fitted: Outcome) -> Outcome:
         fish.ages.need([section.by, *section.where, *section.unless])
         name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
         rows = fish.select(fish.ages, section, fitted.facts["used"])
-        groups[name] = support.fit_groups(rows, section.by, **fitted.facts["options"])
+        with collected() as messages:
+            groups[name] = support.fit_groups(rows, section.by, **fitted.facts["options"])
+        for message in messages:
+            if ": Outliers:" not in message:  # they are judged, and listed, by the pooled curve
+                warn(message)
     curves = {name: g.table().rename_axis("group").reset_index() for name, g in groups.items()}
     tests, pairs = {}, {}
     for name, group in groups.items():

@@ -31,7 +31,7 @@ def run(section: Hindcast, census: Census, seed: int) -> Outcome:
             raise InputError(str(error).replace("narrow the years", "narrow fit_years")) from None
         if census.surveys is not None:
             models["A"] = support.fit_hindcast(
-                *data, census.surveys, terms and [*terms, "ln(abundance)"], **how
+                *data, census.surveys, None if terms is None else [*terms, "ln(abundance)"], **how
             )
     fitted = models["B"].fitted()
     known = census.population.dropna().groupby("state")["year"].min()[fitted["state"].unique()]
