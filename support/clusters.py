@@ -16,15 +16,17 @@ from support.replicates import run_replicates
 
 def _groups(
     fish: pd.DataFrame, length: str, cluster: str, by: Names, min_trip_size: int
-) -> Iterator[tuple[dict[str, Any], Array, Array]]:
-    """For each group: its labels, its lengths, and their trips numbered from 0."""
+) -> Iterator[tuple[dict[str, Any], Array, Array, Array]]:
+    """For each group: its labels, its lengths, their trips numbered from 0, and those trips' ids."""
     size = columns.numbers(columns.column(fish, length))
     codes, strata = columns.strata(fish, by)
     faults = columns.length_faults(size)
     faults |= {f"no {name}": strata[name].isna().to_numpy()[codes] for name in strata}
     keep, _ = columns.screen(fish.index, faults)
-    trips = columns.cluster_codes(columns.column(fish, cluster)[keep])
-    data = pd.DataFrame({"group": codes[keep], "trip": trips, "length": size[keep]})
+    ids = columns.column(fish, cluster)[keep]
+    data = pd.DataFrame(
+        {"group": codes[keep], "trip": columns.cluster_codes(ids), "length": size[keep]}
+    )
     if min_trip_size > 1:
         small = data.groupby(["group", "trip"])["length"].transform("size") < min_trip_size
         reason = f"on a trip of fewer than {min_trip_size} fish"
@@ -33,7 +35,8 @@ def _groups(
         raise InputError("No fish are left. Check the length column, or lower min_trip_size.")
     for code, part in data.groupby("group"):
         labels = {name: strata.at[code, name] for name in strata}
-        yield labels, part["length"].to_numpy(), pd.factorize(part["trip"])[0]
+        named = ids.iloc[part["trip"].drop_duplicates().index].to_numpy()
+        yield labels, part["length"].to_numpy(), pd.factorize(part["trip"])[0], named
 
 
 def design_effect(
@@ -72,7 +75,7 @@ def design_effect(
     [[1.0, 2.0]]
     """
     rows, lone = [], []
-    for labels, size, trip in _groups(fish, length, cluster, by, min_trip_size):
+    for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
         counts = np.bincount(trip)
         n, trips, mean = len(size), len(counts), size.mean()
         means, m = np.bincount(trip, size) / counts, n / trips
@@ -108,15 +111,15 @@ def dispersion_index(
     Returns
     -------
     DataFrame
-        A row a trip, in order of first appearance: the `by` columns, `n`, `mean`, `dispersion`.
+        A row a trip: the `by` columns, the trip's id, `n`, `mean`, `dispersion`.
     """
     parts = []
-    for labels, size, trip in _groups(fish, length, cluster, by, min_trip_size):
+    for labels, size, trip, ids in _groups(fish, length, cluster, by, min_trip_size):
         n = np.bincount(trip)
         classes = pd.Series(trip).groupby([trip, columns.length_bins(size, bin_width)]).size()
         squares = (classes**2).groupby(level=0).sum().to_numpy()
         values = {"n": n, "mean": np.bincount(trip, size) / n, "dispersion": 1 - squares / n**2}
-        parts.append(pd.DataFrame(labels | values))
+        parts.append(pd.DataFrame(labels | {cluster: ids} | values))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -153,7 +156,7 @@ def effective_size(
         raise InputError("trips and fish_per_trip must be 1 or more.")
     samples, rows = [], []
     shuffle = np.random.default_rng(seed)
-    for labels, size, trip in _groups(fish, length, cluster, by, min_trip_size):
+    for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
         order = np.lexsort([shuffle.random(len(trip)), trip])
         bins, counts = columns.length_bins(size, bin_width), np.bincount(trip)
         for drawn, most in product(trips, fish_per_trip):

@@ -5,7 +5,7 @@ import inspect
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -20,8 +20,15 @@ class AgebookWarning(UserWarning):
     """A result stands, but there is something to know before using it."""
 
 
+_COLLECTOR: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+
+
 def warn(message: str) -> None:
-    """Warn, pointing at the first caller outside this package."""
+    """Warn, pointing at the first caller outside this package, or add to an open `collected`."""
+    if (messages := _COLLECTOR.get()) is not None:
+        if message not in messages:
+            messages.append(message)
+        return
     level = 1
     frame = inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("support", "contextlib"):
@@ -31,20 +38,13 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """Gather agebook's warnings, once each, in a list that is complete when the block ends."""
+    """Gather this thread's warnings in a list, once each, in place of raising them."""
     messages: list[str] = []
-    show = warnings.showwarning
-
-    def keep(message: Any, category: type[Warning], *args: Any, **kwargs: Any) -> None:
-        if not issubclass(category, AgebookWarning):
-            show(message, category, *args, **kwargs)
-        elif str(message) not in messages:
-            messages.append(str(message))
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", AgebookWarning)
-        warnings.showwarning = keep
+    token = _COLLECTOR.set(messages)
+    try:
         yield messages
+    finally:
+        _COLLECTOR.reset(token)
 
 
 @contextmanager

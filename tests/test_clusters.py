@@ -1,3 +1,4 @@
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,7 +46,10 @@ def test_one_trip_has_no_design_effect_and_single_fish_have_none_to_pay():
 
 def test_dispersion_by_hand():
     fish = pd.DataFrame({"trip": list("aabbbb"), "length": [10, 20, 10, 25, 30, 60]})
-    assert dispersion_index(fish)["dispersion"].tolist() == [0, 2 * (0.25 * 0.75) + 0.5 * 0.5]
+    assert dispersion_index(fish).set_index("trip")["dispersion"].to_dict() == {
+        "a": 0,
+        "b": 2 * (0.25 * 0.75) + 0.5 * 0.5,
+    }
 
 
 def test_bootstrap_effective_sizes_follow_the_closed_form():
@@ -72,3 +76,10 @@ def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     effective_size(correlated(30, 8), replicates=60)
     assert "Trip bootstrap" in capsys.readouterr().err
+
+
+def test_replicates_on_threads_leave_later_warnings_audible():
+    with joblib.parallel_config(backend="threading", n_jobs=4):
+        effective_size(correlated(30, 8), replicates=400)
+    with pytest.warns(AgebookWarning):
+        design_effect(correlated(2, 8))

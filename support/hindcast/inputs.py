@@ -36,9 +36,12 @@ def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
 def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     """The usable rows (year, state, mode, catch), and the reason each other row was set aside.
 
-    Catch is the `catch` column, or else `landings`, plus `discards` if there is such a column.
+    Catch is the `catch` column, or else `landings`, plus `discards` if any are given. A row
+    that lacks either is set aside, since its catch would be too low.
     """
     parts = ["catch"]
+    if "discards" in catch and catch["discards"].isna().all():
+        catch = catch.drop(columns="discards")
     if "catch" not in catch and "landings" in catch:
         parts = ["landings", *(["discards"] if "discards" in catch else [])]
     elif "discards" in catch and "landings" not in catch:

@@ -46,7 +46,7 @@ def execute_all(paths: Sequence[Path], variables: Mapping[str, str]) -> list[Any
             notebook = client.execute(
                 env=env, cwd=path.parent, cleanup_kc=True, stderr=subprocess.DEVNULL
             )
-        except CellExecutionError as error:
+        except (CellExecutionError, RuntimeError) as error:  # the second, if the kernel dies
             raise BuildError(f"The page {path.stem} failed to run.\n{error}") from None
         if noise := [
             o.text

@@ -17,7 +17,6 @@ from support.study.read import Table, read_table
 from support.study.schema import MILLIMETRES, Selection, Size, Source, Span, Study
 
 INVERSE_N = "inverse_n"
-UNAGED = "no age (still counted among the measured fish)"
 _KINDS = {"age": "age", "calendar_age": "age", "length": "length", "trip": "id"}
 _KINDS |= {"min_size": "amount", "max_size": "amount"}
 #: Names of measurements and of result columns, which cannot also name a group.
@@ -105,7 +104,7 @@ def read_fish(study: Study, folder: Path) -> Fish:
         frame, oldest_known = _with_calendar_ages(ages.frame, study.ages.plus_group)
         limits, table = rules.assign_limits(frame, study.size_limits, study.length_unit)
         frame = frame.assign(**limits.where(limits >= 0))
-        frame["_reason"] = _growth_reasons(frame)
+        frame["_reason"] = _growth_reasons(frame, also_measured=lengths is None)
         _check_unit(frame["length"], study.length_unit)
     ages = replace(ages, frame=frame)
     return Fish(ages, lengths or ages, table, study.length_unit, oldest_known)
@@ -185,7 +184,7 @@ def _with_calendar_ages(frame: pd.DataFrame, plus_group: int | None) -> tuple[pd
     return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
 
 
-def _growth_reasons(frame: pd.DataFrame) -> np.ndarray:
+def _growth_reasons(frame: pd.DataFrame, also_measured: bool) -> np.ndarray:
     lower, upper = frame["min_size"], frame["max_size"].replace(0, np.inf)
     if (crossed := lower >= upper).any():
         raise InputError(
@@ -193,7 +192,7 @@ def _growth_reasons(frame: pd.DataFrame) -> np.ndarray:
             "size_limits and their units."
         )
     faults = {
-        UNAGED: frame["age"].isna(),
+        "no age" + " (still counted among the measured fish)" * also_measured: frame["age"].isna(),
         "plus group, with no exact age": frame["_age_plus"],
         "size limit unknown (a rule needs a date or label that is blank)": (lower + upper).isna(),
         **outside_limits(frame["length"].to_numpy(), lower.to_numpy(), upper.to_numpy()),

@@ -175,26 +175,26 @@ class _Reader:
         """The mark by which to read cells such as 1,234: stated, or shown by the other cells."""
         readings = self.readings[ours]
         twofold = {cell: r for cell, r in readings.items() if len(set(r.values())) > 1}
-        if self.source.decimal and self.delimiter or not twofold:
+        # A workbook's own numbers always come with a point, whatever its text cells have.
+        is_text = self.delimiter or all("," in cell for cell in twofold)
+        if not twofold or (self.source.decimal and is_text):
             return self.source.decimal or "."
         cell, both = next(iter(twofold.items()))
         small, large = sorted(both, key=lambda mark: abs(both[mark]))
-        if self.kinds[ours] in ("age", "year"):  # no age is in the thousands, and every year is
-            return small if self.kinds[ours] == "age" else large
+        kind = self.kinds[ours]
+        if kind in ("age", "year"):  # no age is in the thousands, and every year is
+            return small if kind == "age" else large
         for evidence in ([readings], self.readings.values()):
             marks = values.sole_reading(r for column in evidence for r in column.values())
             if len(marks) == 1:
                 return marks.pop()
-        plain = [r["."] for c, r in readings.items() if c.isdigit() and r]
-        if plain and self.kinds[ours] == "length" and np.median(plain) > 30 * both[small]:
-            return large  # 1,020 among 950s
-        if (
-            not marks
-            and self.delimiter in (",", None)
-            and (small == "." or plain or self.kinds[ours] == "amount")
-        ):
+        english = self.delimiter in (",", None) and (small == "." or kind == "amount")
+        if english and not marks:
             return "."
-        if not marks and small == "." and self.delimiter != ";":
+        whole = [reading["."] for c, reading in readings.items() if c.isdigit() and reading]
+        if whole and kind == "length" and 30 * both[small] < np.median(whole) > both[large] / 10:
+            return large  # 1,020 among 950s
+        if small == "." and self.delimiter != ";" and not marks:
             return "."
         raise InputError(
             f"Row {text.index[text == cell][0]} of column '{self.headers[ours]}' has {cell}, which "

@@ -112,6 +112,8 @@ def run_study(path: Path | str, progress: Callable[[str], object] = str) -> Resu
             section("design_effects", lambda: design_effects.run(study, fish), True)
         if study.compare:
             section("comparison", lambda: comparison.run(study, fish, fitted))
+        if effects := results.sections.get("design_effects"):
+            results.row_lists["dispersion"] = effects.facts["trips"]
         files.append((fish.ages, fitted.facts["reasons"], "the growth fit"))
         if fish.lengths is not fish.ages:
             files.append((fish.lengths, pd.Series(), "the measured fish"))

@@ -74,4 +74,4 @@ def test_text_stays_text_and_ids_stay_out(agebook, study, stock, tmp_path):
             content = file.read_bytes()
             assert not re.search(rb"TRIP-\d|Lady \d", content), file
             assert str(tmp_path).encode() not in content, file
-            assert file.stem not in ("excluded", "outliers", "fish")
+            assert file.stem not in ("excluded", "outliers", "dispersion", "fish")

@@ -102,6 +102,7 @@ def test_dates_that_can_mean_one_day(form):
         ("age;length\n1;950\n2;1.020", [950, 1020]),
         ("age;length\n1,5;1,250\n2;1 020", [1.25, 1020]),
         ("age;length\n1;25,400\n2;30,5", [25.4, 30.5]),
+        ("age,length\n0,1.125\n2,400", [1.125, 400]),
         ("age,length\n1,25.400\n2,30.125", [25.4, 30.125]),
     ],
 )
