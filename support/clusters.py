@@ -17,7 +17,7 @@ from support.replicates import run_replicates
 def _groups(
     fish: pd.DataFrame, length: str, cluster: str, by: Names, min_trip_size: int
 ) -> Iterator[tuple[dict[str, Any], Array, Array, Array]]:
-    """For each group: its labels, its lengths, their trips numbered from 0, and those trips' ids."""
+    """For each group: its labels, its lengths, their trips numbered from 0, and the trips' ids."""
     size = columns.numbers(columns.column(fish, length))
     codes, strata = columns.strata(fish, by)
     faults = columns.length_faults(size)

@@ -12,7 +12,6 @@ from support.errors import InputError
 from support.growth.likelihood import Cells
 
 Limit = str | float | None
-COARSE_AGES = 160
 CHUNK = 65_536
 
 
@@ -61,12 +60,16 @@ class Sample:
 
 def _pools(key: Array, cells: Cells) -> tuple[Array, Array]:
     """Number the distinct (key, lower, upper), and find one member of each."""
-    code, seen = pd.factorize(key, size_hint=4096)
+    code, seen = pd.factorize(key, size_hint=8192)
+    size = len(seen)
     for limit in (cells.lower, cells.upper):
         if limit.min() < limit.max():
-            kind, kinds = pd.factorize(limit, size_hint=16)
-            code, seen = pd.factorize(code * len(kinds) + kind, size_hint=4096)
-    member = np.empty(len(seen), dtype=np.intp)
+            kind, kinds = pd.factorize(limit, size_hint=256)
+            code, size = code * len(kinds) + kind, size * len(kinds)
+            if size > len(code):  # too sparse to leave the unused numbers in
+                code, seen = pd.factorize(code)
+                size = len(seen)
+    member = np.zeros(code.max() + 1, dtype=np.intp)
     member[code] = np.arange(len(code))
     return code, member
 
@@ -88,17 +91,20 @@ def _pool(cells: Cells, code: Array, member: Array) -> Cells:
     return Cells(cells.age[member], *limits, weight, origin + shift, second - first * shift)
 
 
-def coarsen(cells: Cells) -> Cells:
-    """Merge neighbouring ages into a few hundred cells: a cheap stand-in to search on."""
-    if len(cells.age) <= 5 * COARSE_AGES:
+def coarsen(cells: Cells, bands: int = 160) -> Cells:
+    """Merge neighbouring ages into so many bands: a cheap stand-in to search on."""
+    if len(cells.age) <= 5 * bands:
         return cells
     if len(cells.age) > 2 * CHUNK:  # piece by piece, to keep the working arrays small
-        parts = [coarsen(cells.take(slice(i, i + CHUNK))) for i in range(0, len(cells.age), CHUNK)]
+        parts = [
+            coarsen(cells.take(slice(i, i + CHUNK)), bands) for i in range(0, len(cells.age), CHUNK)
+        ]
         cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
     root = np.sqrt(cells.age - cells.age.min())  # narrow bands where growth is fast
-    code, member = _pools((root * (COARSE_AGES / (root.max() or 1.0))).astype(np.int64), cells)
+    code, member = _pools((root * (bands / (root.max() or 1.0))).astype(np.int64), cells)
     pooled = _pool(cells, code, member)
-    return pooled._replace(age=np.bincount(code, cells.weight * cells.age) / pooled.weight)
+    used = np.bincount(code) > 0
+    return pooled._replace(age=np.bincount(code, cells.weight * cells.age)[used] / pooled.weight)
 
 
 def limit_values(limit: Array | float | None, absent: float, what: str) -> Array:

@@ -120,6 +120,8 @@ def _starts(
     model: Model, cells: Cells, youngest: float, fixed: Mapping[str, float]
 ) -> Iterator[Array]:
     """Least-squares points of a grid over k and t0: the best, then the best at other k."""
+    unlimited = np.full(len(cells.age), np.inf)
+    cells = coarsen(cells._replace(lower=-unlimited, upper=unlimited), bands=30)
     k = np.array([fixed["k"]]) if "k" in fixed else RATES / (np.ptp(cells.age) or 1.0)
     k, onset = np.meshgrid(k, ONSETS, indexing="ij")
     t0 = np.full_like(k, fixed["t0"]) if "t0" in fixed else youngest - onset / k
