@@ -15,9 +15,7 @@ import warnings
 import support
 from support.simulate.example import red_snapper
 
-warnings.filterwarnings(
-    "ignore", ".*Outliers"
-)  # simulated fish have no slips to look for
+warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 fish = red_snapper(n_trips=300)  # simulated; use pandas.read_csv for your own
 aged = fish.dropna(subset="age")
 print(fish.tail(3).to_string(index=False))

@@ -29,9 +29,7 @@ from support.reproduce import chih
 from support.simulate import region_trials, trip_trials
 from support.simulate.fish import chih_population, trips
 
-warnings.filterwarnings(
-    "ignore", ".*Outliers"
-)  # simulated fish have no slips to look for
+warnings.filterwarnings("ignore", ".*(Outliers|extrapolation)")  # expected here
 page = Page("4")
 
 # %% [markdown]

@@ -22,9 +22,7 @@ from support.report.page import Page
 from support.simulate import growth_trials as trials
 from support.simulate.fish import diaz_sample, landings
 
-warnings.filterwarnings(
-    "ignore", ".*Outliers"
-)  # simulated fish have no slips to look for
+warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("1")
 truth, diaz = published.shertzer_curve(), published.diaz_curves()
 

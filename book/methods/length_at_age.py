@@ -9,6 +9,8 @@
 # curve uses simulated ones. {nb-download}`Download the chapter as a notebook <length_at_age.ipynb>`.
 
 # %% tags=["hide-input"]
+import warnings
+
 import numpy as np
 import pandas as pd
 from support import fill_length_at_age, landings_residuals, length_at_age, published
@@ -20,6 +22,7 @@ from support.report.page import Page
 from support.reproduce.shertzer import fill_errors
 from support.simulate.fish import landings
 
+warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("2")
 population = published.shertzer_curve()
 ages = np.linspace(1, 20, 100)

@@ -90,7 +90,7 @@ def climb(
             slope, information * scale * scale[:, None] - np.diag(slope * logged)
         )
         gain, size = 0.5 * slope @ step, np.abs(step).max()
-        if concave and gain < 1e-6 and size < 1e-4:
+        if concave and size < 1e-4:  # the error left after this step is about its square
             return Optimum(moved(step), llf + gain, information, True)
         if gain < 1e-4 and size > 0.3:
             break
