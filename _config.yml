@@ -20,9 +20,20 @@ html:
   extra_footer: agebook is free to use and to fork, under the MIT licence.
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   recursive_update: true
   config:
+    # Jupyter Book's own list would add Thebe, which raises a script error on every page.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
     nb_custom_formats:
       .py: [jupytext.reads, {fmt: "py:percent"}]
     nb_code_prompt_show: Show the code
@@ -41,6 +52,8 @@ sphinx:
     html_css_files: [agebook.css]
     html_favicon: book/_static/favicon.svg
     html_copy_source: false
+    html_context: {default_mode: auto}
+    html_show_search_summary: false  # it fetches pages, which a browser forbids from a folder
     html_use_index: false
     html_domain_indices: false
     html_theme_options:

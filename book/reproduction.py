@@ -40,7 +40,7 @@ page.say(
 page.points(
     (
         f"{row.paper}, {row.table}: {row.quantity}",
-        f"Printed {row.published:.7g}, against {row.computed:.7g}. {row.note}",
+        f"The paper has {row.published:.7g}, against {row.computed:.7g}. {row.note}",
     )
     for row in rows.query("status == 'differs'").itertuples()
 )

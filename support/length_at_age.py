@@ -53,8 +53,8 @@ def length_at_age(
     Examples
     --------
     >>> fish = pd.DataFrame({"age": [1, 1, 3, 7], "length": [20, 24, 40, 50]})
-    >>> length_at_age(fish, plus_group=3)["mean"].tolist()
-    [22.0, nan, 45.0]
+    >>> length_at_age(fish, plus_group=3)["n"].to_dict()
+    {1: 2, 2: 0, 3: 2}
     """
     years = columns.age_classes(columns.column(fish, age), plus_group)
     size = columns.numbers(columns.column(fish, length))

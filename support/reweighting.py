@@ -68,7 +68,8 @@ def length_weights(
 
     if uncovered := lengths[otoliths == 0].sum() / lengths.sum():
         warn(
-            f"{uncovered:.2%} of the length sample is in intervals with no otoliths "
+            f"{lengths[otoliths == 0].sum():,} measured fish "
+            f"({uncovered:.2%}) are in intervals with no otoliths "
             f"({named((otoliths == 0) & (lengths > 0))}). No weight can repair that: age fish "
             "of those lengths."
         )

@@ -10,15 +10,12 @@
 # too thin. Anything else that you should know comes as an `AgebookWarning`.
 
 # %%
-import warnings
-
 import support
 from support.simulate.example import red_snapper
 
-warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
-fish = red_snapper(n_trips=300)  # simulated; use pandas.read_csv for your own
+fish = red_snapper(n_trips=300, seed=1)  # simulated; use pandas.read_csv for your own
 aged = fish.dropna(subset="age")
-print(fish.tail(3).to_string(index=False))
+print(aged.tail(3).to_string(index=False))
 
 # %% [markdown]
 # ## Growth
@@ -31,11 +28,11 @@ print(fit.summary())
 
 # %%
 print(fit.conf_int(method="profile").round(3))
-print(fit.bootstrap(replicates=200, seed=0).std().round(3).to_dict())
-print(
-    fit.predict([2, 5, 10]).round(),
-    fit.predict_landings([2, 5, 10], min_size=508).round(),
-)
+print(fit.bootstrap(replicates=200, seed=0).head(3).round(3))
+
+# %%
+print(fit.bands([2, 5, 10]).round(1))
+print(f"Landed at age 2 under a 508 mm limit: {fit.predict_landings(2, 508):.0f} mm")
 
 # %%
 print(
@@ -60,7 +57,8 @@ ages = key.apply(fish, by="fleet")
 print(ages.query("fleet == 'survey'").head(3).round(3).to_string(index=False))
 
 catch = ages.query("fleet == 'survey'").set_index("age")["number"]
-print(support.catch_curve(catch, method="regression", plus_group=12))
+curve = support.catch_curve(catch, method="regression", plus_group=12)
+print(f"Z = {curve.z:.3f} (SE {curve.se:.3f})")
 
 # %% [markdown]
 # ## Design effects
@@ -78,7 +76,7 @@ from support.simulate.catch import catches
 model = support.fit_hindcast(
     catches(range(1981, 2001)), coastal_population(), pool={"MS/AL": ["MS", "AL"]}
 )
-print(model)
+print(f"Exponent {model.params['ln(people)']:.2f}, R² {model.rsquared:.2f}")
 print(model.predict([1960, 1970, 1980]).round(-3).astype(int))
 
 # %% [markdown]

@@ -31,12 +31,12 @@ for name, model in models.items():
         f"the variance of {model.nobs:,} log catches, and its bias "
         f"correction is {model.correction:.2f}."
     )
-page.say(
-    "Population is interpolated "
-    f"{'linearly' if settings.interpolation == 'linear' else 'geometrically'}. "
-    f"{len(models['B'].excluded)} catches were zero or incomplete, and were set "
-    "aside; leaving out true zeros raises the hindcast."
-)
+page.say(f"The interpolation between censuses is {settings.interpolation}.")
+if aside := len(models["B"].excluded):
+    page.say(
+        f"Catches that were zero or incomplete were set aside ({aside:,}). "
+        "Leaving out true zeros raises the hindcast."
+    )
 
 # %% [markdown]
 # ## The hindcast

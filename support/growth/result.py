@@ -29,10 +29,14 @@ class GrowthFit:
 
     Attributes
     ----------
-    params, bse : Series
-        Estimates and standard errors. A fixed parameter has a standard error of 0.
-    llf, aic : float
-        Log-likelihood and AIC. Weights are first scaled to average 1.
+    params : Series
+        The estimates: linf, k, t0, any c, then sd, cv, or sd_intercept and sd_slope.
+    bse : Series
+        Their standard errors; 0 for a fixed parameter.
+    llf : float
+        The log-likelihood. Weights are first scaled to average 1.
+    aic : float
+        Twice the number of free parameters, less twice the log-likelihood.
     nobs : int
         Fish in the fit.
     excluded : Series
@@ -43,9 +47,8 @@ class GrowthFit:
         Whether the fit failed to converge or leaves a parameter undetermined.
     warnings : tuple of str
         What `fit_growth` had to say about the fit.
-    curve, variance : str
-    fixed : dict
-        The model, as it was asked for.
+    curve : str
+        As it was asked for; so are `variance` and `fixed`.
     """
 
     params: pd.Series

@@ -19,66 +19,65 @@ from support.report.notebooks import BuildError, execute_all
 from support.study.export import write_tables
 from support.study.run import SECTIONS, Results
 
-_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+_JUPYTER_BOOK = [
+    sys.executable,
+    "-X",
+    "utf8",
+    "-c",
+    "from jupyter_book.cli.main import main; main()",
+]
+_NOT_SOURCES = shutil.ignore_patterns(".*", "*.ipynb", "__pycache__")
+_NOT_PAGES = shutil.ignore_patterns(".buildinfo", "objects.inv", "_sources", "reports")
+Contents = tuple[dict[str, Any], list[str]]  # a table of contents, and its pages
 
 
 def build_html(results: Results, out: Path, whole_book: bool) -> None:
     """Write the pages into `out`, with the study's tables in `tables/` beside its pages."""
     import nbformat
 
-    from support.report.study import RESULTS, page_names
+    from support.report.study import RESULTS, page_names  # these bring in the plotting libraries
 
-    config, toc = (
-        yaml.safe_load((ROOT / name).read_bytes()) for name in ("_config.yml", "_toc.yml")
-    )
+    config = yaml.safe_load((ROOT / "_config.yml").read_bytes())
     config["execute"]["execute_notebooks"] = "off"  # they are run below, in parallel
-    pages = page_names(results)
     with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
-        stage = Path(scratch, "source")
-        shutil.copytree(
-            ROOT / "book",
-            stage / "book",
-            ignore=shutil.ignore_patterns(".*", "*.ipynb", "__pycache__"),
-            copy_function=shutil.copyfile,
-        )
+        stage, saved = Path(scratch, "source"), Path(scratch, "results")
+        shutil.copytree(ROOT / "book", stage / "book", ignore=_NOT_SOURCES)
         if whole_book:
-            skipped = [f"book/study/{name}" for name in SECTIONS if name not in pages]
-            for part in toc["parts"]:
-                part["chapters"] = [
-                    page for page in part["chapters"] if page["file"] not in skipped
-                ]
-            files = [page["file"] for part in toc["parts"] for page in part["chapters"]]
+            toc, pages = _book_contents(page_names(results))
         else:
-            files = ["index", *pages[1:], "references"]
-            for old, name in zip(
-                [*(f"study/{page}.py" for page in pages), "references.md"], files, strict=True
-            ):
-                (stage / "book" / old).rename(stage / (name + Path(old).suffix))
-            toc = {
-                "format": "jb-book",
-                "root": "index",
-                "chapters": [{"file": f} for f in files[1:]],
-            }
+            toc, pages = _report_contents(page_names(results), stage)
             _retitle(config, results)
-
-        Path(scratch, "results").write_bytes(pickle.dumps(results))
-        sources = [
-            path for name in [toc["root"], *files] if (path := stage / f"{name}.py").exists()
-        ]
-        sources = list(dict.fromkeys(sources))
-        for source, notebook in zip(
-            sources, execute_all(sources, {RESULTS: str(Path(scratch, "results"))}), strict=True
-        ):
-            nbformat.write(notebook, source.with_suffix(".ipynb"))
-            source.unlink()
         for name, settings in (("_config.yml", config), ("_toc.yml", toc)):
             (stage / name).write_text(yaml.safe_dump(settings), encoding="utf-8")
-        _sphinx(stage)
-        leftovers = shutil.ignore_patterns(".buildinfo", "objects.inv", "_sources", "reports")
-        shutil.copytree(stage / "_build" / "html", out, ignore=leftovers, dirs_exist_ok=True)
-    write_tables(
-        results.tables, out / "book" / "study" / "tables" if whole_book else out / "tables"
-    )
+
+        saved.write_bytes(pickle.dumps(results))
+        sources = [path for page in pages if (path := stage / f"{page}.py").exists()]
+        notebooks = execute_all(sources, {RESULTS: str(saved)})
+        for source, notebook in zip(sources, notebooks, strict=True):
+            nbformat.write(notebook, source.with_suffix(".ipynb"))
+            source.unlink()
+        _render(stage)
+        shutil.copytree(stage / "_build" / "html", out, ignore=_NOT_PAGES, dirs_exist_ok=True)
+    write_tables(results.tables, out / ("book/study/tables" if whole_book else "tables"))
+
+
+def _book_contents(study_pages: list[str]) -> Contents:
+    """The whole book, less the pages of methods that its study does not run."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
+    skipped = [f"book/study/{name}" for name in SECTIONS if name not in study_pages]
+    for part in toc["parts"]:
+        part["chapters"] = [page for page in part["chapters"] if page["file"] not in skipped]
+    return toc, [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+
+
+def _report_contents(study_pages: list[str], stage: Path) -> Contents:
+    """The study's pages alone, moved to the top of the site with the summary as its index."""
+    pages = ["index", *study_pages[1:]]
+    for old, new in zip(study_pages, pages, strict=True):
+        (stage / "book" / "study" / f"{old}.py").rename(stage / f"{new}.py")
+    (stage / "book" / "references.md").rename(stage / "references.md")
+    chapters = [{"file": page} for page in [*pages[1:], "references"]]
+    return {"format": "jb-book", "root": "index", "chapters": chapters}, pages
 
 
 def _retitle(config: dict[str, Any], results: Results) -> None:
@@ -88,22 +87,9 @@ def _retitle(config: dict[str, Any], results: Results) -> None:
     config["html"]["extra_footer"] = "Made with agebook."
 
 
-def _sphinx(stage: Path) -> None:
-    command = [
-        sys.executable,
-        "-X",
-        "utf8",
-        "-c",
-        _JUPYTER_BOOK,
-        "build",
-        ".",
-        "--all",
-        "-W",
-        "--keep-going",
-        "-q",
-    ]
-    done = subprocess.run(
-        command, cwd=stage, capture_output=True, encoding="utf-8", errors="replace"
-    )
+def _render(stage: Path) -> None:
+    command = [*_JUPYTER_BOOK, "build", ".", "--all", "-W", "--keep-going", "-q"]
+    done = subprocess.run(command, cwd=stage, capture_output=True)
     if done.returncode:
-        raise BuildError(f"Jupyter Book could not render the pages.\n{done.stderr[-4000:]}")
+        errors = done.stderr.decode(errors="replace")[-4000:]
+        raise BuildError(f"Jupyter Book could not render the pages.\n{errors}")

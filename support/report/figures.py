@@ -141,10 +141,7 @@ def residuals(fit: GrowthFit) -> Figure:
     cloud(by_age, table["age"], table["quantile"])
     means = table.groupby(table["age"] // 1)[["age", "quantile"]].mean()
     by_age.plot(
-        means["age"],
-        means["quantile"],
-        label="Mean at each age",
-        **style(1, True, line=False),
+        means["age"], means["quantile"], label="Mean at each age", **style(1, True, line=False)
     )
     by_age.axhline(0, color="black", linewidth=0.8, label="Expected")
     by_age.set_xlabel(AGE)

@@ -126,7 +126,7 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
         comma = "" if name == "year" else ","
         return [number(value, decimals=0).replace(",", comma) for value in values]
     if decimals == "printed":
-        digits = 2 if name == "tolerance" else 7
+        digits = {"tolerance": 2, "computed": 5}.get(name, 7)
         return [re.sub(r"(\.\d*?)0+$", r"\1", number(v, digits)).rstrip(".") for v in values]
     if decimals == "mixed":
         return [number(value, 3 if name.endswith("se") or name == "t" else 4) for value in values]

@@ -8,10 +8,14 @@ from support.simulate.fish import landings
 
 
 def entries() -> Iterator[Entry]:
-    note = "Refitted to simulated fish. The sloped formula is our reading; the paper gives none."
     for seed, (region, truth) in enumerate(published.saul_curves().items()):
         fish = landings({**truth, "cv": 0.12}, 5000, youngest=0.5, seed=seed)
         curve = "sloped_von_bertalanffy" if "c" in truth else "von_bertalanffy"
         fit = fit_growth(fish, curve=curve, variance="constant_cv")
+        note = (
+            "Refitted to simulated fish"
+            + ", with our reading of the formula" * ("c" in truth)
+            + "."
+        )
         yield from recovered("Table 1", region, truth, fit, note)
     yield unavailable("Figures 1 to 6", "age frequencies and Z", "the aged and the measured fish")

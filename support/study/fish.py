@@ -96,6 +96,7 @@ def read_fish(study: Study, folder: Path) -> Fish:
     if study.lengths:
         labels = {name: kind for name, kind in kinds.items() if kind in ("label", "id", "length")}
         lengths = _read(study.lengths, folder, labels, ["length"], False)
+        lengths = replace(lengths, frame=_spelled_like(lengths.frame, ages.frame))
     ages.need(name for rule in study.size_limits for name in (*rule.where, *rule.unless))
     if by_date and "_first_day" not in ages.frame:
         ages.need(["date"])
@@ -146,7 +147,7 @@ def _read(
     table = read_table(source, folder, kinds, required)
     for name in source.mapped:
         if name not in kinds and (
-            hint := difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.75)
+            hint := difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.7)
         ):
             warn(
                 f"{table.name}: columns has '{name}', which nothing uses. Did you mean '{hint[0]}'?"
@@ -154,6 +155,15 @@ def _read(
     if (blank := table.frame["length"].isna()).all():
         raise InputError(f"{table.name}: no row has a length. Check the length column.")
     return replace(table, frame=_with_years(table.frame)).without(blank, "no length")
+
+
+def _spelled_like(frame: pd.DataFrame, model: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its labels in the letter case that they have in another."""
+    frame = frame.copy()
+    for name in frame.select_dtypes("str").columns.intersection(model.columns):
+        usual = {label.casefold(): label for label in model[name].dropna().unique()}
+        frame[name] = frame[name].str.casefold().map(usual).fillna(frame[name]).astype("str")
+    return frame
 
 
 def _with_years(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,15 @@
 """Keep trip, vessel and specimen ids out of anything that may be published."""
 
 import re
-from pathlib import PurePosixPath
+from pathlib import PureWindowsPath
 from typing import Any
+
+import yaml
 
 from support.errors import InputError
 from support.study.values import fold
 
+_PATHS = ("file", "ages", "lengths", "catch", "population", "abundance")
 _ID = re.compile(
     r"(trip|vessel|specimen|permit|boat|fish)[ _.]?(id|name|number|no|code|#)"
     r"|trip|vessel|specimen|permit|id"
@@ -33,18 +36,19 @@ def refuse_ids(names: list[str], hidden: set[str]) -> None:
             )
 
 
-def redact(written: Any, hidden: set[str], parent: str = "") -> Any:
-    """The study file's values, less the ids in selections and the folders in paths."""
-    if isinstance(written, list):
-        return [redact(item, hidden, parent) for item in written]
-    if isinstance(written, dict):
-        selects = parent in ("where", "unless")
-        return {
-            name: "(withheld)"
-            if selects and (is_id(name) or fold(name) in hidden)
-            else redact(value, hidden, "" if selects or parent == "columns" else name)
-            for name, value in written.items()
-        }
-    if written and parent in ("file", "ages", "lengths", "catch", "population", "abundance"):
-        return PurePosixPath(written.replace("\\", "/")).name
-    return written
+def publishable(written: dict[str, Any], hidden: set[str]) -> str:
+    """The study file as YAML, less its comments, any ids, and the folders in its paths."""
+
+    def redact(value: Any, name: str, parent: str) -> Any:
+        if parent in ("where", "unless"):
+            return "(withheld)" if is_id(name) or fold(name) in hidden else value
+        if isinstance(value, list):
+            return [redact(item, name, parent) for item in value]
+        if isinstance(value, dict):
+            return {key: redact(item, key, name) for key, item in value.items()}
+        is_path = value and name in _PATHS and parent != "columns"
+        return PureWindowsPath(value).name if is_path else value  # it knows both kinds of slash
+
+    plain = redact(written, "", "")
+    text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return re.sub(r"'(-?\d[\d.-]*|true|false)'", r"\1", text)  # numbers were kept as text

@@ -10,13 +10,12 @@ from platform import python_version
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from support.errors import FitError, InputError, collected
 from support.study.census import read_census
 from support.study.fish import Fish, hidden_names, read_fish
 from support.study.load import load_study
-from support.study.privacy import redact
+from support.study.privacy import publishable
 from support.study.read import Table
 from support.study.schema import Study
 from support.study.sections import (
@@ -40,6 +39,8 @@ SECTIONS = {
     "reweighting": ("Reweighting", "fish that were measured but not aged, and reweight: true"),
     "hindcast": ("Hindcast", "a hindcast section, with files of catch and population"),
 }
+#: A file, the reasons for any more of its rows that a method set aside, and that method.
+Use = tuple[Table, pd.Series, str]
 _LIBRARIES = ("agebook", "numpy", "pandas", "scipy", "statsmodels")
 
 
@@ -64,69 +65,11 @@ def run_study(path: Path | str, progress: Callable[[str], object] = str) -> Resu
     """Read a study and its files, and run every method that they allow."""
     path = Path(path) / "study.yml" if Path(path).is_dir() else Path(path)
     study, written = load_study(path)
-    text = yaml.safe_dump(
-        redact(written, hidden_names(study)),
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-    )
-    results = Results(study, re.sub(r"'(-?\d[\d.-]*|true|false)'", r"\1", text))
+    results = Results(study, publishable(written, hidden_names(study)))
+    run = _Run(results, path.parent, progress)
+    files = run.fish() + run.hindcast()
 
-    def step(title: str, run: Callable[[], Any]) -> Any:
-        progress(title)
-        try:
-            with collected() as messages:
-                value = run()
-        except InputError as error:
-            prefix = "" if title == "Data" else f"{title}: "
-            raise type(error)(prefix + _in_study_terms(str(error))) from None
-        results.warnings += [(title, _in_study_terms(message)) for message in messages]
-        return value
-
-    def section(name: str, run: Callable[[], Outcome], optional: bool = False) -> Outcome:
-        """An optional section may fail on thin data, or on anything if it was not asked for."""
-        title = SECTIONS[name][0]
-        try:
-            results.sections[name] = step(title, run)
-        except InputError as error:
-            if not optional or (name in study.model_fields_set and not isinstance(error, FitError)):
-                raise
-            results.skipped[name] = f"Not run. {str(error).removeprefix(f'{title}: ')}"
-            results.warnings.append((title, results.skipped[name]))
-        return results.sections.get(name, Outcome({}))
-
-    files: list[tuple[Table, pd.Series, str]] = []
-    if study.ages:
-        fish: Fish = step("Data", lambda: read_fish(study, path.parent))
-        weight = None
-        if study.reweight:
-            weight = section("reweighting", lambda: reweighting.run(study, fish)).facts["weight"]
-        fitted = section("growth", lambda: growth.run(study, fish, weight))
-        fit = fitted.facts["fit"]
-        section("length_at_age", lambda: length_at_age.run(study, fish, fit, weight), True)
-        section("key", lambda: key.run(study, fish), True)
-        if "design_effects" in study.model_fields_set or "trip" in [
-            *fish.ages.frame,
-            *fish.lengths.frame,
-        ]:
-            section("design_effects", lambda: design_effects.run(study, fish), True)
-        if study.compare:
-            section("comparison", lambda: comparison.run(study, fish, fitted))
-        if effects := results.sections.get("design_effects"):
-            results.row_lists["dispersion"] = effects.facts["trips"]
-        files.append((fish.ages, fitted.facts["reasons"], "the growth fit"))
-        if fish.lengths is not fish.ages:
-            files.append((fish.lengths, pd.Series(), "the measured fish"))
-        outliers = fit.outliers().reset_index()
-        results.row_lists["outliers"] = outliers.assign(file=fish.ages.name)[["file", *outliers]]
-    if settings := study.hindcast:
-        census = step("Data", lambda: read_census(settings, path.parent))
-        models = section("hindcast", lambda: hindcast.run(settings, census, study.seed)).facts[
-            "models"
-        ]
-        files.append((census.catch, models["B"].excluded, "the hindcast"))
-        files += [(table, pd.Series(), "the hindcast") for table in census.others]
-
+    results.tables["provenance"] = _provenance(study, path, [table for table, *_ in files])
     for name, (_, need) in SECTIONS.items():
         if name in results.sections:
             results.tables |= results.sections[name].tables
@@ -134,9 +77,80 @@ def run_study(path: Path | str, progress: Callable[[str], object] = str) -> Resu
             results.skipped.setdefault(name, f"Needs {need}.")
     _account(results, files)
     results.tables["warnings"] = pd.DataFrame(results.warnings, columns=["section", "warning"])
-    provenance = _provenance(study, path, [table for table, *_ in files])
-    results.tables = {"provenance": provenance, **results.tables}
     return results
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Fills in the results, a section at a time."""
+
+    results: Results
+    folder: Path
+    progress: Callable[[str], object]
+
+    def fish(self) -> list[Use]:
+        study = self.results.study
+        if study.ages is None:
+            return []
+        fish: Fish = self._step("Data", read_fish, study, self.folder)
+        weight = None
+        if study.reweight:
+            weight = self._section("reweighting", reweighting.run, study, fish).facts["weight"]
+        fitted = self._section("growth", growth.run, study, fish, weight)
+        fit, row_lists = fitted.facts["fit"], self.results.row_lists
+        row_lists["outliers"] = fit.outliers().reset_index()
+        row_lists["outliers"].insert(0, "file", fish.ages.name)
+
+        self._optional("length_at_age", length_at_age.run, study, fish, fit, weight)
+        self._optional("key", key.run, study, fish)
+        has_trips = "trip" in fish.ages.frame or "trip" in fish.lengths.frame
+        if has_trips or "design_effects" in study.model_fields_set:
+            self._optional("design_effects", design_effects.run, study, fish)
+        if effects := self.results.sections.get("design_effects"):
+            row_lists["dispersion"] = effects.facts["trips"]
+        if study.compare:
+            self._section("comparison", comparison.run, study, fish, fitted)
+
+        files = [(fish.ages, fitted.facts["reasons"], "the growth fit")]
+        if fish.lengths is not fish.ages:
+            files.append((fish.lengths, pd.Series(), "the measured fish"))
+        return files
+
+    def hindcast(self) -> list[Use]:
+        study = self.results.study
+        if study.hindcast is None:
+            return []
+        census = self._step("Data", read_census, study.hindcast, self.folder)
+        outcome = self._section("hindcast", hindcast.run, study.hindcast, census, study.seed)
+        files = [(census.catch, outcome.facts["models"]["B"].excluded, "the hindcast")]
+        return files + [(table, pd.Series(), "the hindcast") for table in census.others]
+
+    def _step(self, title: str, run: Callable[..., Any], *arguments: Any) -> Any:
+        """Run one step, and file its warnings and any error under its title."""
+        self.progress(title)
+        try:
+            with collected() as messages:
+                value = run(*arguments)
+        except InputError as error:
+            prefix = "" if title == "Data" else f"{title}: "
+            raise type(error)(prefix + _in_study_terms(str(error))) from None
+        self.results.warnings += [(title, _in_study_terms(message)) for message in messages]
+        return value
+
+    def _section(self, name: str, run: Callable[..., Outcome], *arguments: Any) -> Outcome:
+        self.results.sections[name] = self._step(SECTIONS[name][0], run, *arguments)
+        return self.results.sections[name]
+
+    def _optional(self, name: str, run: Callable[..., Outcome], *arguments: Any) -> None:
+        """A section that is skipped on thin data, or on any fault if it was not asked for."""
+        try:
+            self._section(name, run, *arguments)
+        except InputError as error:
+            if name in self.results.study.model_fields_set and not isinstance(error, FitError):
+                raise
+            title = SECTIONS[name][0]
+            self.results.skipped[name] = f"Not run. {str(error).removeprefix(f'{title}: ')}"
+            self.results.warnings.append((title, self.results.skipped[name]))
 
 
 def _in_study_terms(message: str) -> str:
@@ -146,7 +160,7 @@ def _in_study_terms(message: str) -> str:
     return message.replace("fixed=", "the key growth.fixed")
 
 
-def _account(results: Results, files: list[tuple[Table, pd.Series, str]]) -> None:
+def _account(results: Results, files: list[Use]) -> None:
     """For each file: rows read = rows used + rows set aside, with the reasons."""
     totals, lists = [], []
     for table, more, purpose in files:

@@ -102,9 +102,9 @@ class Source(Section):
     )
     sheet: str | None = entry(None, "The workbook's sheet. Default: the one with the columns.")
     encoding: str | None = entry(None, "Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.")
-    decimal: Literal[".", ","] | None = entry(None, "The decimal mark, where 1,234 is ambiguous.")
+    decimal: Literal[".", ","] | None = entry(None, "'.' or ',', where 1,234 is ambiguous.")
     date_order: Literal["month_first", "day_first"] | None = entry(
-        None, "For dates like 03/04/2011."
+        None, "month_first or day_first, for dates like 03/04/2011."
     )
     missing: Annotated[list[str], _listed] = entry([], "More codes for a missing value, as [-999].")
 
@@ -243,7 +243,9 @@ class Key(Selection):
     by: Names = entry([], "Report ages for each of these strata.")
     separate: bool = entry(False, "Make a key for each stratum, in place of one pooled key.")
     smooth: bool = entry(False, "Use a multinomial logit of age on length.")
-    fill: Literal["nearest", "smooth"] = entry("nearest", "For classes with no aged fish.")
+    fill: Literal["nearest", "smooth"] = entry(
+        "nearest", "nearest or smooth, for classes with no aged fish."
+    )
     replicates: Replicates = entry(200, "For the bootstrap, which runs if there are trips.")
 
 

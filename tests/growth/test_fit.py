@@ -28,8 +28,7 @@ def test_300_random_life_histories_reach_the_likelihood_of_the_truth():
 
 @pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize(
-    "variance, spread",
-    [("constant_sd", [40]), ("constant_cv", [0.1]), ("linear_sd", [20, 0.05])],
+    "variance, spread", [("constant_sd", [40]), ("constant_cv", [0.1]), ("linear_sd", [20, 0.05])]
 )
 def test_every_model_recovers_its_truth_in_a_slot(curve, variance, spread):
     rng = np.random.default_rng(2)

@@ -163,6 +163,17 @@ def test_a_blank_year_keeps_its_fish_and_the_other_years_their_labels(study, sto
     assert tables["mortality"]["year"].dtype == tables["age_composition"]["year"].dtype == "Int64"
 
 
+def test_labels_match_across_files_in_any_letter_case(study, stock, tmp_path):
+    tables = []
+    for case in (str, str.lower):
+        stock.assign(fleet=stock["fleet"].map(case), trip=stock["trip"].map(case)).to_csv(
+            tmp_path / "l.csv"
+        )
+        more = "lengths: l.csv\nkey: {by: fleet, separate: true, replicates: 20}"
+        tables.append(run_study(study(more)).tables["age_composition"])
+    pd.testing.assert_frame_equal(*tables)
+
+
 def test_methods_that_the_data_do_not_allow_say_what_they_need(study, stock):
     results = run_study(study(fish=stock[["age", "length"]]))
     assert list(results.sections) == ["growth", "length_at_age", "key"]

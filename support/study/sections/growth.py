@@ -71,6 +71,7 @@ def _check_representative(fish: Fish) -> None:
     below = [
         np.searchsorted(sample, aged, side="right") / len(sample) for sample in (aged, measured)
     ]
+    # The Kolmogorov-Smirnov distance: a gap that matters, on top of what chance gives at 1%.
     if np.abs(below[0] - below[1]).max() > 0.15 + 1.63 / np.sqrt(len(aged)):
         warn(
             f"The aged fish (median length {np.median(aged):g}) are unlike the measured ones "

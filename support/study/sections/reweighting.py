@@ -1,5 +1,7 @@
 """A study's weights by length interval."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 
@@ -27,7 +29,7 @@ def run(study: Study, fish: Fish) -> Outcome:
     weight, parts = pd.Series(1.0, fish.aged.index), []
     for code in np.unique(own):
         labels = {name: strata.at[code, name] for name in strata}
-        with about(columns.stratum_name(labels)):
+        with about(columns.stratum_name(labels)) if labels else nullcontext():
             result = support.length_weights(
                 aged[own == code],
                 measured[theirs == code],
