@@ -155,7 +155,7 @@ def cluster_codes(values: pd.Series) -> Array:
     blank = codes < 0
     if blank.any():
         warn(
-            f"{blank.sum():,} of {len(codes):,} fish have no trip id, so each counts as its own "
+            f"{blank.sum():,} fish have no trip id, so each counts as its own "
             "trip. If they were caught together, the standard errors are too small."
         )
         codes[blank] = len(labels) + np.arange(blank.sum())

@@ -215,8 +215,7 @@ class AgeLengthKey:
         table = self.apply(measured, by, length)
         check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
         fish, bins, place, which = self._match(measured, by, length)
-        ids = [columns.column(self._fish, cluster), columns.column(measured, cluster)[fish.kept]]
-        aged, trip = np.split(columns.cluster_codes(pd.concat(ids)), [self.nobs])
+        aged, trip = self._trips(columns.column(measured, cluster)[fish.kept], bins[place])
         draw = partial(self._replicate, aged, trip, fish.stratum, bins, place, which)
         draws = np.array(run_replicates(draw, replicates, seed, workers, "Key bootstrap"))
         lone = pd.Series(trip).groupby(fish.stratum).nunique().to_numpy() < 2
@@ -224,6 +223,20 @@ class AgeLengthKey:
         frame = pd.DataFrame(draws.reshape(replicates, -1))
         lower, upper = frame.quantile([alpha / 2, 1 - alpha / 2]).to_numpy()
         return table.assign(se_bootstrap=frame.std(), lower=lower, upper=upper)
+
+    def _trips(self, ids: pd.Series, bins: Array) -> tuple[Array, Array]:
+        """Trip numbers for the aged and the measured fish. A row that is in both is one fish."""
+        own = columns.column(self._fish, ids.name)
+        twin = ids.index.get_indexer(own.index) if ids.index.is_unique else np.full(len(own), -1)
+        same = (
+            (twin >= 0)
+            & (bins[twin] == self._bin)
+            & own.isna().to_numpy()
+            & ids.isna().to_numpy()[twin]
+        )
+        codes = columns.cluster_codes(pd.concat([ids, own[~same]]))
+        twin[~same] = np.arange(len(ids), len(codes))
+        return codes[twin], codes[: len(ids)]
 
     def _replicate(
         self,

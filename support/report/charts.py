@@ -132,6 +132,7 @@ def cloud(axes: Axes, x: Any, y: Any, label: str | None = None) -> None:
         color="#666666",
         alpha=alpha,
         markeredgewidth=0,
+        markersize=4 if len(x) > 250 else 9,
     )
     if label:
         axes.plot([], [], ".", color="#666666", label=label)

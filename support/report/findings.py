@@ -239,16 +239,21 @@ def mortality(results: Results) -> str:
     )
     if rows.empty:
         return "There are too few ages past the peak for a catch curve."
+    vague = int((rows["z"] < 2 * rows["se"]).sum())
+    doubt = (
+        f" {'It is' if len(rows) == 1 else f'In {vague} of them it is'} too uncertain to use."
+        * bool(vague)
+    )
     if len(rows) > 1:
         return (
             f"Z runs from {number(rows['z'].min(), 3)} to "
-            f"{number(rows['z'].max(), 3)} per year over {len(rows)} strata ({name})."
+            f"{number(rows['z'].max(), 3)} per year over {len(rows)} strata ({name}).{doubt}"
         )
     row = rows.iloc[0]
     where = f", {columns.stratum_name(row[results.study.key.by])}" if results.study.key.by else ""
     return (
         f"Z = {number(row['z'], 3)} per year (SE {number(row['se'], 2)}; {name}, ages "
-        f"{row['first_age']} to {row['last_age']}{where})."
+        f"{row['first_age']} to {row['last_age']}{where}).{doubt}"
     )
 
 

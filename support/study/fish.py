@@ -183,6 +183,12 @@ def _with_years(frame: pd.DataFrame) -> pd.DataFrame:
 def _with_calendar_ages(frame: pd.DataFrame, plus_group: int | None) -> tuple[pd.DataFrame, float]:
     whole = np.floor(frame["age"] + SLACK)
     calendar = np.floor(frame.get("calendar_age", whole))
+    # A spreadsheet's formula often leaves a calendar age of 0 beside a fish that was never aged.
+    if orphans := (calendar.notna() & whole.isna()).sum():
+        warn(f"{orphans:,} fish have a calendar age but no age, and count as unaged.")
+    calendar = calendar.where(whole.notna())
+    if apart := ((calendar - frame["age"]).abs() > 1.5).sum():
+        warn(f"{apart:,} fish have an age and a calendar age over 1.5 years apart. Check them.")
     if stand_ins := (calendar.isna() & whole.notna()).sum():
         warn(f"{stand_ins:,} fish have an age but no calendar age, so their age was rounded down.")
     calendar = calendar.fillna(whole)

@@ -50,5 +50,5 @@ def publishable(written: dict[str, Any], hidden: set[str]) -> str:
         return PureWindowsPath(value).name if is_path else value  # it knows both kinds of slash
 
     plain = redact(written, "", "")
-    text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True)
     return re.sub(r"'(-?\d[\d.-]*|true|false)'", r"\1", text)  # numbers were kept as text

@@ -154,7 +154,7 @@ def test_fish_with_no_trip_id_are_each_their_own_cluster(by_trip):
         by_trip["trip"].astype(str).mask(by_trip.index < 30, " ").mask(by_trip.index < 9)
     )
     own = by_trip["trip"].mask(by_trip.index < 30, -1 - by_trip.index)
-    with pytest.warns(AgebookWarning, match="30 of 1,200 fish have no trip id"):
+    with pytest.warns(AgebookWarning, match="^30 fish have no trip id"):
         fit = fit_growth(by_trip, cluster="id")
     np.testing.assert_allclose(fit.bse, fit_growth(by_trip.assign(id=own), cluster="id").bse)
 

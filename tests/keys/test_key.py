@@ -115,6 +115,14 @@ def test_the_bootstrap_matches_the_formula_only_for_independent_fish():
     assert key.bootstrap(fish, replicates=60).equals(key.bootstrap(fish, replicates=60, workers=2))
 
 
+def test_a_fish_with_no_trip_is_counted_and_drawn_once():
+    fish = FISH.assign(trip=np.nan)
+    with pytest.warns(AgebookWarning, match="^2,000 fish have no trip id"):
+        blank = age_length_key(fish[::2]).bootstrap(fish, replicates=20)
+    fish["trip"] = fish.index
+    pd.testing.assert_frame_equal(blank, age_length_key(fish[::2]).bootstrap(fish, replicates=20))
+
+
 def test_too_many_bins_are_refused():
     with pytest.raises(InputError, match="Too many length bins"):
         age_length_key(FISH, bin_width=1e-6)

@@ -174,6 +174,16 @@ def test_labels_match_across_files_in_any_letter_case(study, stock, tmp_path):
     pd.testing.assert_frame_equal(*tables)
 
 
+def test_a_calendar_age_beside_a_blank_age_is_not_an_age(study, stock):
+    stock["calendar_age"] = stock["age"] // 1
+    stock.loc[:9, ["age", "calendar_age"]] = [np.nan, 0]
+    results = run_study(study(fish=stock))
+    assert (
+        results.tables["length_at_age"]["n"].sum() == results.sections["key"].facts["aged"] == 390
+    )
+    assert any("10 fish have a calendar age but no age" in text for _, text in results.warnings)
+
+
 def test_methods_that_the_data_do_not_allow_say_what_they_need(study, stock):
     results = run_study(study(fish=stock[["age", "length"]]))
     assert list(results.sections) == ["growth", "length_at_age", "key"]

@@ -33,7 +33,7 @@ def run(study: Study, fish: Fish) -> Outcome:
         tables["design_effect_by_group"] = effects(section.by)
     with collected():
         trips = support.dispersion_index(rows, **binned)
-        sizes = [m for m in (2, 5, 10, 20, 50) if m <= max(2, trips["n"].quantile(0.95))]
+        sizes = [m for m in (1, 2, 5, 10, 20, 50) if m <= max(2, trips["n"].quantile(0.95))][-5:]
         tables["effective_size_curve"] = support.effective_size(
             rows, trips=[10, 25, 50, 100, 200], fish_per_trip=sizes, **seeded
         )

@@ -29,9 +29,7 @@ def run(study: Study, fish: Fish, curve: GrowthFit, reweight: pd.Series | None) 
     if (members.sum(axis=1) > 1).any():
         warn("The periods overlap, so some fish count in more than one.")
     # Calendar age a is not age a on the curve: fish are caught through the year.
-    offset = (
-        round(float((rows["age"] - rows["calendar_age"]).mean()), 2) if rows["age"].any() else 0.0
-    )
+    offset = round(float((rows["age"] - rows["calendar_age"]).mean()), 1) + 0.0
 
     tables, residuals, curves, summary = {}, {}, {}, {}
     for period, name in zip(periods, members, strict=True):
@@ -55,7 +53,7 @@ def run(study: Study, fish: Fish, curve: GrowthFit, reweight: pd.Series | None) 
                 "rules": fills,
                 "chosen": stated is None,
             }
-            exact = part[part["age"].notna() & ~part["_age_plus"]]
+            exact = part[~part["_age_plus"]]
             try:
                 with collected():  # a doubtful landings curve is marked in its table
                     fit, by_age = support.landings_residuals(
