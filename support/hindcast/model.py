@@ -233,6 +233,7 @@ class Hindcast:
         rng = np.random.default_rng(seed)
         sd = np.sqrt(self.ssr / rng.chisquare(self.df_resid, DRAWS))
         triangle = np.linalg.qr(self._ols.model.exog, mode="r")
+        triangle *= np.sign(triangle.diagonal())[:, None]  # its signs vary with the library
         shift = np.linalg.solve(triangle, rng.standard_normal((len(triangle), DRAWS)) * sd)
         scatter = rng.standard_normal((matrix.shape[1], DRAWS)) * sd
         limits = [
