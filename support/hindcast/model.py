@@ -232,7 +232,7 @@ class Hindcast:
         # The same draws serve every year, so a year's limits do not depend on the others asked for.
         rng = np.random.default_rng(seed)
         sd = np.sqrt(self.ssr / rng.chisquare(self.df_resid, DRAWS))
-        triangle = np.linalg.qr(self._ols.model.exog, mode="r")
+        triangle = np.linalg.qr(self._ols.model.exog).R
         triangle *= np.sign(triangle.diagonal())[:, None]  # its signs vary with the library
         shift = np.linalg.solve(triangle, rng.standard_normal((len(triangle), DRAWS)) * sd)
         scatter = rng.standard_normal((matrix.shape[1], DRAWS)) * sd

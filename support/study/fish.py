@@ -162,7 +162,7 @@ def _spelled_like(frame: pd.DataFrame, model: pd.DataFrame) -> pd.DataFrame:
     frame = frame.copy()
     for name in frame.select_dtypes("str").columns.intersection(model.columns):
         usual = {label.casefold(): label for label in model[name].dropna().unique()}
-        frame[name] = frame[name].str.casefold().map(usual).fillna(frame[name]).astype("str")
+        frame[name] = frame[name].str.casefold().map(usual).astype("str").fillna(frame[name])
     return frame
 
 
