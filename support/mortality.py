@@ -70,7 +70,9 @@ def catch_curve(
 
     Checked against FSA's brook trout example (the regressions, and Chapman-Robson's S and Z) and
     statsmodels' GLM (Poisson). R packages differ on the Chapman-Robson SE: ours is
-    (1 - S) / sqrt(n S), inflated for overdispersion.
+    (1 - S) / sqrt(n S), times the root of Pearson's chi-square over (ages - 1) if that exceeds 1.
+    The Poisson fit appends zeros up to twice the last age, and its SE is inflated likewise, from
+    the ages that expect at least one fish.
 
     Examples
     --------
