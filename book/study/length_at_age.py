@@ -52,7 +52,7 @@ for name, table in filled.items():
 
 # %% tags=["remove-input"]
 if "landings_residuals" in tables:
-    page.say(findings.landings_curve(results))
+    page.points(findings.landings_curves(results))
     parts = tables["landings_residuals"].set_index("age").groupby("period", sort=False)
     page.figure(
         figures.landings_bias(
@@ -65,7 +65,8 @@ if "landings_residuals" in tables:
         "Mean residual of the landings curve at each age. "
         "Above zero, the curve is too short.",
         "Mean residuals with error bars against age, scattered about a line "
-        f"at zero. {findings.landings_curve(results)}",
+        "at zero. The largest is "
+        f"{tables['landings_residuals']['bias'].abs().max():.3g} {page.unit}.",
     )
     page.table(
         tables["landings_curves"],

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
 from support import columns
 from support.errors import listed
@@ -172,23 +173,24 @@ def fill_rules(rules: list[dict]) -> str:
     return "; then ".join(map(words, rules)) or "none"
 
 
-def landings_curve(results: Results) -> str:
-    table = results.tables["landings_residuals"]
-    judged = table[table["n"] >= max(results.study.length_at_age.min_n, 2)]
-    missed = (judged["bias"].abs() > 2 * judged["se"]).sum()
-    if judged.empty:
-        return "No age has enough fish to judge the landings curve."
-    verdict = (
-        "That is more than chance would give among independent "
-        "fish, so prefer the empirical values."
-        if missed > max(1, 0.15 * len(judged))
-        else "That is no more than chance could give, so these data do not rule the curve out."
-    )
-    return (
-        f"There are {len(judged)} well-sampled ages. The landings "
-        "curve misses the mean by more than "
-        f"two standard errors at {missed} of them. {verdict}"
-    )
+def landings_curves(results: Results) -> list[tuple[str, str]]:
+    """For each period, whether a curve describes its landings."""
+    verdicts, enough = [], max(results.study.length_at_age.min_n, 2)
+    for period, table in results.tables["landings_residuals"].groupby("period", sort=False):
+        judged = table[table["n"] >= enough]
+        missed = int((judged["bias"].abs() > 2 * judged["se"]).sum())
+        text = (
+            "The curve is off by more than two standard errors at "
+            f"{missed} of {len(judged)} well-sampled ages. "
+        )
+        if judged.empty:
+            text = "No age has enough fish to judge the curve."
+        elif bdtrc(missed - 1, len(judged), 0.05) < 0.05:
+            text += "Chance would rarely give that among independent fish, so prefer the means."
+        else:
+            text += "Chance could give that, so these data do not rule the curve out."
+        verdicts.append((period[:1].upper() + period[1:], text))
+    return verdicts
 
 
 def key(results: Results) -> str:
