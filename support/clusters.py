@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ def _groups(
     if data.empty:
         raise InputError("No fish are left. Check the length column, or lower min_trip_size.")
     for code, part in data.groupby("group"):
-        labels = {name: strata.at[code, name] for name in strata}
+        labels = columns.stratum_labels(strata, code)
         named = ids.iloc[part["trip"].drop_duplicates().index].to_numpy()
         yield labels, part["length"].to_numpy(), pd.factorize(part["trip"])[0], named
 
@@ -123,6 +123,16 @@ def dispersion_index(
     return pd.concat(parts, ignore_index=True)
 
 
+class _Trips(NamedTuple):
+    """One group's fish, sorted by trip and shuffled within each."""
+
+    length: Array
+    bins: Array  # each fish's length class, from 0
+    counts: Array  # fish on each trip
+    first: Array  # the position of each trip's first fish
+    share: Array  # of the fish in each length class
+
+
 def effective_size(
     fish: pd.DataFrame,
     length: str = "length",
@@ -159,34 +169,39 @@ def effective_size(
     for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
         order = np.lexsort([shuffle.random(len(trip)), trip])
         bins, counts = columns.length_bins(size, bin_width), np.bincount(trip)
+        bins = (bins - bins.min())[order]
+        first, share = np.cumsum(counts) - counts, np.bincount(bins) / len(bins)
+        group = _Trips(size[order], bins, counts, first, share)
         for drawn, most in product(trips, fish_per_trip):
             drawn = drawn or len(counts)
-            samples.append((size[order], (bins - bins.min())[order], counts, drawn, most))
+            samples.append((group, drawn, most))
             rows.append(labels | {"trips": drawn, "fish_per_trip": most})
     draws = run_replicates(partial(_resample, samples), replicates, seed, workers, "Trip bootstrap")
-    for i, (row, (size, bins, counts, *_)) in enumerate(zip(rows, samples, strict=True)):
+    for i, (row, (group, *_)) in enumerate(zip(rows, samples, strict=True)):
         values = np.array([draw[i] for draw in draws])
-        variance = values.var(axis=0, ddof=1) if len(counts) > 1 else np.nan * values[0]
-        share = np.bincount(bins) / len(bins)
+        variance = values.var(axis=0, ddof=1) if len(group.counts) > 1 else np.nan * values[0]
         with np.errstate(invalid="ignore", divide="ignore"):
-            row["n"], row["effective_n_mean"] = values[:, 0].mean(), size.var() / variance[1]
-            row["effective_n_composition"] = share @ (1 - share) / variance[2:].sum()
+            row["n"] = values[:, 0].mean()
+            row["effective_n_mean"] = group.length.var() / variance[1]
+            row["effective_n_composition"] = group.share @ (1 - group.share) / variance[2:].sum()
     return pd.DataFrame(rows).astype({"fish_per_trip": "Int64"})
 
 
-def _resample(samples: Sequence[tuple[Any, ...]], rng: np.random.Generator) -> list[Array]:
+def _resample(
+    samples: Sequence[tuple[_Trips, int, int | None]], rng: np.random.Generator
+) -> list[Array]:
     """For each design: the number of fish drawn, their mean length and their composition."""
     results = []
     # All designs share their random numbers, so that differences between them are not noise.
-    picks, starts = rng.random((2, max(sample[3] for sample in samples)))
-    for size, bins, counts, drawn, most in samples:
+    picks, starts = rng.random((2, max(drawn for _, drawn, _ in samples)))
+    for (size, bins, counts, first, classes), drawn, most in samples:
         chosen = (picks[:drawn] * len(counts)).astype(int)
         taken = np.minimum(counts[chosen], most or len(size))
         # Fish are shuffled within trips, so a run from a random start is a random subsample.
         start = (starts[:drawn] * counts[chosen]).astype(int) - (np.cumsum(taken) - taken)
         trip = np.repeat(chosen, taken)
         within = (np.arange(len(trip)) + np.repeat(start, taken)) % counts[trip]
-        rows = (np.cumsum(counts) - counts)[trip] + within
-        share = np.bincount(bins[rows], minlength=bins.max() + 1) / len(rows)
+        rows = first[trip] + within
+        share = np.bincount(bins[rows], minlength=len(classes)) / len(rows)
         results.append(np.concatenate([[len(rows), size[rows].mean()], share]))
     return results

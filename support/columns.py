@@ -137,6 +137,11 @@ def screen(
     return keep, pd.Series(reasons[order], index=index[rows[order]], name="reason", dtype=object)
 
 
+def count_reasons(reasons: pd.Series) -> str:
+    """Each reason for setting rows aside, and how often it was given, commonest first."""
+    return "; ".join(f"{why}: {n:,}" for why, n in reasons.value_counts().items())
+
+
 def label_codes(values: pd.Series) -> tuple[Array, pd.Index]:
     """A code for each row, and the sorted labels. Blank labels are missing, with code -1."""
     codes, labels = pd.factorize(values, sort=True)
@@ -174,6 +179,11 @@ def strata(frame: pd.DataFrame, by: Names) -> tuple[Array, pd.DataFrame]:
         table = table.iloc[seen // size].reset_index(drop=True)
         table[name] = pd.Series(labels).reindex(seen % size).reset_index(drop=True)
     return code, table
+
+
+def stratum_labels(strata: pd.DataFrame, code: int) -> dict[str, Any]:
+    """One row of the frame of strata, with each label in its own column's type."""
+    return {name: strata.at[code, name] for name in strata}
 
 
 def stratum_name(labels: Mapping[str, object]) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from support import columns
 from support.columns import Array
 from support.errors import InputError, check_choice, listed, warn
-from support.growth.curves import mean_length
+from support.growth.curves import mean_and_sd
 from support.growth.fit import fit_growth
 from support.growth.models import inverse_age_weights
 from support.growth.result import GrowthFit
@@ -236,8 +236,7 @@ def _population(curve: Population | None, age: Array) -> tuple[Array, Array]:
         return bands["mean"].to_numpy(), bands["sd"].to_numpy()
     if curve is None or not ("sd" in curve or "cv" in curve):
         raise InputError("The 'curve' rule needs curve=: a fit, or linf, k, t0 and sd (or cv).")
-    mean = mean_length(curve, age)
-    return mean, curve.get("sd", 0) + curve.get("cv", 0) * mean
+    return mean_and_sd(curve, age)
 
 
 def landings_residuals(

@@ -238,7 +238,7 @@ def catch_curves(
         variants["paper"] = ("regression", plus_group)
     rows, failed = [], []
     for code, part in table.groupby(codes):
-        labels = strata.iloc[[code]].to_dict("records")[0] if strata.size else {}
+        labels = columns.stratum_labels(strata, code)
         catch = columns.column(part, "number").set_axis(columns.column(part, "age"))
         size = (
             columns.column(part, sample_size).iloc[0]

@@ -89,3 +89,9 @@ def mean_length(params: Mapping[str, float], ages: ArrayLike, curve: str | None 
         raise InputError(f"The {CURVES[curve].label} curve also needs {listed(missing)}.")
     theta = np.array([params[name] for name in CURVES[curve].names], dtype=float)
     return CURVES[curve].mean(theta, np.asarray(ages, dtype=float))
+
+
+def mean_and_sd(params: Mapping[str, float], ages: ArrayLike) -> tuple[Array, Array]:
+    """`mean_length`, and the SD of length from parameters with an `sd`, a `cv`, or both."""
+    mean = mean_length(params, ages)
+    return mean, params.get("sd", 0) + params.get("cv", 0) * mean

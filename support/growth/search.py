@@ -15,6 +15,8 @@ POSITIVE = ("linf", "k", "sd", "cv")
 #: At 0 these give a simpler model, which is fitted first.
 EXTRAS = ("c", "sd_slope")
 
+MOST_STEPS = 300
+
 # The grid: k times the range of ages, and u = k (t - t0) at the youngest age.
 RATES = np.geomspace(0.1, 60, 14)
 ONSETS = np.concatenate([[-6, -4, -2.5, -1.5, -0.8, -0.3], np.geomspace(0.004, 3, 12)])
@@ -54,9 +56,7 @@ def joint(
     return llf, gradient, information
 
 
-def climb(
-    model: Model, groups: Sequence[Cells], theta: Array, slots: Array, steps: int = 300
-) -> Optimum:
+def climb(model: Model, groups: Sequence[Cells], theta: Array, slots: Array) -> Optimum:
     """Newton's method from `theta`. Parameters with the same slot are held equal.
 
     A step is turned uphill where the surface is not concave, capped in size, and halved until
@@ -82,7 +82,7 @@ def climb(
         new = np.where(logged, values * np.exp(step), values + unit * step)
         return np.where(free, new[slots], theta)
 
-    for _ in range(steps):
+    for _ in range(MOST_STEPS):
         values[slots[free]] = theta[free]
         scale = np.where(logged, values, unit)
         slope = gradient * scale
@@ -128,7 +128,7 @@ def _starts(
     age, weight = cells.age, cells.weight
     with np.errstate(all="ignore"):
         g = model.curve.shape(k[..., None] * (age - t0[..., None]))[0]
-        target = cells.mean - fixed.get("c", 0.0) * age * g if "c" in fixed else cells.mean
+        target = cells.mean - fixed["c"] * age * g if "c" in fixed else cells.mean
         linf = ((g * target) @ weight) / ((g * g) @ weight)
         linf = np.full_like(k, fixed["linf"]) if "linf" in fixed else linf
         misfit = (target - linf[..., None] * g) ** 2 @ weight

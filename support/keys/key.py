@@ -154,7 +154,9 @@ class AgeLengthKey:
             for two-stage sampling, and `se_summed`, the paper's sum over fish. Both take fish
             to be independent; see `bootstrap`.
         """
-        fish, bins, place, which = self._match(measured, by, length)
+        return self._apply(*self._match(measured, by, length))
+
+    def _apply(self, fish: Measured, bins: Array, place: Array, which: Array) -> pd.DataFrame:
         counts = columns.cross_count(fish.stratum, place, (len(which), len(bins)))
         self._report(fish, bins, counts, which)
         total = counts.sum(axis=1, keepdims=True)
@@ -212,9 +214,9 @@ class AgeLengthKey:
         aged and the measured fish is drawn for both. A stratum of one trip gets no limits.
         """
         check_level(alpha)
-        table = self.apply(measured, by, length)
-        check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
         fish, bins, place, which = self._match(measured, by, length)
+        table = self._apply(fish, bins, place, which)
+        check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
         aged, trip = self._trips(columns.column(measured, cluster)[fish.kept], bins[place])
         draw = partial(self._replicate, aged, trip, fish.stratum, bins, place, which)
         draws = np.array(run_replicates(draw, replicates, seed, workers, "Key bootstrap"))

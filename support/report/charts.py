@@ -70,10 +70,9 @@ def finish(figure: Figure, x: str, y: str, log: bool = False) -> Figure:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-        if axes.get_xscale() == "linear":
-            axes.xaxis.set_major_locator(
-                MaxNLocator("auto", steps=[1, 2, 5, 10], integer=np.ptp(axes.get_xlim()) > 3)
-            )
+        axes.xaxis.set_major_locator(
+            MaxNLocator("auto", steps=[1, 2, 5, 10], integer=np.ptp(axes.get_xlim()) > 3)
+        )
         if log:
             axes.set_yscale("log")
             axes.yaxis.set_minor_formatter(

@@ -47,7 +47,8 @@ def calibrate(model: str) -> pd.Series:
         )
 
     def misfit(shift: np.ndarray) -> np.ndarray:
-        return gap(shift) - (gap(shift).mean() if model == "A" else 0)
+        gaps = gap(shift)
+        return gaps - gaps.mean() if model == "A" else gaps
 
     if model == "A":  # its level is shared with the index, so start from Model B's offsets
         start = (calibrate("B") - printed_coefficients("B"))[slopes].to_numpy() / HALF

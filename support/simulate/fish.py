@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from support import columns, published
 from support.columns import Array
-from support.growth.curves import mean_length
+from support.growth.curves import mean_and_sd
 
 Seed = int | np.random.Generator
 Params = Mapping[str, float]
@@ -16,8 +16,8 @@ Params = Mapping[str, float]
 
 def lengths(params: Params, age: Array, deviate: Array) -> Array:
     """Lengths that lie `deviate` SDs from the curve, which has an `sd`, a `cv`, or both."""
-    mean = mean_length(params, age)
-    return mean + (params.get("sd", 0) + params.get("cv", 0) * mean) * deviate
+    mean, sd = mean_and_sd(params, age)
+    return mean + sd * deviate
 
 
 def landings(

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ class Fish:
     unit: str
     oldest_known: float  # ages from here on were written as a plus group
 
-    @property
+    @cached_property
     def aged(self) -> pd.DataFrame:
         return self.ages.frame.dropna(subset="calendar_age")
 

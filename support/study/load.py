@@ -67,11 +67,6 @@ def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
     return mapping
 
 
-def keys_of(section: type[Section]) -> dict[str, Any]:
-    """A section's fields, by the name that the study file uses."""
-    return {field.alias or name: field for name, field in section.model_fields.items()}
-
-
 def section_in(annotation: Any) -> type[Section] | None:
     """The section that a field holds, alone or in a list."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
@@ -86,8 +81,8 @@ def _explain(problem: Any) -> str:
         section: type[Section] = Study
         for step in path[:-1]:
             if isinstance(step, str):
-                section = section_in(keys_of(section)[step].annotation) or section
-        valid = keys_of(section)
+                section = section_in(section.entries()[step].annotation) or section
+        valid = section.entries()
         return f"Unknown key '{place}'.{nearest(path[-1], valid)} Valid here: {listed(valid, 20)}."
     if kind == "missing":
         return f"The key '{place}' is missing. Add it."
@@ -110,7 +105,7 @@ def reference() -> dict[str, pd.DataFrame]:
 
     def visit(section: type[Section], place: str) -> None:
         places.setdefault(section, []).append(place or "the top level")
-        for name, field in keys_of(section).items():
+        for name, field in section.entries().items():
             if inner := section_in(field.annotation):
                 visit(inner, f"{place}.{name}".lstrip("."))
 
@@ -123,7 +118,7 @@ def reference() -> dict[str, pd.DataFrame]:
     visit(Study, "")
     return {
         ", ".join(names): pd.DataFrame(
-            [(name, meaning(field)) for name, field in keys_of(section).items()],
+            [(name, meaning(field)) for name, field in section.entries().items()],
             columns=["key", "meaning"],
         )
         for section, names in places.items()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from support.columns import count_reasons
 from support.errors import InputError, about, listed, warn
 from support.study import values
 from support.study.layout import Layout, find_layout
@@ -86,7 +87,7 @@ def read_table(
         frame, reasons = reader.read()
         excluded = pd.concat([faults, reasons]).sort_index()
         if len(excluded):
-            counts = "; ".join(f"{why}: {n:,}" for why, n in excluded.value_counts().items())
+            counts = count_reasons(excluded)
             warn(f"{len(excluded):,} of {len(cells):,} rows were set aside ({counts}).")
     # The sheet's contents are let go, so that results can be kept without a copy of the file.
     layout = replace(layout, sheet=Sheet(iter, layout.sheet.name))  # type: ignore[arg-type]

@@ -83,13 +83,18 @@ def entry(default: Any, description: str, **more: Any) -> Any:
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @classmethod
+    def entries(cls) -> dict[str, Any]:
+        """The section's fields, by the name that the study file uses."""
+        return {field.alias or name: field for name, field in cls.model_fields.items()}
+
     @model_validator(mode="before")
     @classmethod
     def _drop_blanks(cls, data: Any) -> Any:
         """A key with nothing after it takes its default."""
         if not isinstance(data, dict):
             return data
-        known = {field.alias or name for name, field in cls.model_fields.items()}
+        known = cls.entries()
         return {name: v for name, v in data.items() if v is not None or name not in known}
 
 

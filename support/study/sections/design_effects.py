@@ -37,4 +37,4 @@ def run(study: Study, fish: Fish) -> Outcome:
         tables["effective_size_curve"] = support.effective_size(
             rows, trips=[10, 25, 50, 100, 200], fish_per_trip=sizes, **seeded
         )
-    return Outcome(tables, {"trips": trips, "bin_width": binned["bin_width"]})
+    return Outcome(tables, {"trips": trips})

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import support
+from support.columns import count_reasons
 from support.errors import collected, warn
 from support.growth.sample import check_limits
 from support.study.fish import INVERSE_N, Fish
@@ -28,8 +29,7 @@ def run(study: Study, fish: Fish, reweight: pd.Series | None) -> Outcome:
         used["_weight"] *= support.inverse_age_weights(used, "calendar_age")
     check_limits(int(reason.str.endswith(("minimum size", "maximum size")).sum()), len(used))
     if len(aside := reason[(reason != "") & frame["age"].notna()]):
-        counts = "; ".join(f"{why}: {n:,}" for why, n in aside.value_counts().items())
-        warn(f"{len(aside):,} aged fish were set aside from the fit ({counts}).")
+        warn(f"{len(aside):,} aged fish were set aside from the fit ({count_reasons(aside)}).")
     if reweight is None:
         _check_representative(fish)
 

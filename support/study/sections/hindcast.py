@@ -67,4 +67,4 @@ def run(section: Hindcast, census: Census, seed: int) -> Outcome:
             f"was {far['ratio']:.0%} of the nearest that the model saw. The intervals assume that "
             "the model holds that far out, which the data cannot show."
         )
-    return Outcome(tables, {"models": models, "years": years})
+    return Outcome(tables, {"models": models})

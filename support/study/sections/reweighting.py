@@ -28,7 +28,7 @@ def run(study: Study, fish: Fish) -> Outcome:
     own, theirs = np.split(codes, [len(aged)])
     weight, parts = pd.Series(1.0, fish.aged.index), []
     for code in np.unique(own):
-        labels = {name: strata.at[code, name] for name in strata}
+        labels = columns.stratum_labels(strata, code)
         with about(columns.stratum_name(labels)) if labels else nullcontext():
             result = support.length_weights(
                 aged[own == code],
