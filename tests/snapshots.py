@@ -35,7 +35,7 @@ def main():
         for number, cell in enumerate(notebook.cells):
             cell.id = f"cell-{number}"
         # Images and downloads are left out, as sanitize.cfg leaves them out of the comparison.
-        text = re.sub(r"base64,[A-Za-z0-9+/=]*", "base64,", nbformat.writes(notebook))
+        text = re.sub(r"base64,[A-Za-z0-9+/=]+", "base64,DATA", nbformat.writes(notebook))
         snapshot.write_bytes(f"{text}\n".encode())
 
 

@@ -66,7 +66,7 @@ for name, table in totals.items():
         f"95% prediction limits.{weights}",
     )
 page.say("The hindcast of each state and mode is in its own file.")
-page.links(["hindcast_series.csv"])
+page.links(["hindcast_series.csv"], tables)
 
 # %% [markdown]
 # ## How far it reaches

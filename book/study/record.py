@@ -25,7 +25,7 @@ if len(tables["set_aside"]):
 # ## Tables to download
 
 # %% tags=["remove-input"]
-page.links(["tables.xlsx", *(f"{name}.csv" for name in tables)])
+page.links(["tables.xlsx", *(f"{name}.csv" for name in tables)], tables)
 
 # %% [markdown]
 # ## Inputs and versions

@@ -6,7 +6,7 @@ Everything goes out as escaped HTML, so a species name or a label can only ever 
 import base64
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from itertools import count
 
@@ -15,7 +15,7 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from support.report import formats
+from support.report import digest, formats
 from support.study.export import csv_text
 
 MOST_ROWS = 400
@@ -28,6 +28,13 @@ def _show(html: str, plain: str) -> None:
 
 def _data_uri(kind: str, data: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _download(name: str, data: bytes) -> str:
+    return (
+        f'<a class="csv" download="{name}" data-holds="{digest.of_csv(data)}" '
+        f'href="{_data_uri("text/csv", data)}">Download CSV</a>'
+    )
 
 
 class Page:
@@ -61,9 +68,14 @@ class Page:
     def verbatim(self, text: str) -> None:
         _show(f"<pre>{escape(text)}</pre>", text)
 
-    def links(self, files: Iterable[str]) -> None:
-        """Links to files that the build puts in `tables/`, beside the page."""
-        links = [f'<a href="tables/{escape(name)}" download>{escape(name)}</a>' for name in files]
+    def links(self, files: Iterable[str], tables: Mapping[str, pd.DataFrame] | None = None) -> None:
+        """Links to files that the build writes from `tables` into `tables/`, beside the page."""
+        links = []
+        for name in files:
+            table = (tables or {}).get(name.removesuffix(".csv"))
+            holds = "" if table is None else digest.of_csv(csv_text(table).encode())
+            name = escape(name)
+            links.append(f'<a href="tables/{name}" data-holds="{holds}" download>{name}</a>')
         _show(f'<p class="files">{" ".join(links)}</p>', f"{len(links)} files")
 
     def table(
@@ -106,13 +118,12 @@ class Page:
             caption += f" The first {most:,} of {len(table):,} rows; the download has them all."
         file = "simulated_" * self.simulated + name.lower().replace(" ", "_").replace(".", "_")
         size = "wide" if len(columns) > 8 else "narrow"
-        link = _data_uri("text/csv", csv_text(table).encode())
+        link = _download(f"{file}.csv", csv_text(table).encode())
         _show(
             f'<figure class="numbered-table">{self._caption(name, caption)}'
             '<div class="scroll" tabindex="0"><table '
             f'class="{size}"><thead>{head}</thead><tbody>{body}</tbody>'
-            f'</table></div><a class="csv" download="{file}.csv" '
-            f'href="{link}">Download CSV</a></figure>',
+            f"</table></div>{link}</figure>",
             name,
         )
 
@@ -124,16 +135,6 @@ class Page:
             figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
         _show(
             f'<figure><img src="{_data_uri("image/png", image.getvalue())}" alt="{escape(alt)}" '
-            f'data-plotted="{_fingerprint(figure)}">{self._caption(name, caption)}</figure>',
+            f'data-plotted="{digest.of_figure(figure)}">{self._caption(name, caption)}</figure>',
             name,
         )
-
-
-def _fingerprint(figure: Figure) -> str:
-    """The rounded size of each panel's data, so that the notebook tests cover figures too."""
-    sums = []
-    for axes in figure.axes:
-        drawn = [np.asarray(line.get_ydata(), dtype=float) for line in axes.lines]
-        drawn += [np.asarray(image.get_array()) for image in axes.images]
-        sums.append(sum(np.abs(values[np.isfinite(values)]).sum() for values in drawn))
-    return " ".join(f"{total:.4g}" for total in sums)
