@@ -16,6 +16,7 @@ parts:
       - file: book/study/growth
       - file: book/study/length_at_age
       - file: book/study/key
+      - file: book/study/mortality
       - file: book/study/design_effects
       - file: book/study/comparison
       - file: book/study/reweighting

@@ -40,30 +40,30 @@ Page("0").points(
     [
         (
             "The papers' arithmetic mostly holds",
-            f"{counts['reproduced']} printed numbers follow from others, and "
-            f"{counts['calibrated']} more do after a calibration. "
+            f"{counts['reproduced']} printed numbers follow from others, "
+            f"and {counts['calibrated']} more do after a calibration. "
             f"{counts['differs']} differ, most of them small misprints.",
         ),
         (
             "Size limits distort growth, and the correction works",
-            f"In simulations under a 20-inch limit, 2-year-olds look {bias[0]:.0f}% "
-            f"too long without it, and {bias[1]:.1f}% with it.",
+            "In simulations under a 20-inch limit, "
+            f"2-year-olds look {bias[0]:.0f}% too long without it, "
+            f"and {bias[1]:.1f}% with it.",
         ),
         (
             "The length-at-age fills can be stated as rules",
-            "They give every published fill to within "
-            f"{shertzer.fill_errors()['difference'].abs().max():.2f} mm.",
+            "They give every published fill "
+            f"to within {shertzer.fill_errors()['difference'].abs().max():.2f} mm.",
         ),
         (
             "A key beats the inverted growth curve",
-            "Its age composition misplaces "
-            f"{wrong['Key']:.0f}% of a simulated catch, where "
-            f"the curve's misplaces {wrong['Inverted curve']:.0f}%.",
+            f"Its age composition misplaces {wrong['Key']:.0f}% of a simulated catch, "
+            f"where the curve's misplaces {wrong['Inverted curve']:.0f}%.",
         ),
         (
             "The usual test of growth differences fails on trips",
-            f"It finds a false difference in {rates['ordinary']:.0f}% of "
-            f"simulations. A test by trip does in {rates['all']:.0f}%.",
+            f"It finds a false difference in {rates['ordinary']:.0f}% of simulations. "
+            f"A test by trip does in {rates['all']:.0f}%.",
         ),
         (
             "The published hindcast is a median",

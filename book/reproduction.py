@@ -12,8 +12,8 @@ page, rows = Page("6"), ledger.recompute()
 counts = ledger.counts(rows)
 page.table(counts, "Rows of the ledger, by paper and status.")
 page.say(
-    f"{counts.loc['All', ledger.AGREEING].sum()} rows claim agreement, and "
-    f"{len(ledger.failures(rows))} of them are outside their tolerance."
+    f"{counts.loc['All', ledger.AGREEING].sum()} rows claim agreement, "
+    f"and {len(ledger.failures(rows))} of them are outside their tolerance."
 )
 
 # %% [markdown]

@@ -1,8 +1,11 @@
 """Age, growth and catch methods for stock assessment.
 
 The names listed here are the public interface, and stay compatible from release to release.
-The submodules serve the book and the command, and may change.
+So do `support.plot` and `support.study.run_study`. Other submodules serve the book and may change.
 """
+
+from importlib import import_module
+from typing import Any
 
 from support.clusters import design_effect, dispersion_index, effective_size
 from support.errors import AgebookWarning, FitError, InputError
@@ -43,3 +46,10 @@ __all__ = [
     "length_weights",
     "sd_regression",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`plot` and `study` load on first use, since their libraries are slow to import."""
+    if name in ("plot", "study"):
+        return import_module(f"support.{name}")
+    raise AttributeError(f"module 'support' has no attribute '{name}'")

@@ -24,4 +24,8 @@ LIMITS = {
 def check_size(what: str, size: float, fix: str) -> None:
     """Refuse a size above its limit, saying what to do about it."""
     if size > LIMITS[what]:
-        raise InputError(f"Too many {what}: {size:,.0f}, and the limit is {LIMITS[what]:,}. {fix}")
+        raise InputError(
+            f"Too many {what}: {size:,.0f}, and the limit is {LIMITS[what]:,}.",
+            fix,
+            kind="too_large",
+        )

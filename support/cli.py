@@ -11,14 +11,15 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from support import published
-from support.errors import InputError, listed
+from support.errors import InputError
+from support.files.folder import replacing
+from support.files.write import csv_text, write_tables
 from support.report.build import build_html
 from support.report.notebooks import BuildError
 from support.reproduce import ledger
-from support.study.export import csv_text, write_tables
-from support.study.folder import replacing
+from support.study import Results, run_study
+from support.study.describe import describe
 from support.study.new import write_study
-from support.study.run import SECTIONS, Results, run_study
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -93,34 +94,10 @@ def _beside(study: Path, name: str) -> Path:
     return (study if study.is_dir() else study.parent) / name
 
 
-def _describe(results: Results) -> None:
-    """Say what was read, what was set aside and why, and every warning."""
-    _say(results.study.species + (" (simulated data)" if results.study.simulated else ""))
-    excluded = results.row_lists["excluded"]
-    for file in results.tables["data"].itertuples():
-        _say(
-            f"{file.file}: {file.read:,} rows read, {file.used:,} used for "
-            f"{file.used_for}, {file.set_aside:,} set aside"
-        )
-        for reason, rows in excluded[excluded["file"] == file.file].groupby("reason")["row"]:
-            _say(f"  {len(rows):,} {reason}: row {listed(rows)}")
-    if growth := results.sections.get("growth"):
-        for rule in growth.tables["size_limits"].itertuples():
-            _say(
-                f"Size limit rule {rule.rule} covers {rule.covered:,} "
-                f"fish, {rule.outside:,} of them outside it"
-            )
-        if growth.facts["uncorrected"] is None:
-            _say("No aged fish has a size limit, so no correction was made.")
-        fit = growth.facts["fit"]
-        estimates = ", ".join(f"{name} {value:.4g}" for name, value in fit.params.items())
-        _say(f"Growth ({results.study.length_unit}): {estimates}{' (doubtful fit)' * fit.doubtful}")
-        if len(outliers := results.row_lists["outliers"]):
-            _say(f"Outliers, kept in the fit: row {listed(outliers['row'], 30)}")
-    for name, why in results.skipped.items():
-        _say(f"{SECTIONS[name][0]}: {why}")
-    for section, message in results.warnings:
-        _say(f"Warning ({section}): {message}")
+def _run(study: Path) -> Results:
+    results = run_study(study, _progress)
+    _say("\n".join(describe(results)))
+    return results
 
 
 def _new(args: argparse.Namespace) -> int:
@@ -135,7 +112,7 @@ def _new(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace) -> int:
     """Say what a study reads, what it sets aside and why. Writes nothing."""
-    _describe(run_study(args.study, _progress))
+    _run(args.study)
     return 0
 
 
@@ -143,8 +120,7 @@ def _tables(args: argparse.Namespace) -> int:
     """Write a study's tables as CSV and as one workbook, with its row-level lists."""
     out = args.out or _beside(args.study, "tables")
     with replacing(out, "tables") as folder:
-        results = run_study(args.study, _progress)
-        _describe(results)
+        results = _run(args.study)
         write_tables(results.tables | results.row_lists, folder)
     _say(f"Wrote the tables to {out}")
     return 0
@@ -154,9 +130,7 @@ def _build(args: argparse.Namespace) -> int:
     """Build a study's HTML report or, with no study, the whole book."""
     out = args.out or (_beside(args.study, "report") if args.study else Path("_build/html"))
     with replacing(out, "report") as folder:
-        results = run_study(args.study or published.EXAMPLE_STUDY, _progress)
-        if args.study:
-            _describe(results)
+        results = _run(args.study) if args.study else run_study(published.EXAMPLE_STUDY, _progress)
         _say("Building the pages ...", sys.stderr)
         build_html(results, folder, whole_book=not args.study)
     _say(f"Open {out / 'index.html'}")

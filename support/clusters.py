@@ -32,7 +32,7 @@ def _groups(
         reason = f"on a trip of fewer than {min_trip_size} fish"
         data = data[columns.screen(data.index, {reason: small.to_numpy()})[0]]
     if data.empty:
-        raise InputError("No fish are left. Check the length column, or lower min_trip_size.")
+        raise InputError("No fish are left.", "Check the length column, or lower min_trip_size.")
     for code, part in data.groupby("group"):
         labels = columns.stratum_labels(strata, code)
         named = ids.iloc[part["trip"].drop_duplicates().index].to_numpy()
@@ -92,7 +92,11 @@ def design_effect(
         if trips < 10:
             lone.append(f"({columns.stratum_name(labels)})")
     if lone:
-        warn(f"Fewer than 10 trips in {listed(lone, 5)}: the design effect is unreliable there.")
+        warn(
+            f"Fewer than 10 trips in {listed(lone, 5)}: the design effect is unreliable there.",
+            kind="few_trips",
+            strata=lone,
+        )
     return pd.DataFrame(rows).set_index(columns.names(by)) if by else pd.DataFrame(rows)
 
 

@@ -31,27 +31,28 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
         raise InputError(f"Expected the name of a column, not {type(name).__name__}.")
     if name not in frame.columns:
         raise InputError(
-            f"There is no column '{name}'.{nearest(name, frame.columns)} "
-            f"The columns are: {listed(frame.columns, 40)}."
+            f"There is no column '{name}'.{nearest(name, frame.columns)} The columns are: "
+            f"{listed(frame.columns, 40)}."
         )
     values = frame[name]
     if isinstance(values, pd.DataFrame):
-        raise InputError(f"Several columns are named '{name}'. Rename all but one.")
+        raise InputError(f"Several columns are named '{name}'.", "Rename all but one.")
     return values
 
 
 def numbers(values: pd.Series) -> Array:
     """Floats, with NaN for blanks. Any other text is an error that names its row."""
     if values.dtype.kind in "mM":
-        raise InputError(f"Column '{values.name}' holds dates or times. Give plain numbers.")
+        raise InputError(f"Column '{values.name}' holds dates or times.", "Give plain numbers.")
     if not pd.api.types.is_numeric_dtype(values):
         text = values.astype("string").str.strip().replace("", pd.NA)
         parsed = pd.to_numeric(text, errors="coerce")
         bad = text[parsed.isna() & text.notna()]
         if len(bad):
             raise InputError(
-                f"Column '{values.name}' has '{bad.iloc[0]}' in row {bad.index[0]}, which is not "
-                f"a number ({len(bad):,} such rows). Correct them or make them blank."
+                f"Column '{values.name}' has '{bad.iloc[0]}' in row {bad.index[0]}, "
+                f"which is not a number ({len(bad):,} such rows).",
+                "Correct them or make them blank.",
             )
         values = parsed
     return values.to_numpy(dtype=float, na_value=np.nan)
@@ -69,15 +70,16 @@ def age_classes(values: pd.Series, plus_group: int | None) -> Array:
     """Completed years, with older fish gathered in the plus group; NaN where blank."""
     age, is_plus = ages(values)
     if plus_group is not None and (plus_group < 1 or plus_group != int(plus_group)):
-        raise InputError(f"plus_group is {plus_group}. Use a whole age of 1 or more.")
+        raise InputError(f"plus_group is {plus_group}.", "Use a whole age of 1 or more.")
     if (
         is_plus.any()
         and (np.nanmax(age) if plus_group is None else plus_group) > age[is_plus].min()
     ):
         youngest = age[is_plus].min()
         raise InputError(
-            f"{is_plus.sum():,} ages are written as a plus group ({youngest:g}+), so older ages "
-            f"cannot be told apart. Set plus_group to {youngest:g} or less."
+            f"{is_plus.sum():,} ages are written as a plus group ({youngest:g}+), "
+            "so older ages cannot be told apart.",
+            f"Set plus_group to {youngest:g} or less.",
         )
     age = np.where(np.isinf(age), -1, np.floor(age + SLACK))
     age = age if plus_group is None else np.minimum(age, plus_group)
@@ -133,7 +135,11 @@ def screen(
     reasons = np.repeat(np.array(list(found), dtype=object), [len(r) for r in found.values()])
     if set(found) - set(expected):
         counts = "; ".join(f"{reason}: {len(r):,}" for reason, r in found.items())
-        warn(f"{len(rows):,} of {len(index):,} rows were set aside ({counts}).")
+        warn(
+            f"{len(rows):,} of {len(index):,} rows were set aside ({counts}).",
+            kind="set_aside",
+            rows=len(rows),
+        )
     return keep, pd.Series(reasons[order], index=index[rows[order]], name="reason", dtype=object)
 
 
@@ -160,8 +166,10 @@ def cluster_codes(values: pd.Series) -> Array:
     blank = codes < 0
     if blank.any():
         warn(
-            f"{blank.sum():,} fish have no trip id, so each counts as its own "
-            "trip. If they were caught together, the standard errors are too small."
+            f"{blank.sum():,} fish have no trip id, so each counts as its own trip. "
+            "If they were caught together, the standard errors are too small.",
+            kind="no_trip_id",
+            fish=int(blank.sum()),
         )
         codes[blank] = len(labels) + np.arange(blank.sum())
     return codes
@@ -195,7 +203,9 @@ def stratum_name(labels: Mapping[str, object]) -> str:
 def length_bins(length: Array, width: float) -> Array:
     """The number of each length's bin. Bin i is [i * width, (i + 1) * width)."""
     if not (np.isfinite(width) and width > 0):
-        raise InputError(f"bin_width is {width}. Use a positive width in the unit of the lengths.")
+        raise InputError(
+            f"bin_width is {width}.", "Use a positive width in the unit of the lengths."
+        )
     bins = np.floor(length * ((1 + SLACK) / width))
     if len(bins):
         fix = "Use a wider bin_width, or look for a mistyped length."

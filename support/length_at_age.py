@@ -149,14 +149,20 @@ def fill_length_at_age(
 
     if len(left := out.index[(out[["mean_source", "sd_source"]] == UNFILLED).any(axis=1)]):
         warn(
-            f"No rule fills age {listed(left)}, with fewer than {min_n} fish. The observed "
-            "values stand and are unreliable. Add a rule, or use a younger plus group."
+            f"No rule fills age {listed(left)}, with fewer than {min_n} fish. "
+            "The observed values stand and are unreliable.",
+            "Add a rule, or use a younger plus group.",
+            kind="unfilled",
+            ages=list(left),
         )
     filled = ~out["mean_source"].isin([OBSERVED, UNFILLED])
     if len(low := out.index[filled & (out["filled_mean"] < (min_size or 0))]):
         warn(
-            f"The filled mean at age {listed(low)} is below the size limit ({min_size:g}), which "
-            "legal landings cannot be. Copy an older age there instead."
+            f"The filled mean at age {listed(low)} is below the size limit ({min_size:g}), "
+            "which legal landings cannot be.",
+            "Copy an older age there instead.",
+            kind="fill_below_limit",
+            ages=list(low),
         )
     out.attrs["rules"] = [dict(rule) for rule in rules]
     return out
@@ -196,8 +202,9 @@ def _offer(
         rows = table.reindex(np.atleast_1d(ages))
         if len(empty := rows.index[rows["sd"].isna()].unique()):
             raise InputError(
-                f"The '{rule['use']}' rule draws on age {listed(empty)}, which has no observed "
-                f"mean and SD. The adequate ages are: {listed(known, 30) or 'none'}."
+                f"The '{rule['use']}' rule draws on age {listed(empty)}, "
+                "which has no observed mean and SD. "
+                f"The adequate ages are: {listed(known, 30) or 'none'}."
             )
         return rows
 
@@ -231,7 +238,7 @@ def _runs(ages: pd.Index) -> str:
 def _population(curve: Population | None, age: Array) -> tuple[Array, Array]:
     if isinstance(curve, GrowthFit):
         if curve.doubtful:
-            warn("The population curve used for fills is a doubtful fit.")
+            warn("The population curve used for fills is a doubtful fit.", kind="doubtful_curve")
         bands = curve.bands(age)
         return bands["mean"].to_numpy(), bands["sd"].to_numpy()
     if curve is None or not ("sd" in curve or "cv" in curve):

@@ -10,13 +10,14 @@ from scipy.special import softmax
 from support import columns
 from support.capacity import check_size
 from support.columns import Array, Names
-from support.errors import FitError, InputError, check_choice, collected, listed, warn
+from support.display import Tabular
+from support.errors import FitError, InputError, Notice, check_choice, collected, listed, warn
 
 METHODS = ("regression", "weighted", "chapman_robson", "poisson")
 
 
 @dataclass(frozen=True, eq=False)
-class CatchCurve:
+class CatchCurve(Tabular):
     """`z` and its `se`, the `catch` and `fitted` values at the ages used, and any `notes`.
 
     `survival` is exp(-Z), except that Chapman and Robson have an unbiased S of their own.
@@ -31,6 +32,10 @@ class CatchCurve:
     catch: pd.Series
     fitted: pd.Series
     notes: tuple[str, ...]
+
+    def table(self) -> pd.DataFrame:
+        """By age: `catch` and `fitted`."""
+        return pd.DataFrame({"catch": self.catch, "fitted": self.fitted})
 
     def __repr__(self) -> str:
         ages = f"ages {self.first_age} to {self.last_age}"
@@ -84,12 +89,12 @@ def catch_curve(
     counted = sample_size is not None or np.allclose(series, series.round(), rtol=0, atol=1e-6)
     if method == "chapman_robson" and not counted:
         raise InputError(
-            "Chapman-Robson needs counts of fish, and these are not whole numbers. Give counts, "
-            "or the number of fish behind them as sample_size=."
+            "Chapman-Robson needs counts of fish, and these are not whole numbers.",
+            "Give counts, or the number of fish behind them as sample_size=.",
         )
     if sample_size is not None:
         if not sample_size > 0:
-            raise InputError(f"sample_size is {sample_size}. Give a positive number of fish.")
+            raise InputError(f"sample_size is {sample_size}.", "Give a positive number of fish.")
         series = series * sample_size / series.sum()
     oldest = int(series.index[-1])
     last = min(oldest - (oldest == plus_group) if last_age is None else last_age, oldest)
@@ -98,10 +103,13 @@ def catch_curve(
     first = max(peak if first_age is None else first_age, series.index[0])
     limb = series.loc[first:last]
     if (limb > 0).sum() < (3 if method in ("regression", "weighted") else 2) or len(limb) < 3:
-        hint = " Catch peaks at a late age, so it may be rising with age." * (first_age is None)
+        hint = (
+            " Catch peaks at a late age, so it may be rising with age." if first_age is None else ""
+        )
         raise FitError(
-            f"A catch curve needs at least three ages with catch, and ages {first} to {last} have "
-            f"{(limb > 0).sum()}.{hint} Set an earlier first_age, or pool strata."
+            "A catch curve needs at least three ages with catch, "
+            f"and ages {first} to {last} have {(limb > 0).sum()}.{hint} Set an earlier first_age, "
+            "or pool strata."
         )
 
     x, y, notes = (limb.index - first).to_numpy(float), limb.to_numpy(), []
@@ -109,19 +117,19 @@ def catch_curve(
     if method in ("regression", "weighted"):
         z, se, fitted = _regression(x, y, weighted=method == "weighted")
         if (y == 0).any():
-            notes.append(f"Age {listed(limb.index[y == 0])} had no catch and was left out.")
+            empty = listed(limb.index[y == 0])
+            notes.append(Notice(f"Age {empty} had no catch and was left out.", kind="zero_catch"))
     elif series.loc[last + 1 :].any():
         z, se, fitted = _poisson(x, y, len(x), counted)
     elif method == "poisson":
         z, se, fitted = _poisson(x, y, 2 * last + 1 - first, counted)
     else:
         z, se, fitted, survival = _chapman_robson(x, y)
-    if z <= 0:
-        notes.append(
-            f"Z is {z:.3g}: catch does not fall with age. Check first_age and selectivity."
-        )
-    elif np.polyfit(x, y, 1)[0] > 0:
-        notes.append("Catch rises with age, so Z means little. Check first_age and selectivity.")
+    if z <= 0 or np.polyfit(x, y, 1)[0] > 0:
+        text = "Catch rises with age, so Z means little."
+        if z <= 0:
+            text = f"Z is {z:.3g}: catch does not fall with age."
+        notes.append(Notice(text, "Check first_age and selectivity.", kind="rising_catch"))
     for note in notes:
         warn(note)
     fitted = pd.Series(fitted, index=limb.index)
@@ -147,9 +155,9 @@ def _read(catch: pd.Series, plus_group: int | None) -> tuple[pd.Series, int | No
     age, is_plus = columns.ages(catch.index.to_series(name="age"))
     values = columns.numbers(catch)
     if not len(age) or not ((age >= 0) & (age % 1 == 0)).all() or len(set(age)) < len(age):
-        raise InputError("catch needs one value for each whole age. Give one stratum at a time.")
+        raise InputError("catch needs one value for each whole age.", "Give one stratum at a time.")
     if (bad := ~(values >= 0) | np.isinf(values)).any():
-        raise InputError(f"The catch at age {age[bad][0]:g} is {values[bad][0]}. Use 0 or more.")
+        raise InputError(f"The catch at age {age[bad][0]:g} is {values[bad][0]}.", "Use 0 or more.")
     if not values.any():
         raise FitError("There is no catch at any age.")
     check_size("age classes", age.max(), "Index the catch by age in years.")
@@ -167,8 +175,8 @@ def _regression(x: Array, y: Array, weighted: bool) -> tuple[float, float, Array
         weight = np.maximum(np.polyval(np.polyfit(t, log, 1), t), 0)
         if (weight > 0).sum() < 3:
             raise FitError(
-                "The weighted regression needs three ages with a predicted catch above 1. "
-                "Give counts, or sample_size= with proportions."
+                "The weighted regression needs three ages with a predicted catch above 1.",
+                "Give counts, or sample_size= with proportions.",
             )
     line, cov = np.polyfit(t, log, 1, w=np.sqrt(weight), cov="unscaled")
     scatter = weight @ (log - np.polyval(line, t)) ** 2 / ((weight > 0).sum() - 2)
@@ -261,7 +269,15 @@ def catch_curves(
     order = [*strata.columns, "method", "first_age", "last_age", "z", "se", "note"]
     result = pd.DataFrame(rows).reindex(columns=order)
     if failed:
-        warn(f"Too few ages for some catch curves in {listed(dict.fromkeys(failed), 5)}.")
+        warn(
+            f"Too few ages for some catch curves in {listed(dict.fromkeys(failed), 5)}.",
+            kind="few_ages",
+            strata=failed,
+        )
     if rising := int((result["z"] <= 0).sum()):
-        warn(f"{rising} catch curves have Z of zero or less: catch does not fall with age there.")
+        warn(
+            f"{rising} catch curves have Z of zero or less: catch does not fall with age there.",
+            kind="rising_catch",
+            curves=rising,
+        )
     return result.astype({**strata.dtypes, "first_age": "Int64", "last_age": "Int64"})

@@ -31,7 +31,7 @@ def run_replicates(
     from tqdm import tqdm
 
     if replicates < 2:
-        raise InputError(f"replicates is {replicates}. Use at least 2; 1,000 is usual.")
+        raise InputError(f"replicates is {replicates}.", "Use at least 2; 1,000 is usual.")
     check_size("replicates", replicates, "Use fewer.")
     seeds = np.random.SeedSequence(seed).spawn(replicates)
     batches = (delayed(_batch)(draw, seeds[i : i + BATCH]) for i in range(0, replicates, BATCH))

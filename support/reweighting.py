@@ -7,13 +7,14 @@ import pandas as pd
 
 from support import columns
 from support.columns import Array
+from support.display import Tabular
 from support.errors import InputError, listed, warn
 
 EXTREME = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Reweighting:
+class Reweighting(Tabular):
     """What `length_weights` returns.
 
     Attributes
@@ -68,20 +69,24 @@ def length_weights(
 
     if uncovered := lengths[otoliths == 0].sum() / lengths.sum():
         warn(
-            f"{lengths[otoliths == 0].sum():,} measured fish "
-            f"({uncovered:.2%}) are in intervals with no otoliths "
-            f"({named((otoliths == 0) & (lengths > 0))}). No weight can repair that: age fish "
-            "of those lengths."
+            f"{lengths[otoliths == 0].sum():,} measured fish ({uncovered:.2%}) are in intervals "
+            f"with no otoliths ({named((otoliths == 0) & (lengths > 0))}). "
+            "No weight can repair that: age fish of those lengths.",
+            kind="uncovered",
+            share=uncovered,
         )
     if (weight > EXTREME).any():
         warn(
-            f"Weights reach {np.nanmax(weight):.3g} (intervals {named(weight > EXTREME)}), so a "
-            "few otoliths carry the result. Use wider intervals, or age more fish there."
+            f"Weights reach {np.nanmax(weight):.3g} (intervals {named(weight > EXTREME)}), "
+            "so a few otoliths carry the result.",
+            "Use wider intervals, or age more fish there.",
+            kind="extreme_weights",
         )
     if (weight == 0).any():
         warn(
-            f"{otoliths[weight == 0].sum():,} aged fish get a weight of zero, because the length "
-            f"sample has no fish in their intervals ({named(weight == 0)})."
+            f"{otoliths[weight == 0].sum():,} aged fish get a weight of zero, "
+            f"because the length sample has no fish in their intervals ({named(weight == 0)}).",
+            kind="zero_weights",
         )
     weights = np.full(len(fish), np.nan)
     weights[aged] = weight[place[0]]

@@ -1,13 +1,19 @@
-"""Refresh nbval's snapshots from the book's notebooks: `make snapshots`."""
+"""Refresh nbval's snapshots from the book's notebooks: `make snapshots`.
 
+`python -m tests.snapshots methods_key study_` refreshes only those whose names start so.
+"""
+
+import pickle
 import re
+import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
 
 from support.published import EXAMPLE_STUDY, ROOT
 from support.report.notebooks import execute_all
-from support.report.study import page_names
+from support.report.study import RESULTS, page_names
 from support.study.run import run_study
 
 FOLDER = Path(__file__).parent / "notebooks"
@@ -24,10 +30,12 @@ def in_the_book():
     return {s: p for s, p in SOURCES.items() if p.parent.name != "study" or p.stem in pages}
 
 
-def main():
-    sources = in_the_book()
-    notebooks = execute_all(list(sources.values()), {})
-    for old in FOLDER.glob("*.ipynb"):
+def main(names):
+    sources = {s: p for s, p in in_the_book().items() if s.stem.startswith(names or "")}
+    with tempfile.TemporaryDirectory() as scratch:
+        (saved := Path(scratch, "results")).write_bytes(pickle.dumps(run_study(EXAMPLE_STUDY)))
+        notebooks = execute_all(list(sources.values()), {RESULTS: str(saved)})
+    for old in [] if names else FOLDER.glob("*.ipynb"):
         old.unlink()
     for snapshot, notebook in zip(sources, notebooks, strict=True):
         notebook.metadata.pop("language_info", None)
@@ -40,4 +48,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(tuple(sys.argv[1:]))

@@ -15,7 +15,8 @@ from support.report.notebooks import read
 from tests.snapshots import FOLDER, SOURCES, in_the_book
 
 LAYERS = [
-    {"errors", "capacity", "columns", "replicates"},
+    {"errors", "capacity", "columns", "replicates", "display"},
+    {"files"},
     {
         "growth",
         "length_at_age",
@@ -26,7 +27,7 @@ LAYERS = [
         "hindcast",
         "__init__",
     },
-    {"published", "simulate"},
+    {"published", "simulate", "plot"},
     {"reproduce", "study"},
     {"report"},
     {"cli", "__main__"},

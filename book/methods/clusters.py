@@ -65,8 +65,9 @@ page.table(
 )
 even, lumpy = effects.iloc[0], effects.iloc[1]
 page.say(
-    f"The {even['n']:,.0f} fish of the first sample are worth "
-    f"{even['effective_n']:,.0f} independent ones, and the two formulas agree. "
+    f"The {even['n']:,.0f} fish "
+    f"of the first sample are worth {even['effective_n']:,.0f} independent ones, "
+    "and the two formulas agree. "
     f"On uneven trips the paper's gives {lumpy['deff_paper']:.1f}, "
     f"where the design effect is {lumpy['deff']:.1f}."
 )
@@ -80,16 +81,16 @@ page.say(
 table6 = chih.design_effects()
 page.table(
     table6.rename(columns={"design_effect": "printed"}),
-    "Chih's Table 6, and 1 + (m − 1)ρ recomputed from it. The tolerance is "
-    "what the rounding of the printed numbers allows.",
+    "Chih's Table 6, and 1 + (m − 1)ρ recomputed from it. "
+    "The tolerance is what the rounding of the printed numbers allows.",
 )
 agree = (
     (table6["computed"] - table6["design_effect"]).abs() <= table6["tolerance"]
 ).sum()
 page.say(
-    f"{agree} of the {len(table6)} values agree. They run from "
-    f"{table6['design_effect'].min()} to "
-    f"{table6['design_effect'].max()}: in a typical year, "
+    f"{agree} of the {len(table6)} values agree. "
+    f"They run from {table6['design_effect'].min()} "
+    f"to {table6['design_effect'].max()}: in a typical year, "
     f"{table6['design_effect'].median():.0f} measured fish did the work of one."
 )
 
@@ -117,31 +118,29 @@ page.figure(
         "Mean length of the trip (mm)",
         "Dispersion index",
     ),
-    "Dispersion of simulated trips that landed 20 fish or more under "
-    "a 20-inch limit. After Chih's Figure 15.",
-    "Dispersion is lowest on trips of small fish, and rises "
-    "to a plateau as mean length grows.",
+    "Dispersion of simulated trips that landed 20 fish or more under a 20-inch limit. "
+    "After Chih's Figure 15.",
+    "Dispersion is lowest on trips of small fish, "
+    "and rises to a plateau as mean length grows.",
 )
 page.say(
     "Chih found trips of small fish the least dispersed, "
-    "and put it down to schooling. A size "
-    "limit does it too, by squeezing small fish into a few "
-    "classes. Here the rank correlation of "
-    f"dispersion with mean length is {ranks[0]:.2f} under the limit, and "
-    f"{ranks[1]:.2f} for the same trips with none."
+    "and put it down to schooling. "
+    "A size limit does it too, by squeezing small fish into a few classes. "
+    f"Here the rank correlation of dispersion with mean length is {ranks[0]:.2f} "
+    f"under the limit, and {ranks[1]:.2f} for the same trips with none."
 )
 page.figure(
     figures.effective_sizes(designs),
-    "Effective sample size of simulated designs. Along each line the points are "
-    "10, 25, 50 and 100 trips. After Chih's Figure 16.",
-    "Lines for small trips rise steeply and those for "
-    "large trips slowly: the same number "
-    "of fish is worth far more when spread over many trips.",
+    "Effective sample size of simulated designs. "
+    "Along each line the points are 10, 25, 50 and 100 trips. After Chih's Figure 16.",
+    "Lines for small trips rise steeply and those for large trips slowly: "
+    "the same number of fish is worth far more when spread over many trips.",
 )
 worth = designs.set_index(["trips", "fish_per_trip"])["effective_n_mean"]
 page.say(
-    f"For mean length, 500 fish are worth {worth[10, 50]:.0f} when they come from 10 "
-    f"trips, and {worth[100, 5]:.0f} when they come from 100."
+    f"For mean length, 500 fish are worth {worth[10, 50]:.0f} "
+    f"when they come from 10 trips, and {worth[100, 5]:.0f} when they come from 100."
 )
 
 # %% [markdown]
@@ -163,10 +162,11 @@ page.figure(
         "Length (mm)",
         "Proportion",
     ),
-    "Length frequencies of the simulated population, and of samples "
-    "of 2,000 from it. After Chih's Figure 7.",
-    "The random sample follows the population. One stand-in has a broad hump of "
-    "long fish, and the other a narrow peak of short ones.",
+    "Length frequencies of the simulated population, and of samples of 2,000 from it. "
+    "After Chih's Figure 7.",
+    "The random sample follows the population. "
+    "One stand-in has a broad hump of long fish, "
+    "and the other a narrow peak of short ones.",
 )
 page.table(
     pd.concat(
@@ -176,9 +176,8 @@ page.table(
         },
         names=["stand-in"],
     ).drop(columns="df"),
-    "Kimura's tests of each simulated stand-in (1) "
-    "against the random sample (2), with the "
-    "estimates under each hypothesis, in the layout of Chih's Table 4.",
+    "Kimura's tests of each simulated stand-in (1) against the random sample (2), "
+    "with the estimates under each hypothesis, in the layout of Chih's Table 4.",
 )
 
 # %% [markdown]
@@ -204,48 +203,47 @@ for what, axis, figure, alt in [
         "Growth curves",
         "Mean length (mm)",
         "Figures 11 and 13",
-        "As sampled, the long-fish curve lies above the "
-        "population's and the short-fish curve far "
-        "below. Reweighted, the first joins it; the second stays low.",
+        "As sampled, the long-fish curve lies above the population's "
+        "and the short-fish curve far below. "
+        "Reweighted, the first joins it; the second stays low.",
     ),
     (
         "Mean length at age",
         "Mean length (mm)",
         "Figures 9 and 14",
-        "As sampled, the stand-ins lie on either side of the "
-        "population. Reweighted, both match "
-        "it at young ages, but the short-fish sample levels off below 600 mm.",
+        "As sampled, the stand-ins lie on either side of the population. "
+        "Reweighted, both match it at young ages, "
+        "but the short-fish sample levels off below 600 mm.",
     ),
     (
         "Age frequencies",
         "Proportion",
         "Figures 10 and 12",
-        "As sampled, the long-fish sample is too old and "
-        "the short-fish sample too young. "
-        "Reweighted, the first matches the population; "
-        "the second still lacks old fish.",
+        "As sampled, the long-fish sample is too old "
+        "and the short-fish sample too young. Reweighted, "
+        "the first matches the population; the second still lacks old fish.",
     ),
 ]:
     page.figure(
         charts.lines(views[what], figures.AGE, axis, markers=what != "Growth curves"),
-        f"{what} of the simulated stand-ins, before and after "
-        f"reweighting. After Chih's {figure}.",
+        f"{what} of the simulated stand-ins, before and after reweighting. "
+        f"After Chih's {figure}.",
         alt,
     )
 outcome = region_trials.outcome(views, raw, repaired, weights)
 page.table(
     outcome,
-    "What reweighting repairs in the simulated stand-ins. The p-values test "
-    "one curve for the stand-in and the random sample.",
+    "What reweighting repairs in the simulated stand-ins. "
+    "The p-values test one curve for the stand-in and the random sample.",
 )
 rich, poor = outcome.loc["Long-fish stand-in"], outcome.loc["Short-fish stand-in"]
 page.say(
-    "Reweighting cuts the long-fish sample's error at age 8 "
-    f"from {abs(rich.iloc[0, 0]):.0f} to "
-    f"{abs(rich.iloc[1, 0]):.1f} mm. The short-fish sample's goes only from "
-    f"{abs(poor.iloc[0, 0]):.0f} to {abs(poor.iloc[1, 0]):.0f} mm, because "
-    f"{weights['Short-fish stand-in'].uncovered:.0%} of the population is in intervals "
-    "where it has no otoliths. No weight can repair those."
+    "Reweighting cuts the long-fish sample's error "
+    f"at age 8 from {abs(rich.iloc[0, 0]):.0f} to {abs(rich.iloc[1, 0]):.1f} mm. "
+    "The short-fish sample's goes only "
+    f"from {abs(poor.iloc[0, 0]):.0f} to {abs(poor.iloc[1, 0]):.0f} mm, "
+    f"because {weights['Short-fish stand-in'].uncovered:.0%} of the population "
+    "is in intervals where it has no otoliths. No weight can repair those."
 )
 
 # %% [markdown]
@@ -279,17 +277,17 @@ page.figure(
         markers=True,
         reference=5,
     ),
-    "How often each test finds a difference that is not there, at the 5% level: 100 "
-    "simulations a point, with 20 trips of 30 fish a group.",
-    "Kimura's test starts near 5% and climbs steeply with the "
-    "correlation. The test by trip stays near 5% throughout.",
+    "How often each test finds a difference that is not there, at the 5% level: "
+    "100 simulations a point, with 20 trips of 30 fish a group.",
+    "Kimura's test starts near 5% and climbs steeply with the correlation. "
+    "The test by trip stays near 5% throughout.",
 )
 page.say(
-    "For odd against even trips, Kimura's test of the whole curve gives "
-    f"{p_clause(tests.at['all', 'p'])}, and the test by trip "
-    f"{p_clause(tests.at['all', 'p_cluster'])}. "
-    f"At ρ = 0.2 Kimura's test is wrong in {rates.at[0.2, 'ordinary']:.0f}% of the "
-    f"simulations, and the test by trip in {rates.at[0.2, 'all']:.0f}%."
+    "For odd against even trips, "
+    f"Kimura's test of the whole curve gives {p_clause(tests.at['all', 'p'])}, "
+    f"and the test by trip {p_clause(tests.at['all', 'p_cluster'])}. "
+    f"At ρ = 0.2 Kimura's test is wrong in {rates.at[0.2, 'ordinary']:.0f}% "
+    f"of the simulations, and the test by trip in {rates.at[0.2, 'all']:.0f}%."
 )
 
 # %% [markdown]

@@ -35,13 +35,11 @@ truth, diaz = published.shertzer_curve(), published.diaz_curves()
 # %% tags=["hide-input"]
 page.figure(
     figures.truncated_density(truth, age=3, limit=trials.LIMIT),
-    "Lengths of 3-year-old red snapper on the curve of "
-    "Shertzer and Ostrowski, in the catch and "
-    f"in landings under a {trials.LIMIT:.0f} mm "
-    "(20-inch) limit. After Diaz's Figure 1.",
-    "A bell curve, and a taller copy of its right-hand part "
-    "that starts at the limit. The mean of "
-    "the part lies well to the right of the mean of the whole.",
+    "Lengths of 3-year-old red snapper on the curve of Shertzer and Ostrowski, "
+    f"in the catch and in landings under a {trials.LIMIT:.0f} mm (20-inch) limit. "
+    "After Diaz's Figure 1.",
+    "A bell curve, and a taller copy of its right-hand part that starts at the limit. "
+    "The mean of the part lies well to the right of the mean of the whole.",
 )
 
 # %% [markdown]
@@ -72,8 +70,8 @@ page.figure(
     figures.growth({"Corrected": corrected, "Uncorrected": uncorrected}, truth=truth),
     f"Curves fitted to {corrected.nobs:,} simulated fish, "
     "with and without the correction.",
-    "Points thin out abruptly below the limit. The "
-    "corrected curve lies on the true one; "
+    "Points thin out abruptly below the limit. "
+    "The corrected curve lies on the true one; "
     "the uncorrected curve runs above both at young ages.",
 )
 profile = corrected.conf_int(method="profile")
@@ -102,15 +100,15 @@ repeats = pd.DataFrame(
 ).T
 page.table(
     repeats.rename_axis("fit"),
-    "Error against the known truth over 100 simulated "
-    "samples: its mean (bias) and its SD.",
+    "Error against the known truth over 100 simulated samples: "
+    "its mean (bias) and its SD.",
 )
 bias = repeats["Length at 2: bias (%)"]
 page.say(
-    "Without the correction, 2-year-olds come out "
-    f"{bias['Uncorrected']:.0f}% too long, and k "
-    f"{-repeats.at['Uncorrected', 'k: bias (%)']:.0f}% too low. With it, the "
-    f"bias in that length is {bias['Corrected']:.1f}%."
+    "Without the correction, "
+    f"2-year-olds come out {bias['Uncorrected']:.0f}% too long, "
+    f"and k {-repeats.at['Uncorrected', 'k: bias (%)']:.0f}% too low. "
+    f"With it, the bias in that length is {bias['Corrected']:.1f}%."
 )
 
 # %% [markdown]
@@ -143,8 +141,8 @@ page.figure(
         "Mean length (mm)",
     ),
     "The published curves of Diaz's Table 1. After the paper's Figures 2 to 5.",
-    "In each fishery the eastern and western curves coincide for young fish and "
-    "part for old ones, with the eastern curve higher.",
+    "In each fishery the eastern and western curves coincide for young fish "
+    "and part for old ones, with the eastern curve higher.",
 )
 page.table(published.table("diaz2004_table1"), "Diaz's Table 1, as printed.", "printed")
 gaps = (
@@ -161,8 +159,8 @@ young = (
     published.table("diaz2004_table2").set_index("age_to").at[6, "cumulative_percent"]
 )
 page.say(
-    f"East and west differ by up to {gaps[1]:.0f} mm at age 30, but "
-    f"by at most {gaps[0]:.0f} mm at age 5. "
+    f"East and west differ by up to {gaps[1]:.0f} mm at age 30, "
+    f"but by at most {gaps[0]:.0f} mm at age 5. "
     f"Since {young:.0f}% of the fish were under 6, the authors pooled them all."
 )
 
@@ -184,15 +182,15 @@ page.figure(
     figures.landings_and_catch(
         gulf_fit, gulf[gulf["min_size"] > 1], [330, 400], oldest=8
     ),
-    "Mean length in the catch, and in the landings under two "
-    "limits. The simulated landings were "
-    "made under limits of 330 to 406 mm; their bars are ± 2 SE. After Diaz's Figure 7.",
-    "Two landings curves start far above the catch curve and merge with it by "
-    "about age 5. The observed means lie between the two.",
+    "Mean length in the catch, and in the landings under two limits. "
+    "The simulated landings were made under limits of 330 to 406 mm; "
+    "their bars are ± 2 SE. After Diaz's Figure 7.",
+    "Two landings curves start far above the catch curve "
+    "and merge with it by about age 5. The observed means lie between the two.",
 )
 page.say(
-    f"Under a 400 mm limit, landed fish are {excess[0]:.0f} mm longer than the catch "
-    f"at age 2, and {excess[1]:.1f} mm longer at age 6."
+    f"Under a 400 mm limit, landed fish are {excess[0]:.0f} mm longer "
+    f"than the catch at age 2, and {excess[1]:.1f} mm longer at age 6."
 )
 
 # %% [markdown]
@@ -222,10 +220,10 @@ direct = fit_growth(by_cv, min_size="min_size", variance="constant_cv")
 # %% tags=["hide-input"]
 page.figure(
     figures.sd_against_length(slopes),
-    "The SD of residuals against predicted length, in two "
-    "simulated stocks. After Diaz's Figure 8.",
-    "With a constant CV the points follow the line through the origin. With a "
-    "constant SD they lie level, and the line misses them.",
+    "The SD of residuals against predicted length, in two simulated stocks. "
+    "After Diaz's Figure 8.",
+    "With a constant CV the points follow the line through the origin. "
+    "With a constant SD they lie level, and the line misses them.",
 )
 page.table(
     pd.concat(ranks, names=["stock", "rank"]).droplevel("rank")[
@@ -234,13 +232,12 @@ page.table(
     "Variance models ranked by AIC, for each simulated stock.",
 )
 page.say(
-    "For the stock simulated at the paper's CV, the regression gives "
-    f"{slopes['True constant CV'].cv:.3f} and the "
-    f"likelihood {direct.params['cv']:.3f} (SE "
-    f"{direct.bse['cv']:.3f}). But the regression also returns a "
-    f"“CV”, {slopes['True constant SD'].cv:.3f}, for the stock that "
-    "has none. Let AIC choose: under truncation "
-    "the wrong variance model moves the curve too."
+    "For the stock simulated at the paper's CV, "
+    f"the regression gives {slopes['True constant CV'].cv:.3f} "
+    f"and the likelihood {direct.params['cv']:.3f} (SE {direct.bse['cv']:.3f}). "
+    "But the regression also returns a “CV”, "
+    f"{slopes['True constant SD'].cv:.3f}, for the stock that has none. "
+    "Let AIC choose: under truncation the wrong variance model moves the curve too."
 )
 
 # %% [markdown]
@@ -260,17 +257,17 @@ page.figure(
     charts.lines(
         effects.iloc[:, :2], "Age class (years)", "Mean length (mm)", markers=True
     ),
-    "Length at age from a linear model of two simulated periods that "
-    "share one growth curve. After Diaz's Figure 9.",
-    "The later period lies above the earlier one at ages 1 "
-    "to 3, and the two meet from age 4.",
+    "Length at age from a linear model of two simulated periods "
+    "that share one growth curve. After Diaz's Figure 9.",
+    "The later period lies above the earlier one at ages 1 to 3, "
+    "and the two meet from age 4.",
 )
 page.say(
-    "The linear model finds the later 2-year-olds "
-    f"{effects.at[2, 'difference']:.0f} mm longer (SE {effects.at[2, 'se']:.1f}), "
-    "though nothing changed but the law. A test for one curve gives "
-    f"{p_clause(ignoring.at['all', 'p'])} when it ignores "
-    f"the limits, and {p_clause(allowing.at['all', 'p'])} when it allows for them."
+    f"The linear model finds the later 2-year-olds {effects.at[2, 'difference']:.0f} "
+    f"mm longer (SE {effects.at[2, 'se']:.1f}), though nothing changed but the law. "
+    f"A test for one curve gives {p_clause(ignoring.at['all', 'p'])} "
+    "when it ignores the limits, "
+    f"and {p_clause(allowing.at['all', 'p'])} when it allows for them."
 )
 
 # %% [markdown]
@@ -288,10 +285,12 @@ page.table(
 )
 page.figure(
     figures.densities_at_age(truth, range(1, 9), limits),
-    "The published population curve, and the spread of lengths at the "
-    "middle of each year of age. After their Figure 1.",
-    "The 12-inch line cuts only the spread of 1-year-olds. The 20-inch line lies above "
-    "most fish of ages 1 and 2, and cuts those of ages 3 and 4.",
+    "The published population curve, "
+    "and the spread of lengths at the middle of each year of age. "
+    "After their Figure 1.",
+    "The 12-inch line cuts only the spread of 1-year-olds. "
+    "The 20-inch line lies above most fish of ages 1 and 2, "
+    "and cuts those of ages 3 and 4.",
 )
 below = ndtr(
     (trials.LIMIT - mean_length(truth, np.array([2.5, 3.5, 5.5]))) / truth["sd"]
@@ -311,20 +310,19 @@ page.say(
 failures = pd.DataFrame({name: trials.recovery(name) for name in trials.SCENARIOS}).T
 page.table(
     failures.rename_axis("case"),
-    "Error of the corrected fit over 100 simulated samples "
-    "of about 2,000 fish, unless stated. "
-    "High-grading discards half of the fish 100 mm over the limit, and more of "
-    "the smaller. Skewed lengths have a skewness of 1.",
+    "Error of the corrected fit over 100 simulated samples of about 2,000 fish, "
+    "unless stated. High-grading discards half of the fish 100 mm over the limit, "
+    "and more of the smaller. Skewed lengths have a skewness of 1.",
 )
 spread, k_bias = failures["Length at 2: SD (%)"], failures["k: bias (%)"]
 page.points(
     [
         (
             "Few fish below the limit",
-            "The fit stays unbiased but grows vague. With no "
-            "survey fish, the SD of length at age "
-            f"2 rises from {spread.iloc[0]:.1f}% to {spread.iloc[1]:.1f}%, and "
-            f"in a small sample to {spread.iloc[2]:.1f}%.",
+            "The fit stays unbiased but grows vague. "
+            "With no survey fish, the SD of length "
+            f"at age 2 rises from {spread.iloc[0]:.1f}% to {spread.iloc[1]:.1f}%, "
+            f"and in a small sample to {spread.iloc[2]:.1f}%.",
         ),
         (
             "High-grading",
@@ -333,9 +331,8 @@ page.points(
         ),
         (
             "Lengths that are not normal",
-            "The visible upper tail gives a false picture "
-            "of the hidden lower one. Here "
-            f"it lowers k by {-k_bias['Skewed lengths']:.0f}%.",
+            "The visible upper tail gives a false picture of the hidden lower one. "
+            f"Here it lowers k by {-k_bias['Skewed lengths']:.0f}%.",
         ),
     ]
 )

@@ -46,18 +46,17 @@ page.figure(
         markers=True,
         share_y=False,
     ),
-    "Effort against population, both without Texas: private boats in 1981–2000 and "
-    "charter boats in 1986–1999. After Scott's Figure 2.",
-    "Private trips rise loosely with population. Charter trips stay level, "
-    "then double over a small rise in population.",
+    "Effort against population, both without Texas: private boats in 1981–2000 "
+    "and charter boats in 1986–1999. After Scott's Figure 2.",
+    "Private trips rise loosely with population. "
+    "Charter trips stay level, then double over a small rise in population.",
 )
 r, total = effort.corr()["people"], people.sum(axis=1)
 page.say(
-    "The coast's population grew "
-    f"{total[2000] / total[1900]:.0f}-fold in the century. Its "
-    f"correlation is {r['private']:.2f} with private trips "
-    f"and {r['charter']:.2f} with charter "
-    "trips. Any two rising series would correlate, so this is weak evidence."
+    f"The coast's population grew {total[2000] / total[1900]:.0f}-fold "
+    f"in the century. Its correlation is {r['private']:.2f} "
+    f"with private trips and {r['charter']:.2f} with charter trips. "
+    "Any two rising series would correlate, so this is weak evidence."
 )
 
 # %% [markdown]
@@ -104,8 +103,8 @@ page.figure(
         share_y=False,
     ),
     "Recomputing Scott's Table 5. Note the two scales.",
-    "With the printed slopes the error is tens of percent. With the "
-    "calibrated slopes it is a few hundredths of one percent.",
+    "With the printed slopes the error is tens of percent. "
+    "With the calibrated slopes it is a few hundredths of one percent.",
 )
 slopes = pd.DataFrame(
     {
@@ -122,16 +121,15 @@ page.table(
 )
 unseen = errors[errors.index % 10 != 0].abs()
 page.say(
-    f"The printed coefficients give {as_printed.min():.1f} to "
-    f"{as_printed.max():.1f} times Table "
-    f"5: a rounding of {scott.HALF} in a slope is a factor of "
-    f"{np.exp(scott.HALF * 1950):.1f} in 1950. "
-    f"Calibrated, Model B is within {unseen['Model B'].max():.2f}% in the "
-    f"{unseen['Model B'].count()} years that played no part in "
-    "the calibration, and no worse than "
-    f"{errors['Model B'].loc[::10].abs().max():.2f}% in the census years. "
-    "Model A, with one more constant for its index, is within "
-    f"{errors['Model A'].abs().max():.2f}% from 1900 to 1972."
+    f"The printed coefficients give {as_printed.min():.1f} "
+    f"to {as_printed.max():.1f} times Table 5: a rounding of {scott.HALF} "
+    f"in a slope is a factor of {np.exp(scott.HALF * 1950):.1f} in 1950. "
+    f"Calibrated, Model B is within {unseen['Model B'].max():.2f}% "
+    f"in the {unseen['Model B'].count()} years "
+    "that played no part in the calibration, and no worse "
+    f"than {errors['Model B'].loc[::10].abs().max():.2f}% in the census years. "
+    "Model A, with one more constant for its index, "
+    f"is within {errors['Model A'].abs().max():.2f}% from 1900 to 1972."
 )
 
 # %% [markdown]
@@ -145,12 +143,12 @@ page.table(
     decimals=3,
 )
 page.say(
-    "It holds its value through "
-    f"{index[(index - 1).abs() < 0.005].index.max()}, as it would if "
-    "the running mean looks back and starts with its first full three years. That "
-    "is our inference, and we build the index that way. "
-    f"The pounds columns are {scott.pounds_per_fish():.4f} "
-    "times the fish, where the text says 1.8."
+    f"It holds its value through {index[(index - 1).abs() < 0.005].index.max()}, "
+    "as it would if the running mean looks back "
+    "and starts with its first full three years. "
+    "That is our inference, and we build the index that way. "
+    f"The pounds columns are {scott.pounds_per_fish():.4f} times the fish, "
+    "where the text says 1.8."
 )
 page.figure(
     charts.lines(
@@ -160,8 +158,8 @@ page.figure(
         log=True,
     ),
     "The published hindcasts. After Scott's Figure 5.",
-    "Both rise from a few thousand fish before 1930 to over a million "
-    "in 1980, with Model A the higher throughout.",
+    "Both rise from a few thousand fish before 1930 to over a million in 1980, "
+    "with Model A the higher throughout.",
 )
 
 # %% [markdown]
@@ -214,22 +212,22 @@ page.table(
         ],
         axis=1,
     ),
-    "Coverage of the 95% interval, and the median "
-    "hindcast, over 200 simulated histories.",
+    "Coverage of the 95% interval, "
+    "and the median hindcast, over 200 simulated histories.",
 )
 anova = published.table("scott2004_table3_anova").set_index("model").loc["B"]
 width = hindcast["upper"] / hindcast["lower"]
 page.say(
-    "With the paper's residual variance the correction would multiply Model B by "
-    f"{np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f}. In the "
-    "simulations the plain hindcast for 1980 is "
-    f"{checked.at[1980, 'plain']:.0f}% of the true mean, and the corrected one "
-    f"{checked.at[1980, 'corrected']:.0f}%. Far back, error in "
-    "the coefficients inflates both: the "
-    f"corrected value for 1950 is {checked.at[1950, 'corrected']:.0f}%. "
-    "The intervals hold their level, but only by being "
-    f"wide: a factor of {width[1980]:.0f} "
-    f"from end to end in 1980, and {width[1950]:.0f} in 1950."
+    "With the paper's residual variance the correction would multiply Model B "
+    f"by {np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f}. "
+    "In the simulations the plain hindcast "
+    f"for 1980 is {checked.at[1980, 'plain']:.0f}% of the true mean, "
+    f"and the corrected one {checked.at[1980, 'corrected']:.0f}%. "
+    "Far back, error in the coefficients inflates both: "
+    f"the corrected value for 1950 is {checked.at[1950, 'corrected']:.0f}%. "
+    "The intervals hold their level, but only by being wide: "
+    f"a factor of {width[1980]:.0f} from end to end in 1980, "
+    f"and {width[1950]:.0f} in 1950."
 )
 
 # %% [markdown]
@@ -254,25 +252,23 @@ collinear, florida = (
 )
 page.say(
     f"The paper's exponent is {printed['ln(people)']:.1f}. "
-    f"Florida in 1950 had {florida:.0%} of "
-    "its 1981 population, which alone divides its catch by "
-    f"{florida ** -printed['ln(people)']:,.0f}. "
-    "And within a state, log population is nearly a "
-    "straight line in year (median correlation "
-    f"{collinear.median():.2f}), which the year slopes "
-    "absorb. So the exponent rests largely on "
-    "the gap between Mississippi and Alabama, which share their other coefficients."
+    f"Florida in 1950 had {florida:.0%} of its 1981 population, "
+    f"which alone divides its catch by {florida ** -printed['ln(people)']:,.0f}. "
+    "And within a state, log population is nearly a straight line in year "
+    f"(median correlation {collinear.median():.2f}), which the year slopes absorb. "
+    "So the exponent rests largely on the gap between Mississippi and Alabama, "
+    "which share their other coefficients."
 )
 apart = fit_hindcast(catches.query("year >= 1981"), census)
 page.say(
-    "Unpool those two states in the simulated fit, and the "
-    "exponent's standard error goes from "
-    f"{model.bse['ln(people)']:.2f} to {apart.bse['ln(people)']:.1f}."
+    "Unpool those two states in the simulated fit, "
+    "and the exponent's standard error goes "
+    f"from {model.bse['ln(people)']:.2f} to {apart.bse['ln(people)']:.1f}."
 )
 page.table(
     backtest,
-    "Back-test on the simulated catches: the first five years are "
-    "hidden. The rival holds catch per person constant.",
+    "Back-test on the simulated catches: the first five years are hidden. "
+    "The rival holds catch per person constant.",
 )
 
 # %% [markdown]

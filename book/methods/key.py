@@ -44,11 +44,11 @@ with collected():
     smooth = age_length_key(aged, smooth=True)
 page.figure(
     figures.key_grid({"Observed": key.table(), "Smoothed": smooth.table()}),
-    f"The key from {key.nobs:,} simulated triggerfish, as "
-    "observed and as a multinomial logit of "
-    "age on length. A triangle marks a class with no aged fish.",
-    "A dark band runs from young, short fish to old, long ones. In the middle it "
-    "is pale and wide: one length class spans many ages.",
+    f"The key from {key.nobs:,} simulated triggerfish, "
+    "as observed and as a multinomial logit of age on length. "
+    "A triangle marks a class with no aged fish.",
+    "A dark band runs from young, short fish to old, long ones. "
+    "In the middle it is pale and wide: one length class spans many ages.",
 )
 page.table(
     ages.assign(
@@ -57,9 +57,8 @@ page.table(
     "Ages of the simulated measured fish. Both standard errors are of the proportion.",
 )
 page.say(
-    f"{len(measured):,} fish went in and "
-    f"{ages['number'].sum():,.0f} came out. A class with "
-    "no aged fish is filled, never dropped, and is reported:"
+    f"{len(measured):,} fish went in and {ages['number'].sum():,.0f} came out. "
+    "A class with no aged fish is filled, never dropped, and is reported:"
 )
 page.points([("Warning", note) for note in notes], "caution")
 
@@ -81,10 +80,10 @@ inverted = ages_from_curve(measured, curves["Gulfwide"], plus_group=10)
 # %% tags=["hide-input"]
 page.figure(
     charts.lines(figures.curves(curves, 14), figures.AGE, "Mean fork length (mm)"),
-    "The three curves of Saul and Ingram's Table 1. The western "
-    "one is an ordinary von Bertalanffy curve.",
-    "All three rise steeply to age 3 and then slowly, so that "
-    "a few centimetres separate many ages.",
+    "The three curves of Saul and Ingram's Table 1. "
+    "The western one is an ordinary von Bertalanffy curve.",
+    "All three rise steeply to age 3 and then slowly, "
+    "so that a few centimetres separate many ages.",
 )
 with collected():
     compared = {
@@ -105,27 +104,27 @@ page.figure(
         "Proportion",
         markers=True,
     ),
-    "Age composition of simulated Gulfwide triggerfish by each "
-    "method. After the paper's Figures 1 to 6.",
-    "With a large sample the key follows the truth, while "
-    "the inverted curve flattens the peak "
+    "Age composition of simulated Gulfwide triggerfish by each method. "
+    "After the paper's Figures 1 to 6.",
+    "With a large sample the key follows the truth, "
+    "while the inverted curve flattens the peak "
     "and swells the youngest and oldest ages. With a small sample both are ragged.",
 )
 errors = trials.misplaced_table()
 page.table(
     errors,
-    "Percentage of the catch that would have to change age "
-    "to match the truth, averaged over 20 "
-    "simulated samples. The inverted curve is given the true parameters.",
+    "Percentage of the catch that would have to change age to match the truth, "
+    "averaged over 20 simulated samples. "
+    "The inverted curve is given the true parameters.",
     decimals=1,
 )
 large, small = (errors.xs(n, level="aged").mean() for n, _ in trials.SIZES)
 page.say(
-    f"With the large sample the key misplaces {large['Key']:.0f}% of the catch, and "
-    f"the inverted curve {large['Inverted curve']:.0f}%. "
-    f"With the small one they misplace {small['Key']:.0f}% and "
-    f"{small['Inverted curve']:.0f}%. The key's error is noise, which more "
-    "otoliths remove. The curve's is bias, which nothing removes."
+    f"With the large sample the key misplaces {large['Key']:.0f}% of the catch, "
+    f"and the inverted curve {large['Inverted curve']:.0f}%. "
+    f"With the small one they misplace {small['Key']:.0f}% "
+    f"and {small['Inverted curve']:.0f}%. The key's error is noise, "
+    "which more otoliths remove. The curve's is bias, which nothing removes."
 )
 
 # %% [markdown]
@@ -148,15 +147,15 @@ covered = pd.DataFrame(
 )
 page.table(
     covered.rename_axis("interval"),
-    "How often (%) a 95% interval holds the true proportion, for ages 2 to 6 in 100 "
-    "simulated samples of 2,000 fish, 40% of them aged.",
+    "How often (%) a 95% interval holds the true proportion, "
+    "for ages 2 to 6 in 100 simulated samples of 2,000 fish, 40% of them aged.",
     decimals=1,
 )
 page.say(
-    f"The summed SE covers {covered.iloc[0, 0]:.0f}% of "
-    "the time, so its intervals are too "
-    f"wide. The two-stage SE covers {covered.iloc[1, 0]:.0f}% "
-    f"for independent fish, but {covered.iloc[1, 1]:.0f}% when they school by age. "
+    f"The summed SE covers {covered.iloc[0, 0]:.0f}% of the time, "
+    "so its intervals are too wide. "
+    f"The two-stage SE covers {covered.iloc[1, 0]:.0f}% for independent fish, "
+    f"but {covered.iloc[1, 1]:.0f}% when they school by age. "
     f"There the bootstrap covers {covered.iloc[2, 1]:.0f}%."
 )
 
@@ -177,15 +176,15 @@ page.figure(
         {"": ages.set_index("age")["number"]},
         {"": mortality[mortality["method"].isin(["regression", "paper"])]},
     ),
-    "The catch curve of the simulated triggerfish, from age "
-    "3, where the gear takes nearly all.",
+    "The catch curve of the simulated triggerfish, "
+    "from age 3, where the gear takes nearly all.",
     "Log catch falls in a straight line to age 9. The plus group stands well above "
     "that line, and the line that includes it is flatter.",
 )
 page.table(
     mortality,
-    "Total mortality per year. With older fish left out, "
-    "Chapman-Robson and Poisson are the same fit.",
+    "Total mortality per year. "
+    "With older fish left out, Chapman-Robson and Poisson are the same fit.",
 )
 exact = catch_curves(
     trials.true_shares(shares).rename("number").reset_index(),
@@ -194,10 +193,10 @@ exact = catch_curves(
     first_age=3,
 )["z"]
 page.say(
-    f"The simulation has Z = 0.4. The regression gives {z['regression']:.2f} "
-    f"without the plus group and {z['paper']:.2f} with it. "
-    "This is no accident of the sample: the true proportions "
-    f"give {exact[0]:.2f} and {exact[1]:.2f}."
+    "The simulation has Z = 0.4. "
+    f"The regression gives {z['regression']:.2f} without the plus group "
+    f"and {z['paper']:.2f} with it. This is no accident of the sample: "
+    f"the true proportions give {exact[0]:.2f} and {exact[1]:.2f}."
 )
 
 # %% [markdown]
@@ -227,14 +226,13 @@ years = pd.DataFrame(
 page.figure(
     charts.lines(years, "Age (years); 10 is 10+", "Proportion", markers=True),
     "One simulated year's ages, from its own key and from that of two years before.",
-    "The truth and the year's own key peak at age 5. The borrowed key shows "
-    "no such peak, and puts a false one at age 3.",
+    "The truth and the year's own key peak at age 5. "
+    "The borrowed key shows no such peak, and puts a false one at age 3.",
 )
 page.say(
-    f"Five-year-olds are {years.at[5, 'Truth']:.0%} of "
-    "the catch. The year's own key finds "
-    f"{years.at[5, 'Own key']:.0%}, and the borrowed key "
-    f"{years.at[5, 'Borrowed key']:.0%}."
+    f"Five-year-olds are {years.at[5, 'Truth']:.0%} of the catch. "
+    f"The year's own key finds {years.at[5, 'Own key']:.0%}, "
+    f"and the borrowed key {years.at[5, 'Borrowed key']:.0%}."
 )
 
 # %% [markdown]

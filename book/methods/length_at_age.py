@@ -48,8 +48,8 @@ filled = fill_length_at_age(observed, curve=population, min_size=508)
 # %% tags=["hide-input"]
 page.table(
     filled.assign(plus_group=filled.index == 20),
-    "Length-at-age of simulated landings under a 20-inch limit, with the "
-    "default fills. Every cell says where it came from.",
+    "Length-at-age of simulated landings under a 20-inch limit, "
+    "with the default fills. Every cell says where it came from.",
 )
 
 # %% [markdown]
@@ -91,26 +91,26 @@ page.figure(
         },
         mid_year,
     ),
-    "The paper's mean lengths ± 1 SD, with our recomputed fills. The last "
-    "period needs none. After its Figures 5, 8 and 12.",
-    "The first period is filled from age 6 on. In the second, "
-    "the youngest means stand far above "
-    "the population curve, and ages 1 and 15 to 19 are filled.",
+    "The paper's mean lengths ± 1 SD, with our recomputed fills. "
+    "The last period needs none. After its Figures 5, 8 and 12.",
+    "The first period is filled from age 6 on. "
+    "In the second, the youngest means stand far above the population curve, "
+    "and ages 1 and 15 to 19 are filled.",
 )
 checks = fill_errors()
 page.table(
     checks,
-    "Every filled value of the paper's Tables 2 and 3, recomputed "
-    "from the empirical columns and Table 1.",
+    "Every filled value of the paper's Tables 2 and 3, "
+    "recomputed from the empirical columns and Table 1.",
     decimals=2,
 )
 whole, half = mean_length(population, 6), mean_length(population, 6.5)
 page.say(
-    f"All {len(checks)} values agree to within "
-    f"{checks['difference'].abs().max():.2f} mm. They "
-    "agree only if the curve is read at "
-    "whole ages. Fish of calendar age 6 are caught all year, and at "
-    f"mid-year the curve is {half - whole:.0f} mm higher. "
+    f"All {len(checks)} values agree "
+    f"to within {checks['difference'].abs().max():.2f} mm. "
+    "They agree only if the curve is read at whole ages. "
+    "Fish of calendar age 6 are caught all year, "
+    f"and at mid-year the curve is {half - whole:.0f} mm higher. "
     "The curve rule takes an offset for that."
 )
 
@@ -139,21 +139,21 @@ _, no_limit = landings_residuals(unlimited)
 # %% tags=["hide-input"]
 page.figure(
     figures.landings_bias({"20-inch limit": under_limit, "No limit": no_limit}),
-    "Mean residual at each age, for a curve fitted to "
-    "simulated landings. The empirical means lie "
-    "on zero by construction. After the paper's Figures 7 and 9.",
-    "Under the limit the residuals are well below zero at ages 3 and 4, and above it "
-    "from about age 7. With no limit they stay near zero.",
+    "Mean residual at each age, for a curve fitted to simulated landings. "
+    "The empirical means lie on zero by construction. "
+    "After the paper's Figures 7 and 9.",
+    "Under the limit the residuals are well below zero at ages 3 and 4, "
+    "and above it from about age 7. With no limit they stay near zero.",
 )
 miss = [
     np.average(table["bias"].abs(), weights=table["n"])
     for table in (under_limit, no_limit)
 ]
 page.say(
-    f"Under the limit the curve misses the mean at a fish's age by {miss[0]:.0f} "
-    "mm on average, most at the ages that fill the "
-    f"landings, and t₀ falls to {number(curve.params['t0'], 3)} from a true "
-    f"{number(population['t0'], 2)}. With no limit it misses by {miss[1]:.0f} mm."
+    f"Under the limit the curve misses the mean at a fish's age by {miss[0]:.0f} mm "
+    "on average, most at the ages that fill the landings, and t₀ falls "
+    f"to {number(curve.params['t0'], 3)} from a true {number(population['t0'], 2)}. "
+    f"With no limit it misses by {miss[1]:.0f} mm."
 )
 
 # %% [markdown]
@@ -178,10 +178,10 @@ page.figure(
         markers=True,
         reference=population["sd"],
     ),
-    "The paper's SD at each adequately sampled age. The level line is the "
-    "population curve's SD. After its Figures 8 and 12.",
-    "In every period the SD rises to a peak at age 4 or 5; in the two later periods "
-    "it then settles well below the population's value.",
+    "The paper's SD at each adequately sampled age. "
+    "The level line is the population curve's SD. After its Figures 8 and 12.",
+    "In every period the SD rises to a peak at age 4 or 5; "
+    "in the two later periods it then settles well below the population's value.",
 )
 
 # %% [markdown]

@@ -2,11 +2,11 @@
 # # Comparing growth
 
 # %% tags=["remove-input"]
-from support.report import figures, findings
+from support import plot
 from support.report.study import open_page
 
 page, results = open_page("comparison")
-page.say(findings.comparison(results))
+comparison = results["comparison"]
 
 # %% [markdown]
 # ## Method
@@ -21,11 +21,15 @@ page.say(findings.comparison(results))
 # ## Results
 
 # %% tags=["remove-input"]
-for name, groups in results.sections["comparison"].facts["groups"].items():
-    parts = findings.comparison_tables(results, name)
+for name, groups in comparison.groups.items():
+    parts = {
+        title: table[table["by"] == name].drop(columns="by")
+        for title, table in comparison.tables.items()
+        if name in set(table["by"])
+    }
     if groups.fits:
         page.figure(
-            figures.group_curves(groups.fits, page.unit),
+            plot.groups(groups.fits, page.unit),
             f"Growth by {name}, with 95% bands for the curves that are not doubtful.",
             f"{len(groups.fits)} growth curves, each drawn over its own group's ages.",
         )
@@ -37,7 +41,7 @@ for name, groups in results.sections["comparison"].facts["groups"].items():
         )
         page.table(
             parts["comparison_pairs"],
-            f"Tests for each pair of {name}, with the "
-            "estimates under each hypothesis. The "
-            "p-values are not adjusted for the number of tests.",
+            f"Tests for each pair of {name}, "
+            "with the estimates under each hypothesis. "
+            "The p-values are not adjusted for the number of tests.",
         )

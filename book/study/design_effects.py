@@ -2,12 +2,12 @@
 # # Design effects
 
 # %% tags=["remove-input"]
-from support.report import charts, figures, findings
+from support import plot
+from support.display import number
 from support.report.study import open_page
 
 page, results = open_page("design_effects")
-tables, trips = results.tables, results.sections["design_effects"].facts["trips"]
-page.say(findings.design_effects(results))
+tables, trips = results.tables, results.row_lists["dispersion"]
 
 # %% [markdown]
 # ## Method
@@ -23,8 +23,8 @@ page.say(findings.design_effects(results))
 # %% tags=["remove-input"]
 page.table(
     tables["design_effect"],
-    "The design effect of all fish together. It includes "
-    "differences between years and fleets.",
+    "The design effect of all fish together. "
+    "It includes differences between years and fleets.",
 )
 if "design_effect_by_group" in tables:
     page.table(
@@ -33,17 +33,12 @@ if "design_effect_by_group" in tables:
     )
 several = trips[trips["n"] >= min(5, trips["n"].max())]
 page.figure(
-    charts.scatter(
-        several,
-        ("mean", "dispersion"),
-        f"Mean length of the trip ({page.unit})",
-        "Dispersion index",
-    ),
-    f"Dispersion of the {len(several):,} trips with at "
-    f"least {several['n'].min()} fish. "
+    plot.dispersion(several, page.unit),
+    f"Dispersion of the {len(several):,} trips "
+    f"with at least {several['n'].min()} fish. "
     "It is 0 when a trip's fish all share a length class.",
-    "A point for each trip: dispersion against mean length. The median "
-    f"dispersion is {several['dispersion'].median():.2f}.",
+    "A point for each trip: dispersion against mean length. "
+    f"The median dispersion is {several['dispersion'].median():.2f}.",
 )
 
 # %% [markdown]
@@ -51,16 +46,24 @@ page.figure(
 
 # %% tags=["remove-input"]
 curve = tables["effective_size_curve"]
-page.say(findings.sampling_advice(results))
+few, many = curve[curve["trips"] == 50].iloc[[0, -1]].itertuples()
+advice = (
+    f"On 50 trips, measuring up to {many.fish_per_trip} fish a trip in place "
+    f"of {few.fish_per_trip} takes {number(many.n / few.n, 2)} times the fish, "
+    "and multiplies the effective size "
+    f"for the mean by {number(many.effective_n_mean / few.effective_n_mean, 2)}. "
+    "Adding trips raises it in proportion."
+)
+page.say(advice)
 page.figure(
-    figures.effective_sizes(curve),
-    "What other designs would be worth. Along each line the points are "
-    f"{', '.join(map(str, curve['trips'].unique()))} trips.",
-    "Effective sample size against fish measured, with a line for each "
-    f"trip size. {findings.sampling_advice(results)}",
+    plot.effective_size(curve),
+    "What other designs would be worth. Along each line the points "
+    f"are {', '.join(map(str, curve['trips'].unique()))} trips.",
+    "Effective sample size against fish measured, "
+    f"with a line for each trip size. {advice}",
 )
 page.table(
     curve,
-    "Effective sample sizes of other designs. A trip "
-    "cannot give more fish than it had.",
+    "Effective sample sizes of other designs. "
+    "A trip cannot give more fish than it had.",
 )

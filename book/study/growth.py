@@ -2,13 +2,16 @@
 # # Growth of the population
 
 # %% tags=["remove-input"]
-from support.report import figures, findings
+import numpy as np
+from support import plot
+from support.display import number
+from support.growth.residuals import outlier_cutoff
+from support.report.formats import WORDS
 from support.report.study import open_page
 
 page, results = open_page("growth")
-tables, facts = results.tables, results.sections["growth"].facts
-fit, uncorrected = facts["fit"], facts["uncorrected"]
-page.say(findings.growth(results))
+tables, growth, settings = results.tables, results["growth"], results.study.growth
+fit, uncorrected, used = growth.fit, growth.uncorrected, growth.used
 
 # %% [markdown]
 # ## Method
@@ -28,7 +31,30 @@ page.say(findings.growth(results))
 # $L_\infty / (1 + e^{-k(t - t_0)})$. The method assumes that the size limit is the only selection on length.
 
 # %% tags=["remove-input"]
-page.say(findings.growth_settings(results))
+said = ["Of constant SD and constant CV, the one with the lower AIC is reported."]
+if settings.variance:
+    said = ["The variance model is the study's choice."]
+if held := [f"{name} at {value:g}" for name, value in settings.fixed.items()]:
+    said.append(f"The study fixes {', '.join(held)}.")
+weights = [f"the column {settings.weights}"] if settings.weights else []
+if settings.weights == "inverse_n":
+    weights = ["one over the number of fish of their calendar age"]
+if results.study.reweight:
+    weights.append("the length frequency of the measured fish")
+errors = "the observed information, taking fish as independent"
+if weights:
+    said.append(f"Fish are weighted by {' and by '.join(weights)}.")
+    errors = "the sandwich estimator"
+if "cluster" in growth.options:
+    errors = "the sandwich estimator, with trips as the units"
+kinds = {
+    "wald": "Wald",
+    "profile": "profile-likelihood",
+    "bootstrap": "bootstrap percentile",
+}
+said.append(f"Standard errors come from {errors}.")
+said.append(f"Confidence limits are {kinds[growth.interval]} limits.")
+page.say(" ".join(said))
 
 # %% [markdown]
 # ## Data used and set aside
@@ -36,22 +62,23 @@ page.say(findings.growth_settings(results))
 # %% tags=["remove-input"]
 counts = tables["data"].iloc[0]
 page.say(
-    f"Of {counts['read']:,} rows in {counts['file']}, {counts['used']:,} enter "
-    f"the fit and {counts['set_aside']:,} are set aside."
+    f"Of {counts['read']:,} rows in {counts['file']}, "
+    f"{counts['used']:,} enter the fit and {counts['set_aside']:,} are set aside."
 )
 if counts["set_aside"]:
     aside = tables["set_aside"]
     page.table(
         aside.loc[aside["file"] == counts["file"], ["reason", "rows"]],
-        "Rows set aside from the growth fit. A fish outside its size limit still "
-        "counts in the methods that describe the landings.",
+        "Rows set aside from the growth fit. "
+        "A fish outside its size limit still counts in the methods "
+        "that describe the landings.",
     )
 if len(tables["size_limits"]):
     page.table(
         tables["size_limits"].dropna(axis=1, how="all"),
-        "Size-limit rules, over all fish with a length. Where "
-        "rules overlap the later one wins: a "
-        "rule covers the fish that it matches and no later rule takes. "
+        "Size-limit rules, over all fish with a length. "
+        "Where rules overlap the later one wins: "
+        "a rule covers the fish that it matches and no later rule takes. "
         "Outside counts covered fish beyond the limit.",
     )
 
@@ -59,22 +86,36 @@ if len(tables["size_limits"]):
 # ## The curve
 
 # %% tags=["remove-input"]
-page.say(findings.correction(results))
-curves = (
-    {"Corrected": fit, "Uncorrected": uncorrected}
-    if uncorrected
-    else {"Fitted curve": fit}
-)
+curves, parameters = {"Fitted curve": fit}, tables["growth"]
+caption = "Length at age, with the population's curve."
+if uncorrected is None:
+    page.say("No aged fish has a size limit in this study, so no correction was made.")
+else:
+    ages = np.linspace(used["age"].min(), used["age"].quantile(0.99), 200)
+    gap = uncorrected.predict(ages) - fit.predict(ages)
+    at, mark = np.abs(gap).argmax(), " (doubtful fit)" if uncorrected.doubtful else ""
+    page.say(
+        f"{used[['min_size', 'max_size']].any(axis=1).sum():,} "
+        "of the fish were caught under a size limit. "
+        f"Ignoring the limits would give L∞ = {number(uncorrected.params['linf'])} "
+        f"{page.unit} and k = {number(uncorrected.params['k'])}{mark}, "
+        f"and would make fish of age {ages[at]:.1f} look {number(abs(gap[at]), 2)} "
+        f"{page.unit} {'longer' if gap[at] > 0 else 'shorter'}."
+    )
+    curves = {"Corrected": fit, "Uncorrected": uncorrected}
+    caption += " The uncorrected curve ignores the size limits."
+    parameters = parameters.assign(
+        **{f"Uncorrected{mark}": uncorrected.params.to_numpy()},
+        uncorrected_se=uncorrected.bse.to_numpy(),
+    )
 page.figure(
-    figures.growth(curves, page.unit),
-    "Length at age, with the population's curve."
-    + " The uncorrected curve ignores the size limits." * bool(uncorrected),
-    f"Lengths of {fit.nobs:,} fish against age, with a curve that rises "
-    f"toward {fit.params['linf']:.0f} {page.unit}.",
+    plot.growth(curves, page.unit),
+    caption,
+    f"Lengths of {fit.nobs:,} fish against age, "
+    f"with a curve that rises toward {fit.params['linf']:.0f} {page.unit}.",
 )
 page.table(
-    findings.beside_uncorrected(results),
-    "Parameters of the population's curve, with 95% confidence limits.",
+    parameters, "Parameters of the population's curve, with 95% confidence limits."
 )
 page.table(
     tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2
@@ -88,13 +129,25 @@ page.table(
 # ## Other models
 
 # %% tags=["remove-input"]
-page.say(findings.model_choice(results))
+best = tables["growth_models"].iloc[0]
+behind, text = fit.aic - best["aic"], "The reported model has the lowest AIC."
+if (best["curve"], best["variance"]) != (fit.curve, fit.variance):
+    rival = f"{WORDS['curve'][best['curve']]} curve with {WORDS['variance'][best['variance']]}"
+    text = f"The {rival} has an AIC {behind:,.1f} lower than the reported model"
+    text += ", but is a doubtful fit." if best["note"] else "."
+    text += (
+        " That is too little to prefer it."
+        if behind < 2
+        else " Look at the residuals before choosing."
+    )
+if {"cluster", "weights"} & set(growth.options):
+    text += " AIC takes fish to be independent and equally weighted, so here it overstates differences."
+page.say(text)
 page.table(
     tables["growth_models"].drop(columns="llf"),
     "Every curve and variance model, fitted to the same fish. "
-    "In the Gompertz and logistic curves "
-    "t₀ is the age of fastest growth, and k is not "
-    "comparable with the von Bertalanffy k.",
+    "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
+    "and k is not comparable with the von Bertalanffy k.",
 )
 
 # %% [markdown]
@@ -105,10 +158,19 @@ page.table(
 
 # %% tags=["remove-input"]
 page.figure(
-    figures.residuals(fit),
-    "Quantile residuals. A trend with age points to the wrong "
-    "curve, and a fan to the wrong variance model.",
-    "Two panels of residuals, by age and against normal quantiles. Their SD is "
-    f"{fit.residuals()['quantile'].std():.2f}, where 1 is expected.",
+    plot.residuals(fit),
+    "Quantile residuals. A trend with age points to the wrong curve, "
+    "and a fan to the wrong variance model.",
+    "Two panels of residuals, by age and against normal quantiles. "
+    f"Their SD is {fit.residuals()['quantile'].std():.2f}, where 1 is expected.",
 )
-page.say(findings.outliers(results))
+far = results.row_lists["outliers"]["residual"]
+rule = f"a quantile residual beyond ±{outlier_cutoff(fit.nobs):.1f}"
+if far.empty:
+    page.say(f"No fish is an outlier, which here means {rule}.")
+else:
+    page.say(
+        f"{len(far):,} fish {'is an outlier' if len(far) == 1 else 'are outliers'}, "
+        f"with {rule}: {(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
+        "for their age. They were kept. The command agebook check lists their rows."
+    )

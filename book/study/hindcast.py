@@ -2,13 +2,15 @@
 # # Hindcast of catch
 
 # %% tags=["remove-input"]
-from support.report import charts, figures, findings
+import numpy as np
+from support.display import number
+from support.plot import theme
+from support.plot.hindcast import totals as plot_totals
 from support.report.study import open_page
 
 page, results = open_page("hindcast")
 tables, settings = results.tables, results.study.hindcast
-models = results.sections["hindcast"].facts["models"]
-page.say(findings.hindcast(results))
+models = results["hindcast"].models
 
 # %% [markdown]
 # ## Method
@@ -27,9 +29,9 @@ page.say(findings.hindcast(results))
 for name, model in models.items():
     page.say(
         f"Model {name} has the terms {', '.join(model.terms)}. "
-        f"It explains {model.rsquared:.0%} of "
-        f"the variance of {model.nobs:,} log catches, and its bias "
-        f"correction is {model.correction:.2f}."
+        f"It explains {model.rsquared:.0%} "
+        f"of the variance of {model.nobs:,} log catches, "
+        f"and its bias correction is {model.correction:.2f}."
     )
 page.say(f"The interpolation between censuses is {settings.interpolation}.")
 if aside := len(models["B"].excluded):
@@ -47,12 +49,12 @@ totals = {
     for name, part in tables["hindcast"].groupby("model", sort=False)
 }
 page.figure(
-    figures.hindcast(
+    plot_totals(
         totals, models["B"].fitted().groupby("year")["catch"].sum(), settings.catch_unit
     ),
     "Total catch: the hindcast, and the sum of the catches that were fitted.",
-    "Catch against year on a log scale, inside a shaded "
-    f"interval. {findings.hindcast(results)}",
+    "Catch against year on a log scale, inside a shaded interval. "
+    f"{results['hindcast'].headline()}",
 )
 weights = (
     f" Weights are in {settings.weight_unit}, at {settings.mean_weight:g} a fish."
@@ -62,8 +64,8 @@ weights = (
 for name, table in totals.items():
     page.table(
         table.drop(columns="model"),
-        f"{name}: total catch ({settings.catch_unit}), with "
-        f"95% prediction limits.{weights}",
+        f"{name}: total catch ({settings.catch_unit}), "
+        f"with 95% prediction limits.{weights}",
     )
 page.say("The hindcast of each state and mode is in its own file.")
 page.links(["hindcast_series.csv"], tables)
@@ -72,16 +74,39 @@ page.links(["hindcast_series.csv"], tables)
 # ## How far it reaches
 
 # %% tags=["remove-input"]
-page.say(findings.extrapolation(results))
+table, model = tables["hindcast_extrapolation"], models["B"]
+outside = table.loc[table["ratio"] != 1, "year"].nunique()
+text = (
+    f"In {outside} of the {table['year'].nunique()} years, "
+    "some state's population lies outside the range that the model saw."
+)
+if "ln(people)" in model.params:
+    power = model.params["ln(people)"]
+    text += (
+        f" Catch is fitted as population to the power {number(power, 3)} "
+        f"(SE {number(model.bse['ln(people)'], 2)}), so, other terms aside, "
+        f"half the people would take {number(100 * 0.5**power, 2)}% of the catch."
+    )
+    seen = model.fitted().drop_duplicates(["state", "year"])
+    pairs = (
+        seen.assign(log=np.log(seen["people"])).groupby("state")[["log", "year"]].corr()
+    )
+    if np.isfinite(r := pairs.xs("log", level=1)["year"].abs().median()):
+        text += (
+            " Within a state, the median correlation of log population "
+            f"with year is {r:.2f}. The nearer that is to 1, "
+            "the less a state's own years can tell the two apart."
+        )
+page.say(text)
 reach = 100 * tables["hindcast_extrapolation"].pivot(
     index="year", columns="state", values="ratio"
 )
 page.figure(
-    charts.lines(reach, "Year", "% of the nearest fitted population", reference=100),
+    theme.lines(reach, "Year", "% of the nearest fitted population", reference=100),
     "Each state's population against the nearest one in the fitted years. "
     "Away from 100%, the hindcast is an extrapolation.",
-    "A line for each state. The lowest point is "
-    f"{reach.min(axis=None):.0f}% of the fitted range.",
+    "A line for each state. "
+    f"The lowest point is {reach.min(axis=None):.0f}% of the fitted range.",
 )
 
 # %% [markdown]
@@ -92,7 +117,20 @@ page.figure(
 
 # %% tags=["remove-input"]
 if "hindcast_backtest" in tables:
-    page.say(findings.backtest(results))
+    errors = (
+        tables["hindcast_backtest"]
+        .query("model == 'B'")
+        .filter(like="_error")
+        .abs()
+        .mean()
+    )
+    page.say(
+        "On the hidden years, "
+        f"Model B's mean absolute error is {errors['catch_error']:.0%} plain "
+        f"and {errors['catch_corrected_error']:.0%} corrected, "
+        f"against {errors['proportional_error']:.0%} "
+        "for catch in proportion to population."
+    )
     page.table(
         tables["hindcast_backtest"],
         f"Observed and hindcast totals ({settings.catch_unit}) of the hidden years.",
@@ -106,8 +144,8 @@ else:
 # %% tags=["remove-input"]
 page.table(
     tables["hindcast_coefficients"],
-    "Coefficients. The last state, and each state's last mode, in "
-    "alphabetical order, are the baselines.",
+    "Coefficients. The last state, "
+    "and each state's last mode, in alphabetical order, are the baselines.",
 )
 page.table(
     tables["hindcast_anova"],

@@ -1,13 +1,13 @@
 # %% [markdown]
-# # Age composition and mortality
+# # Age composition
 
 # %% tags=["remove-input"]
-from support.report import figures, findings
+from support import plot
 from support.report.study import open_page
 
 page, results = open_page("key")
 tables, settings = results.tables, results.study.key
-page.say(f"{findings.key(results)} {findings.mortality(results)}")
+key = results["key"].fit
 
 # %% [markdown]
 # ## The key
@@ -25,59 +25,50 @@ page.say(f"{findings.key(results)} {findings.mortality(results)}")
 # fish to be independent. Where there are trip ids, a bootstrap of whole trips gives the limits.
 
 # %% tags=["remove-input"]
-page.say(findings.key_settings(results))
+said = [
+    f"Length classes are {key.bin_width:g} {page.unit} wide, "
+    "and include their lower edge."
+]
+said.append(
+    f"Age {key.plus_group} is a plus group."
+    if key.plus_group
+    else "There is no plus group."
+)
+if settings.by and settings.separate:
+    said.append(f"There is a key for each {' and '.join(settings.by)}.")
+else:
+    said.append("One key pools all aged fish.")
+if settings.smooth:
+    said.append(
+        "It is smoothed by a multinomial logit of age on length, "
+        "whose variance replaces the first sum above."
+    )
+page.say(" ".join(said))
 page.figure(
-    figures.key_grid(
-        figures.split(tables["key"], settings.by if settings.separate else []),
-        page.unit,
-    ),
-    "The key. Each row sums to 1. A triangle marks a length "
-    "class with no aged fish, which was filled.",
-    "A grid of length classes by ages, darker where a fish of that "
-    "length is more likely to be of that age.",
+    plot.key(key, page.unit),
+    "The key. Each row sums to 1. "
+    "A triangle marks a length class with no aged fish, which was filled.",
+    "A grid of length classes by ages, "
+    "darker where a fish of that length is more likely to be of that age.",
 )
 if len(tables["key_gaps"]):
     page.table(
         tables["key_gaps"],
-        "Length classes with measured fish but no aged "
-        "fish, and their share of the stratum.",
+        "Length classes with measured fish but no aged fish, "
+        "and their share of the stratum.",
     )
 
 # %% [markdown]
 # ## Ages of the measured fish
 
 # %% tags=["remove-input"]
-strata = figures.split(tables["age_composition"], settings.by)
 page.figure(
-    figures.age_composition(strata),
+    plot.age_composition(tables["age_composition"]),
     "Proportion at age, with 95% limits.",
-    f"Bars of the proportion at each age. {findings.key(results)}",
+    f"Bars of the proportion at each age. {results['key'].headline()}",
 )
 page.table(
     tables["age_composition"],
-    "Numbers and proportions at age. The standard errors "
-    "and limits are of the proportion.",
+    "Numbers and proportions at age. "
+    "The standard errors and limits are of the proportion.",
 )
-
-# %% [markdown]
-# ## Total mortality
-#
-# With steady recruitment, mortality and selectivity, catch falls as $e^{-Zt}$ past its peak. $Z$ is
-# estimated by regression of log catch on age, plain and weighted; by Chapman and Robson's estimator; and
-# by a Poisson model. These leave out the plus group, which holds many ages. With older fish left out, the
-# last two are the same fit of a cut-off geometric distribution. Their standard errors count the aged or
-# the measured fish, whichever are fewer, and grow with any lack of fit.
-
-# %% tags=["remove-input"]
-page.say(f"{findings.mortality(results)} {findings.plus_group_effect(results)}")
-drawn = tables["mortality"][tables["mortality"]["method"].isin(["regression", "paper"])]
-page.figure(
-    figures.catch_curves(
-        {name: part.set_index("age")["number"] for name, part in strata.items()},
-        figures.split(drawn, settings.by),
-    ),
-    "Catch curves, with the regression lines.",
-    "Numbers at age on a log scale, with straight lines through the ages "
-    f"past the peak. {findings.mortality(results)}",
-)
-page.table(tables["mortality"], "Total mortality Z, per year, by each method.")

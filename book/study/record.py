@@ -33,8 +33,8 @@ page.links(["tables.xlsx", *(f"{name}.csv" for name in tables)], tables)
 # %% tags=["remove-input"]
 page.table(
     tables["provenance"],
-    "Checksums of the inputs, the seed, and the software. With these "
-    "the same, a rerun gives the same tables.",
+    "Checksums of the inputs, the seed, and the software. "
+    "With these the same, a rerun gives the same tables.",
 )
 
 # %% [markdown]

@@ -2,11 +2,10 @@
 # # Reweighting
 
 # %% tags=["remove-input"]
-from support.report import charts, findings
+from support.plot import theme
 from support.report.study import open_page
 
 page, results = open_page("reweighting")
-page.say(findings.reweighting(results))
 
 # %% [markdown]
 # ## Method
@@ -27,12 +26,12 @@ page.say(findings.reweighting(results))
 # %% tags=["remove-input"]
 page.table(
     results.tables["reweighting"],
-    "Aged fish, measured fish and the weight in each "
-    "length interval, by its lower edge.",
+    "Aged fish, measured fish and the weight in each length interval, "
+    "by its lower edge.",
 )
 ages = results.tables["age_frequency"]
 page.figure(
-    charts.lines(
+    theme.lines(
         ages.set_index("age")[["proportion", "reweighted"]].set_axis(
             ["As sampled", "Reweighted"], axis=1
         ),
@@ -41,6 +40,6 @@ page.figure(
         markers=True,
     ),
     "Age frequency of the aged fish, before and after reweighting.",
-    f"Two lines of proportion against age. {findings.reweighting(results)}",
+    f"Two lines of proportion against age. {results['reweighting'].headline()}",
 )
 page.table(ages, "Age frequency of the aged fish, as sampled and reweighted.")

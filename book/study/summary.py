@@ -2,9 +2,8 @@
 # # Summary
 
 # %% tags=["remove-input"]
-from support.report import findings
 from support.report.study import open_page
-from support.study.run import SECTIONS
+from support.study.run import TITLES
 
 page, results = open_page("summary")
 
@@ -12,8 +11,8 @@ page, results = open_page("summary")
 # ## Recommended values
 
 # %% tags=["remove-input"]
-page.points(findings.summary(results))
-if "growth" in results.sections:
+page.points((topic.title, topic.headline()) for topic in results.topics.values())
+if "growth" in results.topics:
     page.table(
         results.tables["growth"],
         "The population's growth curve, with 95% confidence limits.",
@@ -23,15 +22,15 @@ if "growth" in results.sections:
 # ## Warnings
 
 # %% tags=["remove-input"]
-page.points(results.warnings, "caution")
-if not results.warnings:
+page.points(results.tables["warnings"].itertuples(index=False), "caution")
+if not results.notices:
     page.say("There are no warnings.")
 
 # %% [markdown]
 # ## Methods not run
 
 # %% tags=["remove-input"]
-page.points((SECTIONS[name][0], why) for name, why in results.skipped.items())
+page.points((TITLES[name], why) for name, why in results.skipped.items())
 if not results.skipped:
     page.say("Every method was run.")
 
@@ -40,7 +39,7 @@ if not results.skipped:
 
 # %% tags=["remove-input"]
 page.say(
-    "One workbook holds every table. Each is also a CSV file, "
-    "listed with the record of this run."
+    "One workbook holds every table. "
+    "Each is also a CSV file, listed with the record of this run."
 )
 page.links(["tables.xlsx"])

@@ -12,6 +12,7 @@ from scipy.special import betaincc, chdtrc
 from support import columns
 from support.capacity import check_size
 from support.columns import Array
+from support.display import Tabular
 from support.errors import FitError, about, warn
 from support.growth.fit import fit_sample, specify
 from support.growth.likelihood import Model
@@ -48,8 +49,8 @@ def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
     return groups.test()[["statistic", "df", "p", *(["p_cluster"] if groups.clustered else [])]]
 
 
-@dataclass(frozen=True, eq=False)
-class GroupFits:
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupFits(Tabular):
     """A curve for each group. `fits` and `failed` (the reason) are keyed by group label."""
 
     by: str
@@ -59,6 +60,9 @@ class GroupFits:
     _fixed: dict[str, float]
     _sample: Sample
     _rows: dict[Any, Array]
+
+    def __repr__(self) -> str:
+        return f"GroupFits(by {self.by}, {len(self.fits)} curves)"
 
     @property
     def clustered(self) -> bool:
@@ -115,8 +119,8 @@ class GroupFits:
         if len(usable) < max(2, len(labels)):
             failures = "".join(f" {self.by} {label}: {why}" for label, why in self.failed.items())
             raise FitError(
-                f"A comparison needs two groups with a fitted curve, and '{self.by}' gives "
-                f"{len(usable)}.{failures}"
+                "A comparison needs two groups with a fitted curve, "
+                f"and '{self.by}' gives {len(usable)}.{failures}"
             )
         return usable
 
@@ -145,7 +149,7 @@ def fit_groups(
     codes, labels = columns.label_codes(columns.column(fish, by))
     check_size("groups to compare", len(labels), f"Is '{by}' an id? Choose a coarser column.")
     if labels.empty:
-        raise FitError(f"'{by}' is blank for every fish. Choose another column.")
+        raise FitError(f"'{by}' is blank for every fish.", "Choose another column.")
     keep, _ = columns.screen(fish.index, {f"no {by}": codes < 0})
     fish, codes = fish[keep], codes[keep]
     sample = prepare(fish, age, length, min_size, max_size, weights, cluster)
@@ -159,7 +163,7 @@ def fit_groups(
                 fits[label] = fit_sample(sample.take(members), curve, variance, fixed)
             except FitError as error:
                 failed[label] = str(error)
-                warn(f"Left out of the comparison. {error}")
+                warn(error.notice.but(text=f"Left out of the comparison. {error.notice.text}"))
                 continue
             for message in fits[label].warnings:
                 warn(message)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from support.columns import Array
-from support.errors import FitError, InputError, check_choice, listed, warn
+from support.errors import FitError, InputError, Notice, check_choice, listed, warn
 from support.growth.curves import CURVES
 from support.growth.likelihood import VARIANCES, Cells, Model
 from support.growth.residuals import find_outliers
@@ -81,7 +81,7 @@ def specify(
         check_choice("fixed parameter", name, model.names)
         if not (np.isreal(value) and np.isfinite(value)) or (name in POSITIVE and value <= 0):
             kind = "a positive number" if name in POSITIVE else "a number"
-            raise InputError(f"{name} cannot be fixed at {value!r}. Use {kind}.")
+            raise InputError(f"{name} cannot be fixed at {value!r}.", f"Use {kind}.")
     return model, {name: float(value) for name, value in (fixed or {}).items()}
 
 
@@ -93,8 +93,9 @@ def fit_sample(
     free = np.array([name not in fixed for name in model.names])
     if len(sample) <= free.sum():
         raise FitError(
-            f"Only {len(sample)} usable fish, for {free.sum()} parameters. Add fish, or hold "
-            "some parameters with fixed=."
+            f"Only {len(sample)} usable fish, for {free.sum()} parameters.",
+            "Add fish, or hold some parameters, as in",
+            settings={"fixed": {"t0": 0}},
         )
     cells = sample.cells()
     _check_ages(model, cells, fixed)
@@ -110,8 +111,11 @@ def fit_sample(
         cov, df[free] = _sandwich(plain, scores)
         if sample.cluster is not None and scores.shape[1] < FEW_TRIPS:
             messages.append(
-                f"There are only {scores.shape[1]} trips. With fewer than {FEW_TRIPS}, standard "
-                "errors and tests by trip are unreliable."
+                Notice(
+                    f"There are only {scores.shape[1]} trips. With fewer than {FEW_TRIPS}, "
+                    "standard errors and tests by trip are unreliable.",
+                    kind="few_trips",
+                )
             )
     cov, plain = _widen(cov, free), _widen(plain, free)
 
@@ -141,11 +145,12 @@ def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
     ages = len(pd.unique(cells.age[:50]))
     if ages < len(free) and (ages := len(pd.unique(cells.age))) < len(free):
         raise FitError(
-            f"{ages} distinct age(s) cannot pin down {listed(free)}. Add fish of other ages, or "
-            "hold some parameters, as in fixed={'t0': 0}."
+            f"{ages} distinct age(s) cannot pin down {listed(free)}.",
+            "Add fish of other ages, or hold some parameters, as in",
+            settings={"fixed": {"t0": 0}},
         )
     if not cells.squares.any() and np.ptp(cells.mean) == 0:
-        raise FitError("Every fish has the same length, so k cannot be found. Check the column.")
+        raise FitError("Every fish has the same length, so k cannot be found.", "Check the column.")
 
 
 def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
@@ -157,8 +162,9 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
     units = scores.shape[1]
     if units < 2:
         raise FitError(
-            "All fish come from one trip. Add trips, or leave out "
-            "cluster= to treat them as independent."
+            "All fish come from one trip.",
+            "Add trips, or treat the fish as independent with",
+            settings={"cluster": None},
         )
     influence = bread @ scores
     cov = influence @ influence.T * units / (units - 1)
@@ -175,7 +181,7 @@ def _widen(cov: Array, free: Array) -> Array:
 
 def _doubt(
     model: Model, theta: Array, se: Array, fixed: Mapping[str, float], converged: bool, cells: Cells
-) -> list[str]:
+) -> list[Notice]:
     """A warning that names the parameters the data leave open, if there are any."""
     linf, k = theta[:2]
     # t0 is judged by what it does to the curve: an error of 0.5 / k moves it by 40% of linf.
@@ -189,32 +195,45 @@ def _doubt(
     cause = "There may be too few fish, ages or young fish"
     if "linf" in loose:
         cause = "Length may still be rising at the oldest ages, or there may be too few fish"
-    example = "'linf': a value from another study" if "linf" in loose else "'t0': 0"
-    return [
-        f"The fit is doubtful{'' if converged else ' and did not converge'}: the data cannot pin "
-        f"down {listed(loose)}. {cause}. Try holding a parameter, as in fixed={{{example}}}."
-    ]
+    text = (
+        f"The fit is doubtful{'' if converged else ' and did not converge'}: "
+        f"the data cannot pin down {listed(loose)}. {cause}."
+    )
+    held = {"linf": "a value from another study"} if "linf" in loose else {"t0": 0}
+    remedy = "Try holding a parameter, as in"
+    return [Notice(text, remedy, kind="undetermined", settings={"fixed": held}, parameters=loose)]
 
 
 def _oddities(
     model: Model, theta: Array, fixed: Mapping[str, float], sample: Sample, cells: Cells
-) -> list[str]:
+) -> list[Notice]:
     messages = []
     youngest = cells.age.min()
     if (smallest := model.curve.mean(theta, youngest)) < 0:
         messages.append(
-            f"The fitted length at the youngest age ({youngest:.3g}) is below zero "
-            f"({smallest:.3g}). Do not use the curve there; add young fish or try another curve."
+            Notice(
+                "The fitted length at the youngest age "
+                f"({youngest:.3g}) is below zero ({smallest:.3g}).",
+                "Do not use the curve there; add young fish or try another curve.",
+                kind="negative_length",
+            )
         )
     longest = sample.fish.mean.max()
     if "linf" not in fixed and 1.25 * longest < theta[0] <= 2 * cells.mean.max():
         messages.append(
-            f"linf ({theta[0]:.4g}) is well beyond the longest fish ({longest:.4g}), so it is an "
-            "extrapolation. Use the curve only over the ages that were sampled."
+            Notice(
+                f"linf ({theta[0]:.4g}) is well beyond the longest fish ({longest:.4g}), "
+                "so it is an extrapolation.",
+                "Use the curve only over the ages that were sampled.",
+                kind="linf_beyond",
+            )
         )
     if far := len(find_outliers(model, theta, sample.fish)):
         messages.append(
-            f"Outliers: {far:,} fish, far from the curve, kept in the fit. Check their ages and "
-            "lengths, since a few slips can halve k."
+            Notice(
+                f"Outliers: {far:,} fish, far from the curve, kept in the fit.",
+                "Check their ages and lengths, since a few slips can halve k.",
+                kind="outliers",
+            )
         )
     return messages

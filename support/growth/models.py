@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from support import columns
+from support.display import Tabular
 from support.errors import FitError, check_choice, warn
 from support.growth.curves import CURVES
 from support.growth.fit import fit_sample, specify
@@ -47,7 +48,7 @@ def compare_models(
         try:
             fit = fit_sample(sample, curve, variance, held)
         except FitError as error:
-            warn(f"{curve} with {variance} was not fitted. {error}")
+            warn(f"{curve} with {variance} was not fitted. {error}", kind="model_not_fitted")
             rows.append(row | {"note": "not fitted"})
         else:
             note = "doubtful fit" if fit.doubtful else ""
@@ -70,7 +71,7 @@ def compare_models(
 
 
 @dataclass(frozen=True, eq=False)
-class SdRegression:
+class SdRegression(Tabular):
     """The slope (`cv`), its `se`, and the `table` of n, fitted and sd by age that was regressed."""
 
     cv: float
@@ -92,7 +93,7 @@ def sd_regression(fit: GrowthFit, max_age: float | None = None) -> SdRegression:
     )
     table = table[table["n"] > 1]
     if len(table) < 2:
-        raise FitError("The regression needs two ages with two or more fish. Raise max_age.")
+        raise FitError("The regression needs two ages with two or more fish.", "Raise max_age.")
     n, x, y = table.to_numpy().T
     cv = (n * x) @ y / (n @ x**2)
     se = np.sqrt(n @ (y - cv * x) ** 2 / (len(n) - 1) / (n @ x**2))

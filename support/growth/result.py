@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from support.columns import Array
-from support.errors import FitError, InputError, check_choice, check_level, warn
+from support.display import Tabular
+from support.errors import FitError, InputError, Notice, check_choice, check_level, warn
 from support.growth import intervals
 from support.growth.likelihood import Model, truncation
 from support.growth.residuals import find_outliers, quantile_residuals
@@ -24,7 +25,7 @@ class Summary(str):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GrowthFit:
+class GrowthFit(Tabular):
     """What `fit_growth` returns. The curve is that of the population, not of the landings.
 
     Attributes
@@ -55,7 +56,7 @@ class GrowthFit:
     llf: float
     converged: bool
     doubtful: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     curve: str
     variance: str
     fixed: dict[str, float]
@@ -113,7 +114,9 @@ class GrowthFit:
             limits = self.bootstrap(replicates, seed).quantile([alpha / 2, 1 - alpha / 2]).T.values
         if method == "profile":
             if not self.converged:
-                raise FitError("A fit that did not converge has no profile. Fix a parameter first.")
+                raise FitError(
+                    "A fit that did not converge has no profile.", "Fix a parameter first."
+                )
             setting = self._model, self._sample.cells(), self._theta, self.fixed
             for i in np.flatnonzero(reach):
                 name, drop = self._model.names[i], reach[i] ** 2 / self._plain_cov[i, i] / 2
@@ -135,8 +138,10 @@ class GrowthFit:
         rows, failed = intervals.bootstrap(*setting, replicates, seed, workers)
         if failed:
             warn(
-                f"{failed:,} of {replicates:,} bootstrap refits did not converge. Use their "
-                "percentiles, not their SD, and consider fixing a parameter."
+                f"{failed:,} of {replicates:,} bootstrap refits did not converge.",
+                "Use their percentiles, not their SD, and consider fixing a parameter.",
+                kind="bootstrap_unconverged",
+                failed=failed,
             )
         return pd.DataFrame(rows, columns=self.params.index).rename_axis("replicate")
 
@@ -167,7 +172,7 @@ class GrowthFit:
         lower = limit_values(min_size, -np.inf, "min_size")
         upper = limit_values(max_size, np.inf, "max_size")
         if (lower >= upper).any():
-            raise InputError("min_size is not below max_size. Check the limits and their unit.")
+            raise InputError("min_size is not below max_size.", "Check the limits and their unit.")
         mean, sd = self._model.moments(self._theta, np.asarray(ages, dtype=float))
         sd = np.where(sd > 0, sd, np.nan)
         return mean + sd * truncation(mean, sd, lower, upper)[1][0]

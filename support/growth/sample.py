@@ -111,7 +111,7 @@ def limit_values(limit: Array | float | None, absent: float, what: str) -> Array
     """Size limits as floats, with `absent` (an infinity) for None, blank or 0."""
     values = np.asarray(np.nan if limit is None else limit, dtype=float)
     if (values < 0).any():
-        raise InputError(f"{what} has a negative size limit. Use 0 or blank for no limit.")
+        raise InputError(f"{what} has a negative size limit.", "Use 0 or blank for no limit.")
     return np.where(values > 0, values, absent)
 
 
@@ -127,8 +127,8 @@ def check_limits(outside: int, inside: int) -> None:
     """Refuse limits that exclude most of the fish."""
     if outside > inside:
         raise InputError(
-            f"The size limits exclude {outside:,} of {outside + inside:,} fish. They are probably "
-            "in the wrong unit: check it against the unit of the lengths."
+            f"The size limits exclude {outside:,} of {outside + inside:,} fish. "
+            "They are probably in the wrong unit: check it against the unit of the lengths."
         )
 
 
@@ -156,8 +156,9 @@ def prepare(
     )
     if (crossed := lower >= upper).any():
         raise InputError(
-            f"In row {fish.index[crossed][0]} min_size ({lower[crossed][0]:g}) is not below "
-            f"max_size ({upper[crossed][0]:g}). Check the limits and their unit."
+            f"In row {fish.index[crossed][0]} min_size "
+            f"({lower[crossed][0]:g}) is not below max_size ({upper[crossed][0]:g}).",
+            "Check the limits and their unit.",
         )
     weight = columns.weights_of(fish, weights)
     keep, excluded = columns.screen(

@@ -168,8 +168,9 @@ def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
             break
     if not found:
         raise FitError(
-            f"The {model.variance.label} model gives the youngest fish no positive SD, so it "
-            "cannot be fitted. Use variance 'constant_sd', or fix t0 below the youngest age."
+            f"The {model.variance.label} model gives the youngest fish no positive SD, "
+            "so it cannot be fitted.",
+            "Use variance 'constant_sd', or fix t0 below the youngest age.",
         )
     return max(found, key=lambda best: best.llf + 1e-6 * best.converged)
 

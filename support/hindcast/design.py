@@ -69,11 +69,12 @@ class Design:
         for (term, name, _), size in zip(named, new, strict=False):
             if size < 1e-10:
                 raise FitError(
-                    f"The term '{term}' cannot be estimated: its column '{name}' adds nothing to "
-                    "the others in these data. Drop the term, pool states, or add years."
+                    f"The term '{term}' cannot be estimated: "
+                    f"its column '{name}' adds nothing to the others in these data.",
+                    "Drop the term, pool states, or add years.",
                 )
         if len(rows) <= len(named):
             raise FitError(
-                f"{len(rows)} catches cannot fit {len(named)} coefficients. Drop the term "
-                f"'{self.terms[-1]}', pool states, or add years."
+                f"{len(rows)} catches cannot fit {len(named)} coefficients.",
+                f"Drop the term '{self.terms[-1]}', pool states, or add years.",
             )

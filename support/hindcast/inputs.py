@@ -18,7 +18,7 @@ def whole_years(values: pd.Series) -> Array:
     years = columns.numbers(values)
     if (bad := ~np.isfinite(years) | (years != np.round(years))).any():
         raise InputError(
-            f"The year in row {values.index[bad][0]} is {years[bad][0]}. Give whole years."
+            f"The year in row {values.index[bad][0]} is {years[bad][0]}.", "Give whole years."
         )
     if len(years):
         check_size("years", np.ptp(years) + 1, "Look for a mistyped year.")
@@ -28,8 +28,9 @@ def whole_years(values: pd.Series) -> Array:
 def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
     if len(twice := table[table.duplicated(key)]):
         raise InputError(
-            f"The {what} has more than one row for {columns.stratum_name(twice[key].iloc[0])} "
-            f"(row {twice.index[0]}). Combine them into one."
+            f"The {what} has more "
+            f"than one row for {columns.stratum_name(twice[key].iloc[0])} (row {twice.index[0]}).",
+            "Combine them into one.",
         )
 
 
@@ -46,8 +47,8 @@ def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
         parts = ["landings", *(["discards"] if "discards" in catch else [])]
     elif "discards" in catch and "landings" not in catch:
         raise InputError(
-            "There are 'catch' and 'discards' columns, and catch may include the discards. "
-            "Name it 'landings' if it does not; drop 'discards' if it does."
+            "There are 'catch' and 'discards' columns, and catch may include the discards.",
+            "Name it 'landings' if it does not; drop 'discards' if it does.",
         )
     values = {part: columns.numbers(columns.column(catch, part)) for part in parts}
     total = sum(values.values(), np.zeros(len(catch)))
@@ -115,19 +116,21 @@ def people_in(
     if np.isnan(people).all():
         others = census.columns[census.notna().any()]
         raise InputError(
-            f"There is no population for state '{state}'.{nearest(state, others)} "
-            f"The population table has: {listed(others, 20)}."
+            "There is no population "
+            f"for state '{state}'.{nearest(state, others)} The population table has: "
+            f"{listed(others, 20)}."
         )
     known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
     if (bad := (people <= 0) | np.isinf(people)).any():
         raise InputError(f"The population of {state} in {known[bad][0]} must be above zero.")
     if len(known) < 2:
-        raise InputError(f"{state} has only one census, in {known[0]}. Add another.")
+        raise InputError(f"{state} has only one census, in {known[0]}.", "Add another.")
     outside = np.unique(years[(years < known[0]) | (years > known[-1])])
     if len(outside) and not extrapolate:
         raise InputError(
-            f"The censuses of {state} run from {known[0]} to {known[-1]}, which leaves out "
-            f"{listed(outside, 3)}. Add censuses, narrow the years, or set extrapolate to true."
+            f"The censuses of {state} run from {known[0]} to {known[-1]}, "
+            f"which leaves out {listed(outside, 3)}.",
+            "Add censuses, narrow the years, or set extrapolate to true.",
         )
     y = np.log(people) if interpolation == "geometric" else people
     i = np.searchsorted(known, years).clip(1, len(known) - 1)
@@ -136,8 +139,8 @@ def people_in(
         return np.exp(line)
     if (line <= 0).any():
         raise InputError(
-            f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}. Use "
-            "geometric interpolation, or narrow the years."
+            f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}.",
+            "Use geometric interpolation, or narrow the years.",
         )
     return line
 
@@ -155,7 +158,7 @@ def abundance_index(surveys: pd.DataFrame, window: int = 3) -> pd.Series:
     table = pd.DataFrame(values, index=years)
     if (table < 0).any(axis=None):
         raise InputError(
-            f"A survey value in {table.min(axis=1).idxmin()} is negative. Make it blank."
+            f"A survey value in {table.min(axis=1).idxmin()} is negative.", "Make it blank."
         )
     average = table.mean(axis=1).dropna()
     if len(average) < window:
@@ -181,7 +184,7 @@ def abundance_at(index: pd.Series, years: Array) -> Array:
     values = index.reindex(np.maximum(years, index.index[0])).to_numpy()
     if (bad := ~(values > 0)).any():
         raise InputError(
-            f"The abundance index has no value above zero for {listed(np.unique(years[bad]))}. "
-            "Add surveys for those years, or leave the years out."
+            f"The abundance index has no value above zero for {listed(np.unique(years[bad]))}.",
+            "Add surveys for those years, or leave the years out.",
         )
     return values

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from support.capacity import check_size
+from support.display import Tabular
 from support.errors import FitError, InputError, check_choice, check_level, listed, warn
 from support.hindcast import inputs
 from support.hindcast.design import SCOTT, TERMS, Design
@@ -60,7 +61,9 @@ def fit_hindcast(
     for term in terms:
         check_choice("term", term, TERMS)
     if ("ln(abundance)" in terms) != (abundance is not None):
-        raise InputError("The term 'ln(abundance)' and an abundance index go together. Give both.")
+        raise InputError(
+            "The term 'ln(abundance)' and an abundance index go together.", "Give both."
+        )
     index = None if abundance is None else inputs.read_abundance(abundance)
     groups = _pooling(pool or {}, sorted(rows["state"].unique()))
     ordered = tuple(term for term in TERMS if term in terms)
@@ -73,14 +76,18 @@ def fit_hindcast(
 def _pooling(pool: Mapping[str, Sequence[str]], states: list[str]) -> dict[str, str]:
     members = [(str(state), name) for name, group in pool.items() for state in group]
     if len(dict(members)) < len(members):
-        raise InputError("A state is listed more than once in pool. Put each in one pool only.")
+        raise InputError("A state is listed more than once in pool.", "Put each in one pool only.")
     if absent := [state for state, _ in members if state not in states]:
-        warn(f"pool lists {listed(absent)}, with no catch. The states are: {listed(states, 20)}.")
+        warn(
+            f"pool lists {listed(absent)}, with no catch. The states are: {listed(states, 20)}.",
+            kind="pool_absent",
+            states=absent,
+        )
     return {state: dict(members).get(state, state) for state in states}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hindcast:
+class Hindcast(Tabular):
     """What `fit_hindcast` returns. `params`, `bse`, `rsquared`, `nobs`, `ssr` and `df_resid` are
     as in statsmodels; `excluded` gives the reason for each row of catch that was set aside."""
 
@@ -125,7 +132,7 @@ class Hindcast:
         """Every series in each of these years."""
         wanted = pd.unique(inputs.whole_years(pd.Series(list(years), name="year")))
         if not len(wanted):
-            raise InputError("There are no years to predict. Give them as in range(1950, 1981).")
+            raise InputError("There are no years to predict.", "Give them as in range(1950, 1981).")
         series = self._catch[SERIES].drop_duplicates().sort_values(SERIES)
         return self._covariates(pd.DataFrame({"year": wanted}).merge(series, how="cross"))
 
@@ -166,6 +173,8 @@ class Hindcast:
         ols = self._ols
         table = {"estimate": ols.params, "se": ols.bse, "t": ols.tvalues, "p": ols.pvalues}
         return pd.DataFrame(table).rename_axis("term")
+
+    table = coefficients
 
     def anova(self) -> pd.DataFrame:
         """`df`, `ss`, `ms`, `f` and `p` of the model, error and total, then Type III by term."""
@@ -280,7 +289,9 @@ class Hindcast:
         """
         years = np.unique(self._catch["year"])
         if not 0 < hide < len(years) - 1:
-            raise FitError(f"Cannot hide {hide} of {len(years)} years. Hide fewer, and at least 1.")
+            raise FitError(
+                f"Cannot hide {hide} of {len(years)} years.", "Hide fewer, and at least 1."
+            )
         later = replace(self, _catch=self._catch[self._catch["year"] >= years[hide]])
         later._design.check(later._data)
         ranks = later._data.groupby(SERIES)["year"].rank()
@@ -299,8 +310,9 @@ class Hindcast:
 def _back_transform(logs: Any) -> Any:
     if np.max(np.asarray(logs)) > HUGE:
         raise FitError(
-            "The hindcast runs off to infinity, because the data cannot separate population from "
-            "year. Pool states, drop the term 'year:state', or hindcast fewer years."
+            "The hindcast runs off to infinity, "
+            "because the data cannot separate population from year.",
+            "Pool states, drop the term 'year:state', or hindcast fewer years.",
         )
     return np.exp(logs)
 
@@ -309,7 +321,7 @@ def _with_weight(table: pd.DataFrame, mean_weight: float | None) -> pd.DataFrame
     if mean_weight is None:
         return table
     if not mean_weight > 0:
-        raise InputError(f"mean_weight is {mean_weight}. Give the weight of an average fish.")
+        raise InputError(f"mean_weight is {mean_weight}.", "Give the weight of an average fish.")
     names = {"catch": "weight", "catch_corrected": "weight_corrected"}
     names |= {"lower": "weight_lower", "upper": "weight_upper"}
     return table.assign(**{new: table[old] * mean_weight for old, new in names.items()})

@@ -96,7 +96,9 @@ class _Logit:
         size = terms.shape[1]
         self.params, self.cov = fit.params[:size], fit.cov_params()[:size, :size]
         if not np.isfinite(self.params).all():
-            raise FitError("The smoothed key could not be fitted. Use wider bins, or no smoothing.")
+            raise FitError(
+                "The smoothed key could not be fitted.", "Use wider bins, or no smoothing."
+            )
 
     def _terms(self, bins: Array) -> Array:
         """The design, by bin, age and parameter: an intercept and a slope for each age but one."""

@@ -46,13 +46,17 @@ def ages_from_curve(
     birthdays = mean_length(params, ages[1:] + offset, curve)
     if plus_group < 1 or not (np.diff(birthdays) >= 0).all():
         raise InputError(
-            "The curve must rise from age 1 to the plus group. Check c and plus_group."
+            "The curve must rise from age 1 to the plus group.", "Check c and plus_group."
         )
     fish = tally(measured, length, by)
     age = np.searchsorted(birthdays, fish.length * (1 + columns.SLACK))
     table = fish.table(ages, columns.cross_count(fish.stratum, age, (len(fish.strata), len(ages))))
     beyond = 0 if params.get("c", 0) > 0 else int((fish.length >= params["linf"]).sum())
     if beyond:
-        warn(f"{beyond:,} fish are longer than linf and have no age. They join the plus group.")
+        warn(
+            f"{beyond:,} fish are longer than linf and have no age. They join the plus group.",
+            kind="beyond_linf",
+            fish=beyond,
+        )
     table.attrs["beyond_linf"] = beyond
     return table

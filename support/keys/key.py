@@ -9,6 +9,7 @@ import pandas as pd
 from support import columns
 from support.capacity import check_size
 from support.columns import Array, Names
+from support.display import Tabular
 from support.errors import InputError, check_choice, check_level, listed, warn
 from support.keys.conditional import Conditional
 from support.keys.tally import Measured, tally
@@ -70,7 +71,10 @@ def age_length_key(
     fish, years = fish[keep], years[keep].astype(int)
     bins = columns.length_bins(size[keep], bin_width)
     if bins.min() == bins.max():
-        warn(f"All aged fish fall in one length class. Is bin_width ({bin_width:g}) in their unit?")
+        warn(
+            f"All aged fish fall in one length class. Is bin_width ({bin_width:g}) in their unit?",
+            kind="one_class",
+        )
     ages = np.arange(years.min(), int(plus_group or years.max()) + 1)
     stratum, strata = columns.strata(fish, by)
     return AgeLengthKey(
@@ -90,7 +94,7 @@ def age_length_key(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AgeLengthKey:
+class AgeLengthKey(Tabular):
     """What `age_length_key` returns. `excluded` gives the reason for each aged row not used."""
 
     ages: Array
@@ -302,7 +306,9 @@ class AgeLengthKey:
             names = [f"({columns.stratum_name(labels)})" for labels in strata]
             warn(
                 f"No fish were aged in {listed(names, 5)}. "
-                "The pooled key was used there, which brings in other strata's age structure."
+                "The pooled key was used there, which brings in other strata's age structure.",
+                kind="borrowed_key",
+                strata=names,
             )
         if (unaged := self._unaged(bins, counts, which).sum(axis=0)).any():
             edges = columns.bin_edges(bins[unaged > 0], self.bin_width)
@@ -312,7 +318,9 @@ class AgeLengthKey:
                 else "the nearest class"
             )
             warn(
-                f"{unaged.sum():,} measured fish ({unaged.sum() / counts.sum():.2%}) are in length "
-                f"classes with no aged fish ({listed(f'{edge:g}' for edge in edges)}). "
-                f"Their ages come from {how}."
+                f"{unaged.sum():,} measured fish ({unaged.sum() / counts.sum():.2%}) are "
+                f"in length classes with no aged fish ({listed(f'{edge:g}' for edge in edges)}). "
+                f"Their ages come from {how}.",
+                kind="unaged_classes",
+                fish=int(unaged.sum()),
             )

@@ -35,7 +35,7 @@ def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
     """Check the measured fish. Those with a blank label keep a stratum, so that none is lost."""
     by = columns.names(by)
     if clash := set(by) & set(RESERVED):
-        raise InputError(f"'{min(clash)}' is a column of the result. Rename it to group by it.")
+        raise InputError(f"'{min(clash)}' is a column of the result.", "Rename it to group by it.")
     size = columns.numbers(columns.column(measured, length))
     keep, excluded = columns.screen(measured.index, columns.length_faults(size))
     if not keep.any():
@@ -45,7 +45,9 @@ def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
     stratum, strata = columns.strata(measured, by)
     if (blank := strata.isna().any(axis=1).to_numpy()).any():
         warn(
-            f"{blank[stratum].sum():,} measured fish have a blank {' or '.join(by)}. They belong "
-            "to no stratum, and are reported in rows with a missing label."
+            f"{blank[stratum].sum():,} measured fish have a blank {' or '.join(by)}. "
+            "They belong to no stratum, and are reported in rows with a missing label.",
+            kind="blank_stratum",
+            columns=by,
         )
     return Measured(keep, size, stratum, strata)

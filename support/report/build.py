@@ -14,10 +14,10 @@ from typing import Any
 
 import yaml
 
+from support.files.write import write_tables
 from support.published import ROOT
 from support.report.notebooks import BuildError, execute_all
-from support.study.export import write_tables
-from support.study.run import SECTIONS, Results
+from support.study import Results
 
 _JUPYTER_BOOK = [
     sys.executable,
@@ -43,7 +43,7 @@ def build_html(results: Results, out: Path, whole_book: bool) -> None:
         stage, saved = Path(scratch, "source"), Path(scratch, "results")
         shutil.copytree(ROOT / "book", stage / "book", ignore=_NOT_SOURCES)
         if whole_book:
-            toc, pages = _book_contents(page_names(results))
+            toc, pages = _book_contents(results)
         else:
             toc, pages = _report_contents(page_names(results), stage)
             _retitle(config, results)
@@ -61,10 +61,10 @@ def build_html(results: Results, out: Path, whole_book: bool) -> None:
     write_tables(results.tables, out / ("book/study/tables" if whole_book else "tables"))
 
 
-def _book_contents(study_pages: list[str]) -> Contents:
+def _book_contents(results: Results) -> Contents:
     """The whole book, less the pages of methods that its study does not run."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
-    skipped = [f"book/study/{name}" for name in SECTIONS if name not in study_pages]
+    skipped = [f"book/study/{name}" for name in results.skipped]
     for part in toc["parts"]:
         part["chapters"] = [page for page in part["chapters"] if page["file"] not in skipped]
     return toc, [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
@@ -83,7 +83,9 @@ def _report_contents(study_pages: list[str], stage: Path) -> Contents:
 def _retitle(config: dict[str, Any], results: Results) -> None:
     """Name the site for the stock. The theme does not escape titles, so only plain letters pass."""
     species = " ".join(re.sub(r"[^\w\s,.()-]|_", " ", results.study.species).split())[:80]
-    config["title"] = f"{species or 'Stock'} report{' (simulated)' * results.study.simulated}"
+    config["title"] = (
+        f"{species or 'Stock'} report{' (simulated)' if results.study.simulated else ''}"
+    )
     config["html"]["extra_footer"] = "Made with agebook."
 
 

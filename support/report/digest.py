@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 def _numbers(values: Any) -> str:
     """The count, size and drift of some numbers. Drift shows a change of order or of sign."""
-    x = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan).ravel()
+    x: Any = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan).ravel()
     x = x[np.isfinite(x)]
     size = np.abs(x).sum()
     drift = x @ np.linspace(1, 2, len(x)) / (size or 1)
@@ -30,13 +30,14 @@ def _text(items: Iterable[object]) -> str:
 
 def of_figure(figure: Figure) -> str:
     """For each panel, the x and y of its lines, its bands and error bars, and its bars."""
-    record = []
+    record: list[str] = []
     for axes in figure.axes:
         lines = [line.get_xydata() for line in axes.lines]
         bands = [path.vertices for drawn in axes.collections for path in drawn.get_paths()]
         points = [drawn.get_offsets() for drawn in axes.collections]
         bars = [p.get_patch_transform().transform(p.get_path().vertices) for p in axes.patches]
-        for layer in filter(None, [lines, bands + points, bars]):
+        layers: list[Any] = [lines, [*bands, *points], bars]
+        for layer in filter(None, layers):
             record += map(_numbers, np.ma.concatenate([np.ma.asarray(xy) for xy in layer]).T)
         record += [_numbers(image.get_array()) for image in axes.images]
     return " ".join(record)

@@ -5,6 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
+from support.display import number, p_value, places_for
+from support.display import p_clause as p_clause  # the chapters import it from here
 from support.growth.curves import CURVES
 from support.growth.likelihood import VARIANCES
 
@@ -81,29 +83,6 @@ def heading(name: object, unit: str) -> str:
     return text[:1].upper() + text[1:].replace("_", " ")
 
 
-def _decimals(size: float, digits: int) -> int:
-    return int(np.clip(digits - 1 - np.floor(np.log10(size)), 0, 6)) if 0 < size < np.inf else 0
-
-
-def number(value: float, digits: int = 4, decimals: int | None = None) -> str:
-    """A number to so many significant digits, or decimals."""
-    if pd.isna(value):
-        return "–"
-    if np.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    places = _decimals(abs(value), digits) if decimals is None else decimals
-    return (f"{value:.2e}" if abs(value) >= 1e12 else f"{value:z,.{places}f}").replace("-", "−")
-
-
-def p_value(p: float) -> str:
-    return "<0.001" if p < 0.001 else number(p, decimals=3)
-
-
-def p_clause(p: float) -> str:
-    """A p-value for a sentence."""
-    return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
-
-
 def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> list[str]:
     """A column as text. By default its numbers share the decimals that suit most of them.
 
@@ -133,6 +112,6 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
     if decimals is None and (name in _ONE_DECIMAL or "%" in name):
         decimals = 1
     if decimals is None:
-        decimals = min(_decimals(finite.quantile(0.75) or finite.max(), 3 + (name in _FINE)), 4)
+        decimals = min(places_for(finite.quantile(0.75) or finite.max(), 3 + (name in _FINE)), 4)
     runaway = 1e4 * max(finite.median(), 1) if name.startswith("linf") else np.inf
     return [f"{v:.0e}" if v > runaway else number(v, decimals=int(decimals)) for v in values]

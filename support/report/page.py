@@ -15,8 +15,9 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from support.files.write import csv_text
+from support.plot.theme import themed
 from support.report import digest, formats
-from support.study.export import csv_text
 
 MOST_ROWS = 400
 
@@ -48,7 +49,7 @@ class Page:
         self._tables, self._figures = count(1), count(1)
 
     def _caption(self, name: str, text: str) -> str:
-        text += " Simulated data." * self.simulated
+        text = f"{text} Simulated data." if self.simulated else text
         return (
             f'<figcaption><span class="caption-number">{name}.</span> {escape(text)}</figcaption>'
         )
@@ -84,10 +85,11 @@ class Page:
         caption: str,
         decimals: int | str | None = None,
         most: int = MOST_ROWS,
+        headings: Mapping[str, str] | None = None,
     ) -> None:
         """A rounded table, with a link to download it whole. A named index becomes columns.
 
-        `decimals` is as in `formats.cells`.
+        `decimals` is as in `formats.cells`. `headings` names columns that `formats` does not.
         """
         name = f"Table {self.label}.{next(self._tables)}"
         table = table.reset_index(drop=table.index.names == [None])
@@ -102,7 +104,7 @@ class Page:
         kinds = ["number" if pd.api.types.is_numeric_dtype(shown[c]) else "text" for c in shown]
         columns = [formats.cells(shown[column], self.unit, decimals) for column in shown]
         kinds = [
-            k + " long" * (max(map(len, c), default=0) > 32)
+            f"{k} long" if max(map(len, c), default=0) > 32 else k
             for k, c in zip(kinds, columns, strict=True)
         ]
 
@@ -112,11 +114,12 @@ class Page:
                 f"<tr>{''.join(f'<{tag} class={k!r}>{escape(c)}</{tag}>' for k, c in pairs)}</tr>\n"
             )
 
-        head = row("th", (formats.heading(column, self.unit) for column in shown))
+        head = row("th", ((headings or {}).get(c) or formats.heading(c, self.unit) for c in shown))
         body = "".join(row("td", cells) for cells in zip(*columns, strict=True))
         if len(table) > most:
             caption += f" The first {most:,} of {len(table):,} rows; the download has them all."
-        file = "simulated_" * self.simulated + name.lower().replace(" ", "_").replace(".", "_")
+        file = name.lower().replace(" ", "_").replace(".", "_")
+        file = f"simulated_{file}" if self.simulated else file
         size = "wide" if len(columns) > 8 else "narrow"
         link = _download(f"{file}.csv", csv_text(table).encode())
         _show(
@@ -127,6 +130,7 @@ class Page:
             name,
         )
 
+    @themed
     def figure(self, figure: Figure, caption: str, alt: str) -> None:
         """A figure. `alt` says what it shows, for a reader who cannot see it."""
         name, image = f"Figure {self.label}.{next(self._figures)}", io.BytesIO()

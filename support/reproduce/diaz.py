@@ -27,8 +27,8 @@ def entries() -> Iterator[Entry]:
         "All combined: n fishery",
         table.at["All combined", "n_fishery"],
         table.loc[["Com-HL", "Com-LL", "Rec-HL"], "n_fishery"].sum(),
-        "The three fisheries hold more fish than the combined fit used. Its total, 65,535, is "
-        "the row limit of the Excel of the day less a header; "
+        "The three fisheries hold more fish than the combined fit used. "
+        "Its total, 65,535, is the row limit of the Excel of the day less a header; "
         "that this is the cause is our inference.",
     )
 

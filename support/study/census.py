@@ -7,10 +7,22 @@ from pathlib import Path
 import pandas as pd
 
 from support.errors import InputError, listed
-from support.study.layout import Layout
-from support.study.read import Table, read_table
-from support.study.schema import Hindcast, Source
-from support.study.values import TOTAL, fold, label
+from support.files.layout import Layout
+from support.files.read import AMOUNT, YEAR, Kind, Table, read_table
+from support.files.source import Section, Source, entry
+from support.files.values import TOTAL, fold, label
+from support.study.schema import Span
+
+
+class CensusFiles(Section):
+    """The keys that say what to read."""
+
+    catch: Source = entry(..., "Columns year, state, mode, and catch, or landings and discards.")
+    population: Source = entry(..., "Columns year, state, people; or wide, either way round.")
+    abundance: Source | None = entry(None, "year, and a column for each survey. Adds Model A.")
+    rename: dict[str, str] = entry({}, "Rename states in both files, as {FLW: FL, Florida: FL}.")
+    pool: dict[str, list[str]] = entry({}, "States that share coefficients, as {MS/AL: [MS, AL]}.")
+    fit_years: Span = entry(Span(), "The years of catch to fit. Default: all.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +36,23 @@ class Census:
     pool: dict[str, list[str]]
 
 
-def read_census(section: Hindcast, folder: Path) -> Census:
+def read_census(section: CensusFiles, folder: Path) -> Census:
     """Read the files that the hindcast section names."""
-    kinds = {"year": "year", "state": "label", "mode": "label"}
+    kinds: dict[str, Kind] = {"year": YEAR, "state": "label", "mode": "label"}
     amounts = ["catch", "landings", "discards"]
     if "catch" in section.catch.mapped:  # a stated total is not second-guessed by other headers
         amounts = [name for name in amounts if name in section.catch.mapped]
     elif "landings" in section.catch.mapped:
         amounts.remove("catch")
-    catch = read_table(section.catch, folder, kinds | dict.fromkeys(amounts, "amount"), kinds)
+    catch = read_table(section.catch, folder, kinds | dict.fromkeys(amounts, AMOUNT), kinds)
     if "landings" not in catch.frame:
         catch.need(["catch"])
 
     labels = catch.frame[["state", "mode"]]
     if labels.isna().all().any():
-        raise InputError(f"{catch.name}: the state or the mode is blank in every row. Fill it in.")
+        raise InputError(
+            f"{catch.name}: the state or the mode is blank in every row.", "Fill it in."
+        )
     sums = labels.fillna("").map(TOTAL.fullmatch).notna().any(axis=1)
     catch = catch.without(sums, "a total, not a record")
 
@@ -72,12 +86,12 @@ def _with_years(table: Table) -> Table:
     return table.without(table.frame["year"].isna(), "no year")
 
 
-def _surveys(source: Source, layout: Layout) -> dict[str, str]:
+def _surveys(source: Source, layout: Layout) -> dict[str, Kind]:
     """The surveys that the study maps, or else every column but the year."""
     mapped = [name for name in source.mapped if name != "year"]
     year = fold(source.mapped.get("year", "year"))
     surveys = mapped or [fold(header) for header in layout.named if fold(header) != year]
-    return {"year": "year", **dict.fromkeys(surveys, "amount")}
+    return {"year": YEAR, **dict.fromkeys(surveys, AMOUNT)}
 
 
 def _population(
@@ -103,19 +117,20 @@ def _population(
             len(layout.named) > 1 and bool(states(layout)) and not years(layout)
         )
 
-    def kinds(layout: Layout) -> dict[str, str]:
+    def kinds(layout: Layout) -> dict[str, Kind]:
         if has(layout, ["state"]) and (has(layout, ["year"]) or not years(layout)):
-            return {"year": "year", "state": "label", "people": "amount"}
+            return {"year": YEAR, "state": "label", "people": AMOUNT}
         if has(layout, ["state"]):
-            return {"state": "label", **dict.fromkeys(years(layout), "amount")}
+            return {"state": "label", **dict.fromkeys(years(layout), AMOUNT)}
         if not states(layout):
             raise InputError(
-                f"No column is named state, or after a state of the catch "
-                f"({listed(sorted(set(rename.values())))}). The headers are: "
-                f"{listed(layout.named, 40)}. Match the names with rename, as {{Florida: FL}}."
+                "No column is named state, "
+                f"or after a state of the catch ({listed(sorted(set(rename.values())))}). "
+                f"The headers are: {listed(layout.named, 40)}.",
+                "Match the names with rename, as {Florida: FL}.",
             )
         year = "year" if has(layout, ["year"]) else fold(layout.named[0])
-        return {year: "year", **dict.fromkeys(states(layout), "amount")}
+        return {year: YEAR, **dict.fromkeys(states(layout), AMOUNT)}
 
     table = read_table(source, folder, kinds, [], suits)
     if "state" not in table.frame:

@@ -1,7 +1,7 @@
 """The study's aged and measured fish: read, dated, given their limits, and accounted for."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -10,16 +10,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from support import columns
 from support.columns import SLACK
 from support.errors import InputError, about, warn
+from support.files.read import AMOUNT, YEAR, Kind, Number, Table, read_table
+from support.files.source import Source
 from support.growth.sample import outside_limits
 from support.study import privacy, rules
-from support.study.read import Table, read_table
-from support.study.schema import MILLIMETRES, Selection, Size, Source, Span, Study
+from support.study.schema import MILLIMETRES, Selection, Size, Study
 
-INVERSE_N = "inverse_n"
-_KINDS = {"age": "age", "calendar_age": "age", "length": "length", "trip": "id"}
-_KINDS |= {"min_size": "amount", "max_size": "amount"}
+AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
+LENGTH = Number(positive=True)
+_KINDS: dict[str, Kind] = {"age": AGE, "calendar_age": AGE, "length": LENGTH, "trip": "id"}
+_KINDS |= {"min_size": AMOUNT, "max_size": AMOUNT}
 #: Names of measurements and of result columns, which cannot also name a group.
 _TAKEN = {*_KINDS, "date", "n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
 
@@ -37,6 +40,20 @@ class Fish:
     rules: pd.DataFrame
     unit: str
     oldest_known: float  # ages from here on were written as a plus group
+    source: Source
+    folder: Path
+
+    def column(self, name: str, kind: Kind, header: str | None = None) -> pd.Series | None:
+        """One more column of the aged fish's file, if it has it. A fault in it drops no fish.
+
+        `name` is looked up under the study's `columns`, unless a `header` is given.
+        """
+        header = header or self.source.columns.get(name, name)
+        if header is None or not self.ages.layout.places(header):
+            return None
+        source = self.source.model_copy(update={"columns": self.source.columns | {name: header}})
+        table = read_table(source, self.folder, {name: kind}, ["age", "length"])
+        return table.frame[name].reindex(self.ages.frame.index)
 
     @cached_property
     def aged(self) -> pd.DataFrame:
@@ -56,19 +73,22 @@ class Fish:
         surely, possibly = rules.selected(table.frame, Selection(where=where, unless=unless))
         if unsure := (possibly & ~surely)[table.frame.index.isin(rows.index)].sum():
             warn(
-                f"{unsure:,} fish of {table.name} have a blank "
-                f"{' or '.join(where)}, and are left out."
+                f"{unsure:,} fish of {table.name} have a blank {' or '.join(where)}, "
+                "and are left out.",
+                kind="blank_label",
+                fish=unsure,
             )
         if (chosen := rows[rows.index.isin(table.frame.index[surely])]).empty:
-            raise InputError(f"No fish of {table.name} is selected. Check where and unless.")
+            raise InputError(f"No fish of {table.name} is selected.", "Check where and unless.")
         return chosen
 
     def plus_group(self, stated: int | None, usual: int) -> int:
         """The stated plus group, or the usual one if the ages reach it."""
         if stated is not None and stated > self.oldest_known:
             raise InputError(
-                f"plus_group is {stated}, but {self.ages.name} gathers ages from "
-                f"{self.oldest_known:g} on. Use {self.oldest_known:g} or less."
+                f"plus_group is {stated}, "
+                f"but {self.ages.name} gathers ages from {self.oldest_known:g} on.",
+                f"Use {self.oldest_known:g} or less.",
             )
         return stated or max(1, int(min(usual, self.oldest_known, self.aged["calendar_age"].max())))
 
@@ -87,15 +107,15 @@ class Fish:
 def read_fish(study: Study, folder: Path) -> Fish:
     """Read the study's files of fish."""
     assert study.ages is not None
-    spans: list[Span] = [*study.size_limits, *study.length_at_age.periods]
+    spans = [*study.size_limits, *(p for s in study.sections() for p in getattr(s, "periods", []))]
     by_date = any(span.start or span.end for span in spans)
-    kinds = _KINDS | dict.fromkeys(_label_names(study), "label")
-    if study.growth.weights not in (None, INVERSE_N):
-        kinds[str(study.growth.weights)] = "amount"
+    kinds = dict(_KINDS)
+    for name in _label_names(study):
+        kinds[name] = "label"
     ages = _read(study.ages, folder, kinds, ["age", "length"], by_date)
     lengths = None
     if study.lengths:
-        labels = {name: kind for name, kind in kinds.items() if kind in ("label", "id", "length")}
+        labels = {name: kind for name, kind in kinds.items() if kind in ("label", "id", LENGTH)}
         lengths = _read(study.lengths, folder, labels, ["length"], False)
         lengths = replace(lengths, frame=_spelled_like(lengths.frame, ages.frame))
     ages.need(name for rule in study.size_limits for name in (*rule.where, *rule.unless))
@@ -109,27 +129,25 @@ def read_fish(study: Study, folder: Path) -> Fish:
         frame["_reason"] = _growth_reasons(frame, also_measured=lengths is None)
         _check_unit(frame["length"], study.length_unit)
     ages = replace(ages, frame=frame)
-    return Fish(ages, lengths or ages, table, study.length_unit, oldest_known)
+    return Fish(ages, lengths or ages, table, study.length_unit, oldest_known, study.ages, folder)
 
 
 def _label_names(study: Study) -> list[str]:
     """The columns that the study selects or groups by."""
-    selections: list[Selection] = [*study.size_limits, *study.compare, study.length_at_age]
-    selections += [study.key, study.design_effects, *filter(None, [study.reweight])]
-    selecting = [name for s in selections for name in (*s.where, *s.unless)]
-    grouping = [*study.key.by, *study.design_effects.by, *(c.by for c in study.compare)]
-    grouping += study.reweight.by if study.reweight else []
+    sections = list(study.sections())
+    selecting = [n for s in sections if isinstance(s, Selection) for n in (*s.where, *s.unless)]
+    grouping = [name for s in sections for name in columns.names(getattr(s, "by", None))]
     hidden = hidden_names(study)
     privacy.refuse_ids(grouping, hidden)
     for name in selecting + grouping:
         if name in hidden and not privacy.is_id(name):
             raise InputError(
-                f"'{name}' holds ids. Call it trip, vessel or specimen to select by it."
+                f"'{name}' holds ids.", "Call it trip, vessel or specimen to select by it."
             )
         if (name in _TAKEN or name.startswith("_")) and name != "trip":
             raise InputError(
-                f"'{name}' cannot be used to select or group. Map a column of labels to another "
-                "name under columns, and use that."
+                f"'{name}' cannot be used to select or group.",
+                "Map a column of labels to another name under columns, and use that.",
             )
     return [name for name in selecting + grouping if name != "trip"]
 
@@ -141,20 +159,22 @@ def hidden_names(study: Study) -> set[str]:
 
 
 def _read(
-    source: Source, folder: Path, kinds: dict[str, str], required: Iterable[str], by_date: bool
+    source: Source, folder: Path, kinds: Mapping[str, Kind], required: Iterable[str], by_date: bool
 ) -> Table:
     if by_date or "year" in kinds or "date" in source.mapped:
-        kinds = kinds | {"date": "date", "year": "year"}
+        kinds = {**kinds, "date": "date", "year": YEAR}
     table = read_table(source, folder, kinds, required)
     for name in source.mapped:
-        if name not in kinds and (
-            hint := difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.7)
-        ):
+        hint = difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.7)
+        if hint and name not in kinds:
             warn(
-                f"{table.name}: columns has '{name}', which nothing uses. Did you mean '{hint[0]}'?"
+                f"{table.name}: columns has '{name}', which nothing uses. "
+                f"Did you mean '{hint[0]}'?",
+                kind="unused_column",
+                column=name,
             )
     if (blank := table.frame["length"].isna()).all():
-        raise InputError(f"{table.name}: no row has a length. Check the length column.")
+        raise InputError(f"{table.name}: no row has a length.", "Check the length column.")
     return replace(table, frame=_with_years(table.frame)).without(blank, "no length")
 
 
@@ -186,15 +206,28 @@ def _with_calendar_ages(frame: pd.DataFrame, plus_group: int | None) -> tuple[pd
     calendar = np.floor(frame.get("calendar_age", whole))
     # A spreadsheet's formula often leaves a calendar age of 0 beside a fish that was never aged.
     if orphans := (calendar.notna() & whole.isna()).sum():
-        warn(f"{orphans:,} fish have a calendar age but no age, and count as unaged.")
+        warn(
+            f"{orphans:,} fish have a calendar age but no age, and count as unaged.",
+            kind="no_exact_age",
+            fish=orphans,
+        )
     calendar = calendar.where(whole.notna())
     if apart := ((calendar - frame["age"]).abs() > 1.5).sum():
-        warn(f"{apart:,} fish have an age and a calendar age over 1.5 years apart. Check them.")
+        warn(
+            f"{apart:,} fish have an age and a calendar age over 1.5 years apart.",
+            "Check them.",
+            kind="ages_apart",
+            fish=apart,
+        )
     if stand_ins := (calendar.isna() & whole.notna()).sum():
-        warn(f"{stand_ins:,} fish have an age but no calendar age, so their age was rounded down.")
+        warn(
+            f"{stand_ins:,} fish have an age but no calendar age, so their age was rounded down.",
+            kind="no_calendar_age",
+            fish=stand_ins,
+        )
     calendar = calendar.fillna(whole)
     if calendar.isna().all():
-        raise InputError("No fish has both an age and a length. Check the age column.")
+        raise InputError("No fish has both an age and a length.", "Check the age column.")
     exact_plus = frame["_age_plus"] | (frame["age"] >= (plus_group or np.inf))
     pooled = exact_plus | frame.get("_calendar_age_plus", False)
     oldest_known = np.fmin(calendar[pooled].min(), plus_group or np.inf)
@@ -205,11 +238,12 @@ def _growth_reasons(frame: pd.DataFrame, also_measured: bool) -> np.ndarray:
     lower, upper = frame["min_size"], frame["max_size"].replace(0, np.inf)
     if (crossed := lower >= upper).any():
         raise InputError(
-            f"Row {crossed.idxmax()} gets a minimum size that is not below its maximum. Check "
-            "size_limits and their units."
+            f"Row {crossed.idxmax()} gets a minimum size that is not below its maximum.",
+            "Check size_limits and their units.",
         )
+    unaged = "no age (still counted among the measured fish)" if also_measured else "no age"
     faults = {
-        "no age" + " (still counted among the measured fish)" * also_measured: frame["age"].isna(),
+        unaged: frame["age"].isna(),
         "plus group, with no exact age": frame["_age_plus"],
         "size limit unknown (a rule needs a date or label that is blank)": (lower + upper).isna(),
         **outside_limits(frame["length"].to_numpy(), lower.to_numpy(), upper.to_numpy()),
@@ -221,6 +255,7 @@ def _check_unit(length: pd.Series, unit: str) -> None:
     longest = length.quantile(0.99) * MILLIMETRES[unit]
     if not 100 <= longest <= 4000:
         warn(
-            f"The largest fish are about {length.quantile(0.99):.3g} {unit} long. If that is not "
-            "so, correct length_unit."
+            f"The largest fish are about {length.quantile(0.99):.3g} {unit} long. "
+            "If that is not so, correct length_unit.",
+            kind="odd_unit",
         )

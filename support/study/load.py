@@ -7,12 +7,19 @@ from typing import Any, get_args
 
 import pandas as pd
 import yaml
-from pydantic import ValidationError
+from pydantic import ValidationError, create_model
 
 from support.capacity import check_size
 from support.errors import InputError, about, listed, nearest
-from support.study.schema import Section, Study
-from support.study.sheets import decode, read_bytes
+from support.files.sheets import decode, read_bytes
+from support.files.source import Section
+from support.study.privacy import FILES
+from support.study.schema import Study
+from support.study.topics import TOPICS
+
+_SECTIONS: dict[str, Any] = {topic.key: topic.section for topic in TOPICS}
+#: The shared keys, and a section for each topic.
+WholeStudy = create_model("WholeStudy", __base__=Study, __module__=__name__, **_SECTIONS)
 
 
 def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
@@ -20,9 +27,12 @@ def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
     with about(path.name):
         raw = _parse(decode(read_bytes(path, "bytes in a study file"), None).replace("\xa0", " "))
         if not isinstance(raw, dict):
-            raise InputError("This is not a study file. Make one with: agebook new DIR --ages FILE")
+            raise InputError(
+                "This is not a study file.", "Make one with: agebook new DIR --ages FILE"
+            )
+        raw = _undotted(raw)
         try:
-            return Study.model_validate(raw), raw
+            return WholeStudy.model_validate(raw), raw
         except ValidationError as error:
             problems = list(dict.fromkeys(_explain(problem) for problem in error.errors()))
             raise InputError("\n  ".join(problems[:10])) from None
@@ -41,10 +51,29 @@ def _parse(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         raise InputError(
             f"{f'Line {mark.line + 1}' if mark else 'The file'} is not valid YAML "
-            f"({getattr(error, 'problem', None) or 'an unreadable character'}). Indent with "
-            "spaces, and put 'single quotes' around text with a colon, a bracket or a backslash."
+            f"({getattr(error, 'problem', None) or 'an unreadable character'}).",
+            "Indent with spaces, "
+            "and put 'single quotes' around text with a colon, a bracket or a backslash.",
         ) from None
     return root and _plain(root, count(1), 0)
+
+
+def _undotted(raw: dict[str, Any]) -> dict[str, Any]:
+    """Put each key such as `growth.by` in its section, over any value that is there."""
+    study = {key: value for key, value in raw.items() if "." not in key}
+    for key in (key for key in raw if "." in key):
+        *path, last = key.split(".")
+        section = study
+        for name in path:
+            inner = section.get(name)
+            if isinstance(inner, list):
+                raise InputError(f"{key}: {name} is a list.", f"Write {last} in one of its items.")
+            if not isinstance(inner, dict):  # blank, a switch, or a file's bare name
+                is_file = inner is not None and name in FILES
+                inner = {"file": inner} if is_file else {}
+            section[name] = section = dict(inner)
+        section[last] = raw[key]
+    return study
 
 
 def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
@@ -59,10 +88,10 @@ def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
         line = name.start_mark.line + 1
         if not isinstance(name, yaml.ScalarNode):
             raise InputError(
-                f"Line {line} has brackets where a key belongs. Put quotes around text."
+                f"Line {line} has brackets where a key belongs.", "Put quotes around text."
             )
         if name.value in mapping:
-            raise InputError(f"Line {line} repeats the key '{name.value}'. Merge the two.")
+            raise InputError(f"Line {line} repeats the key '{name.value}'.", "Merge the two.")
         mapping[name.value] = _plain(value, seen, depth + 1)
     return mapping
 
@@ -78,7 +107,7 @@ def _explain(problem: Any) -> str:
     path, kind = problem["loc"], problem["type"]
     place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
     if kind == "extra_forbidden":
-        section: type[Section] = Study
+        section: type[Section] = WholeStudy
         for step in path[:-1]:
             if isinstance(step, str):
                 section = section_in(section.entries()[step].annotation) or section
@@ -112,10 +141,11 @@ def reference() -> dict[str, pd.DataFrame]:
     def meaning(field: Any) -> str:
         if field.is_required():
             return f"Required. {field.description}"
-        plain = isinstance(field.default, str | int)
-        return field.description + f" Default: {str(field.default).lower()}." * plain
+        if isinstance(field.default, str | int):
+            return f"{field.description} Default: {str(field.default).lower()}."
+        return field.description
 
-    visit(Study, "")
+    visit(WholeStudy, "")
     return {
         ", ".join(names): pd.DataFrame(
             [(name, meaning(field)) for name, field in section.entries().items()],

@@ -9,9 +9,9 @@ import pandas as pd
 import yaml
 
 from support.errors import InputError, about, collected
-from support.study import values
-from support.study.layout import Layout, find_layout
-from support.study.sheets import open_sheets, read_bytes
+from support.files import values
+from support.files.layout import Layout, find_layout
+from support.files.sheets import open_sheets, read_bytes
 
 SAMPLE = 5000
 #: For each of our names: words that suggest it in a header, and words that rule it out.
@@ -74,12 +74,16 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
     """Write `folder/study.yml`, and return it with the choices that are left to the analyst."""
     target = folder / "study.yml"
     if os.path.lexists(target):
-        raise InputError(f"{target} exists already, and was left as it is. Choose another folder.")
+        raise InputError(
+            f"{target} exists already, and was left as it is.", "Choose another folder."
+        )
     with about(ages.name), collected():
         try:
             layout = find_layout(open_sheets(read_bytes(ages)), sheet, _has_fish)
         except InputError as error:
-            raise InputError(str(error).replace(" sheet: <its name>", "--sheet NAME")) from None
+            if error.notice.kind == "several_sheets":
+                raise InputError(error.notice.text, "Choose one with --sheet NAME") from None
+            raise
         cells = layout.cells(range(len(layout.headers)), SAMPLE)[0].map(values.tidy)
     cells = cells.mask(cells.map(str.casefold).isin(values.MISSING))
     found = {name: _candidates(name, layout, cells) for name in _CLUES}

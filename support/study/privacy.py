@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 
 from support.errors import InputError
-from support.study.values import fold
+from support.files.values import fold
 
-_PATHS = ("file", "ages", "lengths", "catch", "population", "abundance")
+FILES = ("file", "ages", "lengths", "catch", "population", "abundance")
 _ID = re.compile(
     r"(trip|vessel|specimen|permit|boat|fish)[ _.]?(id|name|number|no|code|#)"
     r"|trip|vessel|specimen|permit|id"
@@ -32,7 +32,7 @@ def refuse_ids(names: list[str], hidden: set[str]) -> None:
     for name in names:
         if is_id(name) or name in hidden:
             raise InputError(
-                f"Grouping by '{name}' would print confidential ids. Group by another column."
+                f"Grouping by '{name}' would print confidential ids.", "Group by another column."
             )
 
 
@@ -46,7 +46,7 @@ def publishable(written: dict[str, Any], hidden: set[str]) -> str:
             return [redact(item, name, parent) for item in value]
         if isinstance(value, dict):
             return {key: redact(item, key, name) for key, item in value.items()}
-        is_path = value and name in _PATHS and parent != "columns"
+        is_path = value and name in FILES and parent != "columns"
         return PureWindowsPath(value).name if is_path else value  # it knows both kinds of slash
 
     plain = redact(written, "", "")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from support.columns import Array
 from support.errors import InputError, listed, nearest, warn
+from support.files.values import fold, label
 from support.growth.sample import outside_limits
 from support.study.privacy import is_id
-from support.study.schema import LimitRule, Period, Selection, Span, Where
-from support.study.values import fold, label
+from support.study.schema import LimitRule, Selection, Span, Where
 
 #: For each fish: is it surely covered, and is it possibly covered, given its blanks?
 Cover = tuple[Array, Array]
@@ -28,7 +28,7 @@ def _labelled(fish: pd.DataFrame, where: Where) -> Cover:
                 f"{listed(sorted(present.values()))}."
             )
             detail = "some of the ids listed." if is_id(name) else f"{listed(absent)}.{hint}"
-            warn(f"Column '{name}' never holds {detail}")
+            warn(f"Column '{name}' never holds {detail}", kind="absent_label", column=name)
         blank = fish[name].isna().to_numpy()
         hit = fish[name].isin([present[key] for key in keys if key in present]).to_numpy(bool)
         surely &= hit | (blank & (None in wanted))
@@ -64,9 +64,10 @@ def _either_way(fish: pd.DataFrame, what: str, assign: Callable[[pd.DataFrame], 
         rows = doubtful.index[(assign(swapped) != result.loc[doubtful.index]).any(axis=1)]
         if len(rows):
             raise InputError(
-                f"The date in row {listed(rows, 3)} can be read in two ways, and that changes "
-                f"which {what} applies. Under ages, set date_order to month_first or day_first "
-                "(or choose one date column, if its header is repeated)."
+                f"The date in row {listed(rows, 3)} can be read in two ways, "
+                f"and that changes which {what} applies.",
+                "Under ages, set date_order to month_first "
+                "or day_first (or choose one date column, if its header is repeated).",
             )
     return result
 
@@ -80,11 +81,12 @@ def span_name(span: Span) -> str:
     return f"from {start}" if start else f"to {end}" if end else "all years"
 
 
-def assign_periods(fish: pd.DataFrame, periods: Sequence[Period]) -> pd.DataFrame:
+def assign_periods(
+    fish: pd.DataFrame, periods: Sequence[Span], names: Sequence[str]
+) -> pd.DataFrame:
     """A true or false column for each period, by name."""
-    names = [period.name or span_name(period) for period in periods]
     if len(set(names)) < len(names):
-        raise InputError("Two periods have the same name or years. Give each its own name.")
+        raise InputError("Two periods have the same name or years.", "Give each its own name.")
 
     def assign(rows: pd.DataFrame) -> pd.DataFrame:
         covers = [dated(rows, period)[0] for period in periods]
@@ -159,22 +161,28 @@ def _judge(
 ) -> None:
     stated = " and ".join(f"{bound[:3]} {size:g} {unit}" for bound, size in sizes.items())
     if min(sizes.values()) < 0:
-        raise InputError(f"{name} comes to {stated} after conversion. Check convert.")
+        raise InputError(f"{name} comes to {stated} after conversion.", "Check convert.")
     if not counts["matched"]:
-        warn(f"{name} matches no fish. Check its dates and labels.")
+        warn(f"{name} matches no fish.", "Check its dates and labels.", kind="rule_unmatched")
     elif not counts["covered"]:
-        warn(f"{name} covers no fish, because later rules override it for all that it matches.")
+        warn(
+            f"{name} covers no fish, because later rules override it for all that it matches.",
+            kind="rule_overridden",
+        )
     elif counts["outside"] > max(counts["covered"] / 2, 5):
         raise InputError(
-            f"{name} ({stated}) excludes {counts['outside']:,} of "
-            f"the {counts['covered']:,} fish it "
-            f"covers, whose median length is {np.median(length):g}. The limit or length_unit is "
-            "probably in the wrong unit. Write the limit with its unit, as in 8 in."
+            f"{name} ({stated}) excludes {counts['outside']:,} "
+            f"of the {counts['covered']:,} fish it covers, "
+            f"whose median length is {np.median(length):g}. "
+            "The limit or length_unit is probably in the wrong unit.",
+            "Write the limit with its unit, as in 8 in.",
         )
     elif 0 < sizes.get("min_size", 0) < np.median(length) / 6:
         warn(
-            f"{name} ({stated}) is far below its fish, whose median length is "
-            f"{np.median(length):g}, so it corrects nothing. Is it in the right unit?"
+            f"{name} ({stated}) is far below its fish, "
+            f"whose median length is {np.median(length):g}, so it corrects nothing. "
+            "Is it in the right unit?",
+            kind="rule_far_below",
         )
 
 

@@ -1,9 +1,8 @@
 """Run a whole study. `agebook tables`, `agebook check` and the report all call `run_study`."""
 
 import hashlib
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
@@ -11,180 +10,122 @@ from typing import Any
 
 import pandas as pd
 
-from support.errors import FitError, InputError, collected
-from support.study.census import read_census
-from support.study.fish import Fish, hidden_names, read_fish
+from support.display import Tabular
+from support.errors import Notice, check_choice
+from support.study.fish import hidden_names
 from support.study.load import load_study
 from support.study.privacy import publishable
-from support.study.read import Table
 from support.study.schema import Study
-from support.study.sections import (
-    comparison,
-    design_effects,
-    growth,
-    hindcast,
-    key,
-    length_at_age,
-    reweighting,
-)
-from support.study.sections.outcome import Outcome
+from support.study.topic import DATA, Run, Stopped, Topic
+from support.study.topics import TOPICS
+from support.study.wording import worded
 
-#: Each section's title, and what a study that lacks it would need.
-SECTIONS = {
-    "growth": ("Growth", "a file of aged fish under ages"),
-    "length_at_age": ("Length-at-age", "a file of aged fish under ages"),
-    "key": ("Ages and mortality", "a file of aged fish under ages"),
-    "design_effects": ("Design effects", "a trip column under ages or lengths"),
-    "comparison": ("Growth comparison", "a column of groups, as in compare: {by: sex}"),
-    "reweighting": ("Reweighting", "fish that were measured but not aged, and reweight: true"),
-    "hindcast": ("Hindcast", "a hindcast section, with files of catch and population"),
-}
-#: A file, the reasons for any more of its rows that a method set aside, and that method.
-Use = tuple[Table, pd.Series, str]
+TITLES = {DATA: "Data"} | {topic.name: topic.title for topic in TOPICS}
 _LIBRARIES = ("agebook", "numpy", "pandas", "scipy", "statsmodels")
 
 
-@dataclass(eq=False)
-class Results:
-    """Everything a study produced.
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Tabular):
+    """What `run_study` returns. `results["growth"]` is one topic's result.
 
-    `sections` holds the methods that ran, and `skipped` a line on each of the others. `tables`
-    may be published. `row_lists` point at single records, and may not.
+    Attributes
+    ----------
+    topics : dict
+        The result of each topic that ran, by name. Each has `tables` and `headline()`.
+    skipped : dict
+        For each of the others, what it would need.
+    tables : dict of DataFrame
+        Every table that may be published, by the name of its CSV file.
+    row_lists : dict of DataFrame
+        Lists of single rows and trips, which may not.
+    notices : list
+        Each notice, after the name of the topic that gave it.
     """
 
     study: Study
     written: str  # the study file, less ids and folders
-    sections: dict[str, Outcome] = field(default_factory=dict)
-    skipped: dict[str, str] = field(default_factory=dict)
-    warnings: list[tuple[str, str]] = field(default_factory=list)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    row_lists: dict[str, pd.DataFrame] = field(default_factory=dict)
+    topics: dict[str, Topic]
+    skipped: dict[str, str]
+    notices: list[tuple[str, Notice]]
+    tables: dict[str, pd.DataFrame]
+    row_lists: dict[str, pd.DataFrame]
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.topics:
+            raise KeyError(f"{name}: {self.skipped.get(name, 'there is no such topic')}")
+        return self.topics[name]
+
+    def __repr__(self) -> str:
+        return f"Results({self.study.species}: {', '.join(self.topics)})"
+
+    def table(self) -> pd.DataFrame:
+        """Each topic's headline."""
+        rows = {topic.title: topic.headline() for topic in self.topics.values()}
+        return pd.DataFrame({"result": rows})
 
 
-def run_study(path: Path | str, progress: Callable[[str], object] = str) -> Results:
-    """Read a study and its files, and run every method that they allow."""
+def run_study(
+    path: Path | str, progress: Callable[[str], object] = str, only: Collection[str] | None = None
+) -> Results:
+    """Read a study and its files, and run every topic that they allow.
+
+    Parameters
+    ----------
+    path : path
+        A study.yml, or its folder.
+    progress : function, optional
+        Is given the title of each step as it starts.
+    only : list of str, optional
+        Run just these topics, such as ``["growth"]``, and those that they are made from.
+    """
     path = Path(path) / "study.yml" if Path(path).is_dir() else Path(path)
+    only = [only] if isinstance(only, str) else only
+    for name in only or []:
+        check_choice("topic", name, [topic.name for topic in TOPICS])
     study, written = load_study(path)
-    results = Results(study, publishable(written, hidden_names(study)))
-    run = _Run(results, path.parent, progress)
-    files = run.fish() + run.hindcast()
+    run = Run(study, path.parent, progress)
+    try:
+        for topic in TOPICS:
+            if only is None or topic.name in only:
+                run.peek(topic)
+    except Stopped as stop:
+        error = stop.args[0]
+        raise type(error)(worded(error.notice, True), kind=error.notice.kind) from None
 
-    results.tables["provenance"] = _provenance(study, path, [table for table, *_ in files])
-    for name, (_, need) in SECTIONS.items():
-        if name in results.sections:
-            results.tables |= results.sections[name].tables
-        else:
-            results.skipped.setdefault(name, f"Needs {need}.")
-    _account(results, files)
-    results.tables["warnings"] = pd.DataFrame(results.warnings, columns=["section", "warning"])
-    return results
-
-
-@dataclass(frozen=True)
-class _Run:
-    """Fills in the results, a section at a time."""
-
-    results: Results
-    folder: Path
-    progress: Callable[[str], object]
-
-    def fish(self) -> list[Use]:
-        study = self.results.study
-        if study.ages is None:
-            return []
-        fish: Fish = self._step("Data", read_fish, study, self.folder)
-        weight = None
-        if study.reweight:
-            weight = self._section("reweighting", reweighting.run, study, fish).facts["weight"]
-        fitted = self._section("growth", growth.run, study, fish, weight)
-        fit, row_lists = fitted.facts["fit"], self.results.row_lists
-        row_lists["outliers"] = fit.outliers().reset_index()
-        row_lists["outliers"].insert(0, "file", fish.ages.name)
-
-        self._optional("length_at_age", length_at_age.run, study, fish, fit, weight)
-        self._optional("key", key.run, study, fish)
-        has_trips = "trip" in fish.ages.frame or "trip" in fish.lengths.frame
-        if has_trips or "design_effects" in study.model_fields_set:
-            self._optional("design_effects", design_effects.run, study, fish)
-        if effects := self.results.sections.get("design_effects"):
-            row_lists["dispersion"] = effects.facts["trips"]
-        if study.compare:
-            self._section("comparison", comparison.run, study, fish, fitted)
-
-        files = [(fish.ages, fitted.facts["reasons"], "the growth fit")]
-        if fish.lengths is not fish.ages:
-            files.append((fish.lengths, pd.Series(), "the measured fish"))
-        return files
-
-    def hindcast(self) -> list[Use]:
-        study = self.results.study
-        if study.hindcast is None:
-            return []
-        census = self._step("Data", read_census, study.hindcast, self.folder)
-        outcome = self._section("hindcast", hindcast.run, study.hindcast, census, study.seed)
-        files = [(census.catch, outcome.facts["models"]["B"].excluded, "the hindcast")]
-        return files + [(table, pd.Series(), "the hindcast") for table in census.others]
-
-    def _step(self, title: str, run: Callable[..., Any], *arguments: Any) -> Any:
-        """Run one step, and file its warnings and any error under its title."""
-        self.progress(title)
-        try:
-            with collected() as messages:
-                value = run(*arguments)
-        except InputError as error:
-            prefix = "" if title == "Data" else f"{title}: "
-            raise type(error)(prefix + _in_study_terms(str(error))) from None
-        self.results.warnings += [(title, _in_study_terms(message)) for message in messages]
-        return value
-
-    def _section(self, name: str, run: Callable[..., Outcome], *arguments: Any) -> Outcome:
-        self.results.sections[name] = self._step(SECTIONS[name][0], run, *arguments)
-        return self.results.sections[name]
-
-    def _optional(self, name: str, run: Callable[..., Outcome], *arguments: Any) -> None:
-        """A section that is skipped on thin data, or on any fault if it was not asked for."""
-        try:
-            self._section(name, run, *arguments)
-        except InputError as error:
-            if name in self.results.study.model_fields_set and not isinstance(error, FitError):
-                raise
-            title = SECTIONS[name][0]
-            self.results.skipped[name] = f"Not run. {str(error).removeprefix(f'{title}: ')}"
-            self.results.warnings.append((title, self.results.skipped[name]))
+    topics = {t.name: result for t in TOPICS if (result := run.results.get(t.name))}
+    skipped = {t.name: f"Needs {t.needs}." for t in TOPICS if t.name in run.results.keys() - topics}
+    skipped |= {name: worded(notice) for name, notice in run.failures.items()}
+    tables = {"provenance": _provenance(run, path)}
+    row_lists: dict[str, pd.DataFrame] = {}
+    for result in topics.values():
+        tables |= result.tables
+        row_lists |= result.row_lists
+    tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
+    warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
+    tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
+    written_safely = publishable(written, hidden_names(study))
+    return Results(study, written_safely, topics, skipped, run.notices, tables, row_lists)
 
 
-def _in_study_terms(message: str) -> str:
-    """Reword advice about a Python argument as advice about the study file."""
-    message = re.sub(r"fixed=\{'(\w+)': ", r"fixed: {\1: ", message)
-    message = message.replace("leave out cluster=", "set  trip: null  under columns")
-    return message.replace("fixed=", "the key growth.fixed")
-
-
-def _account(results: Results, files: list[Use]) -> None:
-    """For each file: rows read = rows used + rows set aside, with the reasons."""
+def _account(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """For each file, rows read = rows used + rows set aside; the counts by reason; the rows."""
     totals, lists = [], []
-    for table, more, purpose in files:
+    for table, more, purpose in run.files:
         reasons = pd.concat([table.excluded, more.astype(object)]).sort_index()
-        lists.append(
-            pd.DataFrame(
-                {"file": table.name, "row": reasons.index.astype(int), "reason": reasons.values}
-            )
-        )
+        lists.append(table.trace(reasons.index).assign(reason=reasons.values))
         counts = {"read": table.rows, "used": table.rows - len(reasons), "set_aside": len(reasons)}
         totals.append({"file": table.name, "used_for": purpose, **counts})
-    excluded = results.row_lists["excluded"] = pd.concat(lists, ignore_index=True)
-    results.tables["data"] = pd.DataFrame(totals)
-    results.tables["set_aside"] = (
-        excluded.groupby(["file", "reason"]).size().reset_index(name="rows")
-    )
+    rows = pd.concat(lists or [pd.DataFrame(columns=["file", "row", "reason"])], ignore_index=True)
+    by_reason = rows.groupby(["file", "reason"]).size().reset_index(name="rows")
+    return pd.DataFrame(totals), by_reason, rows
 
 
-def _provenance(study: Study, path: Path, files: list[Table]) -> pd.DataFrame:
-    record = [("species", study.species), ("length unit", study.length_unit)]
-    record += [("data", "simulated")] if study.simulated else []
-    record += [("seed", str(study.seed))]
+def _provenance(run: Run, path: Path) -> pd.DataFrame:
+    record = [("species", run.study.species), ("length unit", run.study.length_unit)]
+    record += [("data", "simulated")] if run.study.simulated else []
+    record += [("seed", str(run.study.seed))]
     record += [(f"SHA-256 of {path.name}", hashlib.sha256(path.read_bytes()).hexdigest())]
-    record += [(f"SHA-256 of {table.name}", table.checksum) for table in files]
+    record += [(f"SHA-256 of {table.name}", table.checksum) for table, *_ in run.files]
     record += [("Python", f"version {python_version()}")]
     record += [(name, f"version {version(name)}") for name in _LIBRARIES]
     return pd.DataFrame(record, columns=["item", "value"])

@@ -75,3 +75,14 @@ def test_a_study_saved_by_notepad_opens(study):
     path = study("length_unit: cm")
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-16"))
     assert load_study(path)[0].length_unit == "cm"
+
+
+def test_a_dotted_key_goes_into_its_section_and_wins(tmp_path):
+    (path := tmp_path / "study.yml").write_text(
+        "species: A\ngrowth.variance: constant_cv\nages: fish.csv\nreweight: true\n"
+        "growth: {variance: constant_sd, fixed: {t0: 0}}\nages.columns.trip: null\nreweight.by: sex"
+    )
+    study = load_study(path)[0]
+    assert (study.growth.variance, study.growth.fixed) == ("constant_cv", {"t0": 0})
+    assert (study.ages.file, study.ages.columns) == ("fish.csv", {"trip": None})
+    assert study.reweight.by == ["sex"]

@@ -25,7 +25,7 @@ def test_guesses_are_marked_and_the_study_runs(agebook, tmp_path, stock):
     assert all(
         "# guess" in line for line in path.read_text().splitlines() if re.match(r"    \w", line)
     )
-    assert run_study(path).sections["growth"].facts["fit"].nobs == len(stock)
+    assert run_study(path)["growth"].fit.nobs == len(stock)
 
     head, optional = path.read_text().split("lists every key.")
     path.write_text(head + re.sub(r"(?m)^# ", "", optional))

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from support import InputError, capacity
+from support.files.values import date_readings
 from support.study.fish import read_fish
 from support.study.load import load_study
 from support.study.run import run_study
-from support.study.values import date_readings
 
 
 def read(path):
@@ -153,7 +153,7 @@ def test_bad_rows_are_set_aside_by_their_row_in_the_file(study, stock):
         14: "plus group, with no exact age",
     }
     assert results.tables["data"].loc[0, ["read", "used", "set_aside"]].tolist() == [411, 400, 11]
-    assert results.sections["growth"].facts["fit"].nobs == 400
+    assert results["growth"].fit.nobs == 400
     assert results.tables["age_composition"]["number"].sum() == pytest.approx(403)
 
 

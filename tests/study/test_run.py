@@ -38,8 +38,8 @@ def test_hauraki_snapper_has_aged_and_unaged_fish_in_one_file(study, real_path):
         0.0213,
         0.1624,
     ]
-    assert results.sections["growth"].facts["fit"].nobs == 808 - 238
-    assert any("reweight: true" in message for _, message in results.warnings)
+    assert results["growth"].fit.nobs == 808 - 238
+    assert any("reweight: true" in message for message in results.tables["warnings"]["warning"])
 
 
 def test_black_sea_bass_by_year_and_sex(study, real_path):
@@ -126,7 +126,7 @@ def test_the_default_variance_is_the_better_of_sd_and_cv(study):
     np.testing.assert_allclose(
         growth(results)["estimate"], fit_growth(fish, variance="constant_cv").params
     )
-    assert results.sections["key"].facts["bin_width"] <= 2
+    assert results["key"].fit.bin_width <= 2
 
 
 def test_one_key_turns_reweighting_on(study, truth):
@@ -148,7 +148,7 @@ def test_a_doubtful_fit_is_marked_in_every_table(study):
     )
     for name in ("growth", "growth_at_age", "growth_correlations"):
         assert (results.tables[name]["note"] == "doubtful fit").all()
-    assert any("fixed: {linf:" in message for _, message in results.warnings)
+    assert any("fixed: {linf:" in message for message in results.tables["warnings"]["warning"])
 
 
 def test_a_column_that_matches_can_be_ignored(study, stock):
@@ -178,15 +178,16 @@ def test_a_calendar_age_beside_a_blank_age_is_not_an_age(study, stock):
     stock["calendar_age"] = stock["age"] // 1
     stock.loc[:9, ["age", "calendar_age"]] = [np.nan, 0]
     results = run_study(study(fish=stock))
-    assert (
-        results.tables["length_at_age"]["n"].sum() == results.sections["key"].facts["aged"] == 390
+    assert results.tables["length_at_age"]["n"].sum() == results["key"].fit.nobs == 390
+    assert any(
+        "10 fish have a calendar age but no age" in text
+        for text in results.tables["warnings"]["warning"]
     )
-    assert any("10 fish have a calendar age but no age" in text for _, text in results.warnings)
 
 
 def test_methods_that_the_data_do_not_allow_say_what_they_need(study, stock):
     results = run_study(study(fish=stock[["age", "length"]]))
-    assert list(results.sections) == ["growth", "length_at_age", "key"]
+    assert list(results.topics) == ["growth", "length_at_age", "key", "mortality"]
     assert results.skipped["design_effects"] == "Needs a trip column under ages or lengths."
 
 

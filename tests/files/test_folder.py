@@ -4,7 +4,7 @@ import os
 import pytest
 
 from support import InputError
-from support.study.folder import MANIFEST, replacing
+from support.files.folder import MANIFEST, replacing
 
 
 def write(out, kind="tables", **files):

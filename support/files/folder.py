@@ -24,7 +24,7 @@ def replacing(out: Path, kind: str) -> Iterator[Path]:
     """
     if any(path.exists() and not path.is_dir() for path in [out, *out.parents]):
         raise InputError(
-            f"{out} cannot be a folder, because a file is in the way. Choose another --out."
+            f"{out} cannot be a folder, because a file is in the way.", "Choose another --out."
         )
     _read_manifest(out, kind)
     with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
@@ -46,11 +46,12 @@ def _read_manifest(out: Path, kind: str) -> dict[str, list[str]]:
             {name: list(sums) for name, sums in manifest["files"].items()},
         )
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{out / MANIFEST} is damaged. Choose another --out.") from None
+        raise InputError(f"{out / MANIFEST} is damaged.", "Choose another --out.") from None
     if held != kind:
         raise InputError(
-            f"{out} holds agebook's {held}. Choose another --out for the {kind}: row-level lists "
-            "must stay out of a folder that may be published."
+            f"{out} holds agebook's {held}.",
+            f"Choose another --out for the {kind}: "
+            "row-level lists must stay out of a folder that may be published.",
         )
     return files
 
@@ -80,7 +81,8 @@ def _swap(new: Path, out: Path, kind: str) -> None:
     if blocked:
         raise InputError(
             f"{out} has files that agebook did not write, or that were edited since: "
-            f"{listed(blocked)}. Nothing was changed. Move them, or choose another --out."
+            f"{listed(blocked)}. Nothing was changed.",
+            "Move them, or choose another --out.",
         )
 
     root.mkdir(parents=True, exist_ok=True)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from support.capacity import check_size
 from support.errors import InputError, listed, nearest
-from support.study.sheets import Sheet
-from support.study.values import TOTAL, fold, number_readings, tidy
+from support.files.sheets import Sheet
+from support.files.values import TOTAL, fold, number_readings, tidy
 
 HEAD = 100  # the header must be among the first rows
 
@@ -41,8 +41,8 @@ class Layout:
         wanted = f"'{header}'" + ("" if fold(header) == name else f" (for {name})")
         return InputError(
             f"There is no column {wanted}.{nearest(header, self.named)} The file's headers are: "
-            f"{listed(self.named, 80) or 'none'}. Under columns in the study file, write  "
-            f"{name}: <its header>"
+            f"{listed(self.named, 80) or 'none'}.",
+            f"Under columns in the study file, write  {name}: <its header>",
         )
 
     def cells(
@@ -57,7 +57,7 @@ class Layout:
         numbers, totals, faults = [], [], {}
         rows = islice(self.sheet.rows(), self.position + 1, most)
         for number, row in enumerate(rows, self.sheet.first_row + self.position + 1):
-            check_size("rows in a file", number - 1, "Split the data by stock.")
+            check_size("rows in a file", number - 1, "Split the data.")
             first = next(filter(str.strip, row), None)
             if first is None:
                 continue
@@ -69,7 +69,7 @@ class Layout:
             numbers.append(number)
             for column, place in zip(columns, places, strict=True):
                 column.append(row[place])
-        if len(totals) <= max(3, len(numbers) / 10):  # more are labels, as in a type of length
+        if len(totals) <= max(3, len(numbers) / 10):  # more are labels
             faults |= dict.fromkeys(totals, "a total, not a record")
         frame = pd.DataFrame(dict(zip(places, columns, strict=True)), index=numbers, dtype=object)
         return frame.rename_axis("row"), pd.Series(faults, dtype=object)
@@ -104,8 +104,10 @@ def find_layout(
         found += islice(filter(suits, (Layout(sheet, *row) for row in enumerate(rows))), 1)
     if len(found) > 1 and found[0].sheet.name:
         raise InputError(
-            f"Several sheets have these columns: {listed(f.sheet.name for f in found)}. "
-            "Choose one with  sheet: <its name>"
+            f"Several sheets have these columns: {listed(f.sheet.name for f in found)}.",
+            "Choose one with",
+            kind="several_sheets",
+            settings={"sheet": "<its name>"},
         )
     best = max(found or [_likeliest(*head) for head in heads], key=lambda f: len(f.named))
     if not best.named:

@@ -6,29 +6,44 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from support.columns import count_reasons
 from support.errors import InputError, about, listed, warn
-from support.study import values
-from support.study.layout import Layout, find_layout
-from support.study.schema import Source
-from support.study.sheets import Sheet, open_sheets, read_bytes
+from support.files import values
+from support.files.layout import Layout, find_layout
+from support.files.sheets import Sheet, open_sheets, read_bytes
+from support.files.source import Source
 
 #: Stop if more than this share of a column's filled cells cannot be read.
 UNREADABLE = 0.2
-NUMERIC = ("age", "length", "amount", "year")
-OLDEST = 400  # no fish that is aged for an assessment is older
+
+
+@dataclass(frozen=True)
+class Number:
+    """A kind of numeric column. A value outside its range is impossible."""
+
+    least: float = 0
+    most: float = np.inf
+    positive: bool = False  # a measurement, which zero cannot be
+    whole: bool = False
+    open_ended: bool = False  # a cell may be written 10+
+    coded: bool = True  # 99 or 999, far above the other values, means missing
+
+
+AMOUNT = Number(coded=False)
+YEAR = Number(1000, 2500, whole=True)
+Kind = Number | Literal["date", "id", "label"]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """A file as read. `frame` holds the usable rows and `excluded` the others, by row number.
 
-    An age column has a companion `_<name>_plus`. A date becomes `_first_day` and `_last_day`
+    An open-ended column has a companion `_<name>_plus`. A date becomes `_first_day` and `_last_day`
     (ordinals), and `_other_day` where day and month could be swapped.
     """
 
@@ -51,20 +66,24 @@ class Table:
         """Refuse, with the file's own headers, unless all of these columns were found."""
         for name in names:
             if name not in self.frame:
-                raise InputError(f"{self.name}: {self.layout.absent(name, name)}")
+                with about(self.name):
+                    raise self.layout.absent(name, name)
+
+    def trace(self, index: pd.Index) -> pd.DataFrame:
+        """The `file` and `row` that each of these records came from."""
+        return pd.DataFrame({"file": self.name, "row": index.astype(int)})
 
 
 def read_table(
     source: Source,
     folder: Path,
-    kinds: Mapping[str, str] | Callable[[Layout], Mapping[str, str]],
+    kinds: Mapping[str, Kind] | Callable[[Layout], Mapping[str, Kind]],
     required: Iterable[str],
     suits: Callable[[Layout], bool] | None = None,
 ) -> Table:
     """Read the columns named in `kinds` that the file has, and those the source maps.
 
-    A kind is "age", "length" (above zero), "amount" (zero or more), "year", "date", "id" or
-    "label". The header row is the first with all `required` columns, unless `suits` says.
+    The header row is the first with all `required` columns, unless `suits` says.
     """
     name = Path(source.file.replace("\\", "/")).name
     wanted = {ours: source.mapped.get(ours, ours) for ours in required}
@@ -88,7 +107,11 @@ def read_table(
         excluded = pd.concat([faults, reasons]).sort_index()
         if len(excluded):
             counts = count_reasons(excluded)
-            warn(f"{len(excluded):,} of {len(cells):,} rows were set aside ({counts}).")
+            warn(
+                f"{len(excluded):,} of {len(cells):,} rows were set aside ({counts}).",
+                kind="set_aside",
+                rows=len(excluded),
+            )
     # The sheet's contents are let go, so that results can be kept without a copy of the file.
     layout = replace(layout, sheet=Sheet(iter, layout.sheet.name))  # type: ignore[arg-type]
     return Table(name, hashlib.sha256(data).hexdigest(), layout, frame, excluded)
@@ -101,8 +124,8 @@ def _refuse_if_many(faults: pd.Series, filled: int, what: str, text: Any) -> Non
         if isinstance(text, pd.Series):
             fix = f"It holds '{text[row][:40]}'. Check the column, or list such codes under missing"
         raise InputError(
-            f"{len(faults):,} of {filled:,} in {what} cannot be read, starting at row {row} "
-            f"({faults[row]}). {fix}."
+            f"{len(faults):,} of {filled:,} in {what} cannot be read, "
+            f"starting at row {row} ({faults[row]}). {fix}."
         )
 
 
@@ -115,7 +138,7 @@ class _Reader:
         layout: Layout,
         cells: pd.DataFrame,
         places: Mapping[str, list[int]],
-        kinds: Mapping[str, str],
+        kinds: Mapping[str, Kind],
     ) -> None:
         self.source, self.delimiter, self.kinds = source, layout.sheet.delimiter, kinds
         self.rival_dates = pd.Series(dtype=object)
@@ -123,11 +146,11 @@ class _Reader:
         self.text = {ours: self._merge(ours, cells[found]) for ours, found in places.items()}
         self.readings = {
             ours: {
-                cell: values.number_readings(cell.rstrip("+ ") if kinds[ours] == "age" else cell)
+                cell: values.number_readings(cell.rstrip("+ ") if kind.open_ended else cell)
                 for cell in text.dropna().unique()
             }
             for ours, text in self.text.items()
-            if kinds[ours] in NUMERIC
+            if isinstance(kind := kinds[ours], Number)
         }
         self.frame = pd.DataFrame(index=cells.index)
 
@@ -145,13 +168,14 @@ class _Reader:
             if len(rows):
                 header = self.headers[ours]
                 message = (
-                    f"Several columns are headed '{header}', and they differ in {len(rows):,} "
-                    f"rows. Choose one under columns, as  {ours}: {header} (1)  or  {header} (2)"
+                    f"Several columns are headed '{header}', "
+                    f"and they differ in {len(rows):,} rows. "
+                    f"Choose one under columns, as  {ours}: {header} (1)  or  {header} (2)"
                 )
                 # A date matters only through the rules, which check both readings.
                 if self.kinds[ours] != "date" or len(others) > 1 or len(rows) > len(first) / 50:
                     raise InputError(f"{message}  (first at row {rows[0]}).")
-                warn(f"{message}. The first was used.")
+                warn(f"{message}. The first was used.", kind="repeated_header", rows=len(rows))
                 self.rival_dates = other[rows].dropna()
         return first
 
@@ -159,20 +183,24 @@ class _Reader:
         reasons = pd.Series(dtype=object)
         for ours, text in self.text.items():
             kind, what = self.kinds[ours], f"column '{self.headers[ours]}'"
-            if kind in NUMERIC:
-                faults = self._numbers(ours, text.dropna())
+            if isinstance(kind, Number):
+                faults = self._numbers(ours, kind, text.dropna())
                 _refuse_if_many(faults, text.count(), what, text)
                 reasons = pd.concat([reasons, faults[~faults.index.isin(reasons.index)]])
             elif kind == "date":
                 faults = self._dates(text)
                 _refuse_if_many(faults, text.count(), what, text)
                 if len(faults):
-                    warn(f"{len(faults):,} dates in {what} cannot be read, and count as blank.")
+                    warn(
+                        f"{len(faults):,} dates in {what} cannot be read, and count as blank.",
+                        kind="unread_dates",
+                        rows=len(faults),
+                    )
             else:
                 self.frame[ours] = self._labels(ours, text)
         return self.frame.drop(reasons.index), reasons
 
-    def _decimal_mark(self, ours: str, text: pd.Series) -> str:
+    def _decimal_mark(self, ours: str, kind: Number, text: pd.Series) -> str:
         """The mark by which to read cells such as 1,234: stated, or shown by the other cells."""
         readings = self.readings[ours]
         twofold = {cell: r for cell, r in readings.items() if len(set(r.values())) > 1}
@@ -182,42 +210,37 @@ class _Reader:
             return self.source.decimal or "."
         cell, both = next(iter(twofold.items()))
         small, large = sorted(both, key=lambda mark: abs(both[mark]))
-        kind = self.kinds[ours]
-        if kind in ("age", "year"):  # no age is in the thousands, and every year is
-            return small if kind == "age" else large
+        if kind.most < 1000 or kind.least >= 1000:  # no value is in the thousands, or all are
+            return small if kind.most < 1000 else large
         for evidence in ([readings], self.readings.values()):
             marks = values.sole_reading(r for column in evidence for r in column.values())
             if len(marks) == 1:
                 return marks.pop()
-        english = self.delimiter in (",", None) and (small == "." or kind == "amount")
+        english = self.delimiter in (",", None) and (small == "." or kind == AMOUNT)
         if english and not marks:
             return "."
         whole = [reading["."] for c, reading in readings.items() if c.isdigit() and reading]
-        if whole and kind == "length" and 30 * both[small] < np.median(whole) > both[large] / 10:
+        if whole and kind.positive and 30 * both[small] < np.median(whole) > both[large] / 10:
             return large  # 1,020 among 950s
         if small == "." and self.delimiter != ";" and not marks:
             return "."
         raise InputError(
-            f"Row {text.index[text == cell][0]} of column '{self.headers[ours]}' has {cell}, which "
-            f"could be {both[small]:g} or {both[large]:g}. Say which with  decimal: '.'  or  "
-            "decimal: ','"
+            f"Row {text.index[text == cell][0]} of column '{self.headers[ours]}' has {cell}, "
+            f"which could be {both[small]:g} or {both[large]:g}.",
+            "Say which with  decimal: '.'  or  decimal: ','",
         )
 
-    def _numbers(self, ours: str, text: pd.Series) -> pd.Series:
-        kind, mark = self.kinds[ours], self._decimal_mark(ours, text)
+    def _numbers(self, ours: str, kind: Number, text: pd.Series) -> pd.Series:
+        mark = self._decimal_mark(ours, kind, text)
         meaning = {
             c: r.get(mark, next(iter(r.values()))) for c, r in self.readings[ours].items() if r
         }
         number = text.map(meaning).astype(float)
-        impossible = {
-            "age": (number < 0) | (number > OLDEST),
-            "length": number <= 0,
-            "amount": number < 0,
-            "year": (number % 1 != 0) | ~number.between(1000, 2500),
-        }[kind]
+        impossible = (number < kind.least) | (number > kind.most) | (number == 0) & kind.positive
+        impossible |= (number % 1 != 0) & kind.whole
         # 99, 999 and so on are codes when they stand far above every other value.
         nines = number.isin([99, 999, 9999, 99999, 999999, 99.9, 999.9, 99.99, 999.99])
-        code = nines & (number > 1.5 * number[~nines & ~impossible].max()) & (kind != "amount")
+        code = nines & (number > 1.5 * number[~nines & ~impossible].max()) & kind.coded
         reasons = [
             f"{ours} is not a number",
             f"impossible {ours}",
@@ -225,7 +248,7 @@ class _Reader:
         ]
         faults = pd.Series(np.select([number.isna(), impossible, code], reasons, ""), text.index)
         self.frame[ours] = number
-        if kind == "age":
+        if kind.open_ended:
             self.frame[f"_{ours}_plus"] = text.str.endswith("+").reindex(
                 self.frame.index, fill_value=False
             )
@@ -253,9 +276,9 @@ class _Reader:
             rounded := [c for c in counts.index if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", c)]
         ):
             raise InputError(
-                f"Column '{self.headers[ours]}' has ids that a spreadsheet has rounded, as in row "
-                f"{listed(text.index[text.isin(rounded)], 3)}, which "
-                "merges trips. Export it as text."
+                f"Column '{self.headers[ours]}' has ids that a spreadsheet has rounded, "
+                f"as in row {listed(text.index[text.isin(rounded)], 3)}, which merges trips.",
+                "Export it as text.",
             )
         spellings: Counter[str] = Counter()
         for cell, count in counts.items():

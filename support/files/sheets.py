@@ -23,7 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_SPLIT = "Split the data by stock or drop what is not needed."
+_SPLIT = "Split the data, or drop what is not needed."
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Sheet:
 def read_bytes(path: Path, limit: str = "bytes in a data file") -> bytes:
     """A regular file's contents, if it is within the named limit."""
     if not path.is_file():
-        raise InputError(f"There is no file at {path}. Check the name and the folder.")
+        raise InputError(f"There is no file at {path}.", "Check the name and the folder.")
     check_size(limit, path.stat().st_size, "Is this the right file?")
     return path.read_bytes()
 
@@ -52,15 +52,22 @@ def decode(data: bytes, encoding: str | None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(f"Unknown encoding '{encoding}'. Try cp1252, cp1250 or utf-8.") from None
+        raise InputError(
+            f"Unknown encoding '{encoding}'.", "Try cp1252, cp1250 or utf-8."
+        ) from None
     except UnicodeError:
         if encoding:
-            raise InputError(f"The text is not {encoding}. Save it again as CSV UTF-8.") from None
+            raise InputError(
+                f"The text is not {encoding}.", "Save it again as CSV UTF-8."
+            ) from None
         text = data.decode("cp1252", errors="replace")
-        warn("Not UTF-8, so it was read as Windows-1252. If accents look wrong, set encoding.")
+        warn(
+            "Not UTF-8, so it was read as Windows-1252. If accents look wrong, set encoding.",
+            kind="encoding_guessed",
+        )
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("This is not a text file. Save it as CSV, xlsx or Parquet.")
+        raise InputError("This is not a text file.", "Save it as CSV, xlsx or Parquet.")
     return text
 
 
@@ -71,7 +78,9 @@ def open_sheets(data: bytes, encoding: str | None = None) -> list[Sheet]:
     if data.startswith(b"PAR1"):
         return [Sheet(partial(_parquet_rows, data), first_row=0)]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old .xls or a password-protected workbook. Save it as .xlsx.")
+        raise InputError(
+            "This is an old .xls or a password-protected workbook.", "Save it as .xlsx."
+        )
     text = decode(data, encoding)
     check_size("rows in a file", max(text.count("\n"), text.count("\r")) - 1, _SPLIT)
     # With one column no delimiter shows, and the first of these leaves a decimal comma whole.
@@ -108,7 +117,7 @@ def _damaged(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(
-            f"This {kind} cannot be read ({error}). Save it again, or as CSV."
+            f"This {kind} cannot be read ({error}).", "Save it again, or as CSV."
         ) from None
 
 

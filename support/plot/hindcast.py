@@ -1,0 +1,43 @@
+"""The census hindcast."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from support.hindcast.model import Hindcast
+from support.plot.theme import Ax, finish, panels, style, themed
+
+
+def hindcast(fit: Hindcast, years: Iterable[int], unit: str = "fish", *, ax: Ax = None) -> Figure:
+    """A model's hindcast of these years, beside the totals that it was fitted to."""
+    return totals(
+        {"": fit.predict(years)}, fit.fitted().groupby("year")["catch"].sum(), unit, ax=ax
+    )
+
+
+@themed
+def totals(
+    tables: Mapping[str, pd.DataFrame],
+    observed: pd.Series,
+    unit: str,
+    truth: pd.Series | None = None,
+    *,
+    ax: Ax = None,
+) -> Figure:
+    """Hindcasts from `Hindcast.predict`, beside the observed totals."""
+    grid = panels(list(tables), ax=ax)
+    for axes, table in zip(grid, tables.values(), strict=True):
+        axes.fill_between(
+            table.index,
+            table["lower"],
+            table["upper"],
+            color="#dddddd",
+            label="95% prediction interval",
+        )
+        axes.plot(table["catch"], label="Plain", **style(0))
+        axes.plot(table["catch_corrected"], label="Bias-corrected", **style(1))
+        axes.plot(observed, "o", color="black", label="Fitted years")
+        if truth is not None:
+            axes.plot(truth, "x", color="black", label="Hidden truth")
+    return finish(grid, "Year", f"Catch ({unit}, log scale)", log=True)

@@ -1,0 +1,23 @@
+"""A file a topic: its settings, its run, its typed result, its checks and its headline."""
+
+from support.study.topic import Topic
+from support.study.topics.comparison import Comparison
+from support.study.topics.design_effects import DesignEffects
+from support.study.topics.growth import Growth
+from support.study.topics.hindcast import Hindcast
+from support.study.topics.key import Key
+from support.study.topics.length_at_age import LengthAtAge
+from support.study.topics.mortality import Mortality
+from support.study.topics.reweighting import Reweighting
+
+#: In the order of a report's pages. The order of the run follows from what each is made from.
+TOPICS: list[type[Topic]] = [
+    Growth,
+    LengthAtAge,
+    Key,
+    Mortality,
+    DesignEffects,
+    Comparison,
+    Reweighting,
+    Hindcast,
+]

@@ -1,0 +1,48 @@
+import ast
+import pickle
+
+import pandas as pd
+import pytest
+
+import support
+from support.errors import Notice, about, collected, warn
+from support.published import ROOT
+from support.study.wording import lines, worded
+
+HELD = Notice("t0 is loose.", "Hold it with", kind="loose", settings={"fixed": {"t0": 0}}, se=6.8)
+
+
+def test_one_notice_is_worded_for_python_and_for_a_study():
+    assert HELD == "t0 is loose. Hold it with fixed={'t0': 0}."
+    with collected() as notices, about("fish.csv", under="growth"):
+        warn(HELD)
+    assert worded(notices[0]) == "fish.csv: t0 is loose. Hold it with  growth.fixed: {t0: 0}"
+    assert notices[0].facts == {"se": 6.8}
+
+
+def test_labels_in_a_remedy_stay_text():
+    notice = HELD.but(settings={"ages.where": {"fleet": ["a, b", "null", None, "No: 1"]}})
+    assert lines(notice) == 'ages.where: {fleet: ["a, b", "null", null, "No: 1"]}'
+
+
+def test_notices_and_errors_cross_processes():
+    error = pickle.loads(pickle.dumps(support.FitError(HELD)))
+    assert (str(error), error.notice.kind, error.notice.facts) == (HELD, "loose", {"se": 6.8})
+
+
+def test_a_caught_warning_carries_its_notice():
+    with pytest.warns(support.AgebookWarning) as caught:
+        support.length_at_age(pd.DataFrame({"age": [1, 2], "length": [20, None]}))
+    assert (caught[0].message.notice.kind, caught[0].filename) == ("set_aside", __file__)
+
+
+def test_every_warning_has_a_kind_and_no_text_is_multiplied_by_a_flag():
+    for path in [*(ROOT / "support").rglob("*.py"), *(ROOT / "book").rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn":
+                is_new = isinstance(node.args[0], ast.Constant | ast.JoinedStr)
+                assert not is_new or "kind" in [k.arg for k in node.keywords], (path, node.lineno)
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                words = getattr(node.left, "value", None)
+                is_text = isinstance(node.left, ast.JoinedStr) or isinstance(words, str)
+                assert not is_text, (path, node.lineno)

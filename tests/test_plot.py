@@ -1,0 +1,52 @@
+import matplotlib as mpl
+import pytest
+from matplotlib.figure import Figure
+
+import support
+from support import plot, published
+from support.simulate.catch import catches
+
+
+@pytest.fixture
+def results(stock):
+    fit, key = support.fit_growth(stock), support.age_length_key(stock, 50)
+    catch = key.apply(stock).set_index("age")["number"]
+    return {
+        "growth": [fit],
+        "groups": [support.fit_groups(stock, "sex")],
+        "length_at_age": [support.fill_length_at_age(support.length_at_age(stock), curve=fit)],
+        "landings_bias": [support.landings_residuals(stock)[1]],
+        "key": [key],
+        "age_composition": [key.apply(stock)],
+        "catch_curve": [support.catch_curve(catch, plus_group=10)],
+        "dispersion": [support.dispersion_index(stock)],
+        "reweighting": [support.length_weights(stock[::3], stock)],
+        "hindcast": [
+            support.fit_hindcast(catches(range(1981, 2001)), published.coastal_population()),
+            range(1978, 1981),
+        ],
+    }
+
+
+def test_each_result_draws_on_the_users_axes_and_leaves_their_settings(results):
+    before = dict(mpl.rcParams)
+    for name, arguments in results.items():
+        figure = Figure()
+        mine, other = figure.subplots(2)
+        assert getattr(plot, name)(*arguments, ax=mine) is figure
+        assert mine.has_data() and mine.get_xlabel() and mine.get_ylabel(), name
+        assert not other.has_data() and not figure.legends
+    assert dict(mpl.rcParams) == before
+
+
+def test_a_figure_of_our_own_shows_in_jupyter(results):
+    assert plot.residuals(*results["growth"])._repr_png_().startswith(b"\x89PNG")
+    with pytest.raises(support.InputError, match="2 panels"):
+        plot.residuals(*results["growth"], ax=Figure().subplots())
+
+
+def test_results_show_as_tables_with_labels_as_text(results, stock):
+    for name in ("growth", "key", "catch_curve", "reweighting", "hindcast"):
+        assert "<table" in results[name][0]._repr_html_()
+    html = support.fit_groups(stock.replace({"F": "<b>"}), "sex")._repr_html_()
+    assert "&lt;b&gt;" in html and "<b>" not in html
