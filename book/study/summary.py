@@ -11,8 +11,11 @@ page, results = open_page("summary")
 # ## Recommended values
 
 # %% tags=["remove-input"]
-page.points((topic.title, topic.headline()) for topic in results.topics.values())
-if "growth" in results.topics:
+page.points(
+    (f"{TITLES[row.Index]} ({row.verdict})", row.headline)
+    for row in results.table().itertuples()
+)
+if "growth" in results.topics and results.verdict("growth") != "do_not_use":
     page.table(
         results.tables["growth"],
         "The population's growth curve, with 95% confidence limits.",

@@ -201,7 +201,16 @@ def _doubt(
     )
     held = {"linf": "a value from another study"} if "linf" in loose else {"t0": 0}
     remedy = "Try holding a parameter, as in"
-    return [Notice(text, remedy, kind="undetermined", settings={"fixed": held}, parameters=loose)]
+    return [
+        Notice(
+            text,
+            remedy,
+            kind="undetermined",
+            weight="do_not_use",
+            settings={"fixed": held},
+            parameters=loose,
+        )
+    ]
 
 
 def _oddities(

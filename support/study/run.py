@@ -12,6 +12,7 @@ import pandas as pd
 
 from support.display import Tabular
 from support.errors import Notice, check_choice
+from support.study import verdicts
 from support.study.fish import hidden_names
 from support.study.load import load_study
 from support.study.privacy import publishable
@@ -40,6 +41,8 @@ class Results(Tabular):
         Lists of single rows and trips, which may not.
     notices : list
         Each notice, after the name of the topic that gave it.
+    doubts : dict
+        For each topic that ran, the notices that set its verdict, worst first.
     """
 
     study: Study
@@ -47,6 +50,7 @@ class Results(Tabular):
     topics: dict[str, Topic]
     skipped: dict[str, str]
     notices: list[tuple[str, Notice]]
+    doubts: dict[str, list[Notice]]
     tables: dict[str, pd.DataFrame]
     row_lists: dict[str, pd.DataFrame]
 
@@ -58,10 +62,20 @@ class Results(Tabular):
     def __repr__(self) -> str:
         return f"Results({self.study.species}: {', '.join(self.topics)})"
 
+    def verdict(self, name: str) -> str:
+        """A result's verdict: "use", "caution" or "do_not_use"."""
+        return self.doubts[name][0].weight if self.doubts[name] else "use"
+
+    def headline(self, name: str) -> str:
+        """A result in a sentence or two. One that must not be used is withheld."""
+        if self.verdict(name) == "do_not_use":
+            return "No value is recommended. The tables hold the numbers, marked."
+        return self[name].headline()
+
     def table(self) -> pd.DataFrame:
-        """Each topic's headline."""
-        rows = {topic.title: topic.headline() for topic in self.topics.values()}
-        return pd.DataFrame({"result": rows})
+        """By result: its `verdict` and `headline`."""
+        rows = [(name, self.verdict(name), self.headline(name)) for name in self.topics]
+        return pd.DataFrame(rows, columns=["result", "verdict", "headline"]).set_index("result")
 
 
 def run_study(
@@ -95,16 +109,21 @@ def run_study(
     topics = {t.name: result for t in TOPICS if (result := run.results.get(t.name))}
     skipped = {t.name: f"Needs {t.needs}." for t in TOPICS if t.name in run.results.keys() - topics}
     skipped |= {name: worded(notice) for name, notice in run.failures.items()}
-    tables = {"provenance": _provenance(run, path)}
+    doubts = {name: verdicts.doubts(run, name, TITLES) for name in topics}
+    tables = {"verdicts": verdicts.table(doubts), "provenance": _provenance(run, path)}
     row_lists: dict[str, pd.DataFrame] = {}
-    for result in topics.values():
+    for name, result in topics.items():
+        if doubts[name] and doubts[name][0].weight == "do_not_use":
+            result.tables.update(
+                {k: t.assign(verdict="do_not_use") for k, t in result.tables.items()}
+            )
         tables |= result.tables
         row_lists |= result.row_lists
     tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
     warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
     tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
     written_safely = publishable(written, hidden_names(study))
-    return Results(study, written_safely, topics, skipped, run.notices, tables, row_lists)
+    return Results(study, written_safely, topics, skipped, run.notices, doubts, tables, row_lists)
 
 
 def _account(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

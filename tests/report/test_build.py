@@ -42,7 +42,7 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock):
 
     stock.drop(columns="trip").to_csv(work / "poissons été.csv", index=False)
     run(command, "new", "étude 1", "--ages", "poissons été.csv")
-    linf = re.search(r"linf ([\d.]+)", run(command, "check", "étude 1/study.yml"))[1]
+    linf = re.search(r"L∞ = ([\d.]+)", run(command, "check", "étude 1/study.yml"))[1]
     run(command, "build", "étude 1/study.yml", "--out", "le rapport")
     built = pages(work / "le rapport")
     assert f"L∞ = {linf}" in built["index.html"] and "from 400 fish" in built["growth.html"]

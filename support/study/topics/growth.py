@@ -128,12 +128,11 @@ class Growth(Topic):
     def headline(self) -> str:
         fit = self.fit
         linf, k, t0 = (number(fit.params[name]) for name in ("linf", "k", "t0"))
-        text = (
+        return (
             f"The {CURVES[fit.curve].label} curve "
             f"with {VARIANCES[fit.variance].label} gives L∞ = {linf} {self.unit}, "
             f"k = {k} per year and t₀ = {t0} years, from {fit.nobs:,} fish."
         )
-        return f"{text} This fit is doubtful: see the warnings." if fit.doubtful else text
 
     def details(self) -> Iterator[str]:
         for rule in self.tables["size_limits"].itertuples():
@@ -143,8 +142,6 @@ class Growth(Topic):
             )
         if self.uncorrected is None:
             yield "No aged fish has a size limit, so no correction was made."
-        estimates = ", ".join(f"{name} {value:.4g}" for name, value in self.fit.params.items())
-        yield f"Growth ({self.unit}): {estimates}{' (doubtful fit)' if self.fit.doubtful else ''}"
         if len(outliers := self.row_lists["outliers"]):
             yield f"Outliers, kept in the fit: row {listed(outliers['row'], 30)}"
 

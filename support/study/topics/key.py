@@ -32,7 +32,7 @@ class Key(Topic):
     """The key, the aged fish that made it, and the number of measured fish that it aged."""
 
     name = key = "key"
-    title = "Ages and mortality"
+    title = "Age composition"
     section = Settings, entry(Settings(), "The age-length key.")
     needs = "a file of aged fish under ages"
 
