@@ -13,7 +13,7 @@ import pandas as pd
 from support.display import Tabular
 from support.errors import Notice, check_choice
 from support.study import verdicts
-from support.study.fish import hidden_names
+from support.study.fish import Fish, hidden_names
 from support.study.load import load_study
 from support.study.privacy import publishable
 from support.study.schema import Study
@@ -47,6 +47,8 @@ class Results(Tabular):
 
     study: Study
     written: str  # the study file, less ids and folders
+    folder: Path
+    fish: Fish | None
     topics: dict[str, Topic]
     skipped: dict[str, str]
     notices: list[tuple[str, Notice]]
@@ -122,8 +124,20 @@ def run_study(
     tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
     warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
     tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
+    fish = vars(run).get("_fish")  # if any topic asked for them
     written_safely = publishable(written, hidden_names(study))
-    return Results(study, written_safely, topics, skipped, run.notices, doubts, tables, row_lists)
+    return Results(
+        study,
+        written_safely,
+        run.folder,
+        fish,
+        topics,
+        skipped,
+        run.notices,
+        doubts,
+        tables,
+        row_lists,
+    )
 
 
 def _account(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -58,6 +58,8 @@ class Growth(Topic):
     options: dict[str, Any]
     interval: str
     unit: str
+    groups: dict[Any, GrowthFit]  # by `growth.by`
+    mid_year: float  # add to a whole age to read the curve at the middle of that year of life
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
@@ -121,9 +123,21 @@ class Growth(Topic):
         run.account(fish.ages, "the growth fit", reason[reason != ""])
         if fish.lengths is not fish.ages:
             run.account(fish.lengths, "the measured fish")
+        mid_year = 0.0 if (used["age"] % 1 == 0).all() else 0.5
         far = fit.outliers()
         lists = {"outliers": fish.ages.trace(far.index).join(far.reset_index(drop=True))}
-        return cls(tables, fit, uncorrected, used, options, interval, fish.unit, row_lists=lists)
+        return cls(
+            tables,
+            fit,
+            uncorrected,
+            used,
+            options,
+            interval,
+            fish.unit,
+            {},
+            mid_year,
+            row_lists=lists,
+        )
 
     def headline(self) -> str:
         fit = self.fit

@@ -25,7 +25,9 @@ class Settings(Selection):
 
 
 def _switch(value: Any) -> Any:
-    words: dict[str, Any] = {"true": {}, "yes": {}, "false": None, "no": None}
+    words: dict[str, Any] = dict.fromkeys(["true", "yes", "on"], {}) | dict.fromkeys(
+        ["false", "no", "off"]
+    )
     return words.get(value.lower(), value) if isinstance(value, str) else value
 
 
