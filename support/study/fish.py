@@ -14,10 +14,9 @@ from support import columns
 from support.columns import SLACK
 from support.errors import InputError, about, warn
 from support.files.read import AMOUNT, YEAR, Kind, Number, Table, read_table
-from support.files.source import Source
 from support.growth.sample import outside_limits
 from support.study import privacy, rules
-from support.study.schema import MILLIMETRES, Selection, Size, Study
+from support.study.schema import MILLIMETRES, FishSource, Selection, Size, Study
 
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
 LENGTH = Number(positive=True)
@@ -40,8 +39,18 @@ class Fish:
     rules: pd.DataFrame
     unit: str
     oldest_known: float  # ages from here on were written as a plus group
-    source: Source
+    source: FishSource
     folder: Path
+
+    @property
+    def rounded(self) -> float:
+        """The width of the aged fish's length classes, or 0. `length` is then a class's middle."""
+        return _class_width(self.source, self.unit)
+
+    @property
+    def birthday(self) -> tuple[int, int] | None:
+        """The month and day from which `age` counts, if the study gives one."""
+        return self.source.birthday
 
     def column(self, name: str, kind: Kind, header: str | None = None) -> pd.Series | None:
         """One more column of the aged fish's file, if it has it. A fault in it drops no fish.
@@ -98,10 +107,10 @@ class Fish:
             return stated.to(self.unit)
         usual = {"mm": 25.0, "cm": 2.5, "in": 1.0}[self.unit]
         spread = float(np.ptp(self.ages.frame["length"].quantile([0.005, 0.995]))) or usual * 20
-        if 8 <= spread / usual <= 60:
-            return usual
-        widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
-        return float(widths[np.abs(np.log(spread / widths / 20)).argmin()])
+        if not 8 <= spread / usual <= 60:
+            widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
+            usual = float(widths[np.abs(np.log(spread / widths / 20)).argmin()])
+        return self.rounded * max(1, round(usual / self.rounded)) if self.rounded else usual
 
 
 def read_fish(study: Study, folder: Path) -> Fish:
@@ -109,27 +118,72 @@ def read_fish(study: Study, folder: Path) -> Fish:
     assert study.ages is not None
     spans = [*study.size_limits, *(p for s in study.sections() for p in getattr(s, "periods", []))]
     by_date = any(span.start or span.end for span in spans)
-    kinds = dict(_KINDS)
+    dated_limits = any(rule.start or rule.end for rule in study.size_limits)
+    by_date |= study.ages.birthday is not None
+    unit, kinds = study.length_unit, dict(_KINDS)
     for name in _label_names(study):
         kinds[name] = "label"
     ages = _read(study.ages, folder, kinds, ["age", "length"], by_date)
     lengths = None
     if study.lengths:
-        labels = {name: kind for name, kind in kinds.items() if kind in ("label", "id", LENGTH)}
-        lengths = _read(study.lengths, folder, labels, ["length"], False)
-        lengths = replace(lengths, frame=_spelled_like(lengths.frame, ages.frame))
+        labels = {name: kind for name, kind in kinds.items() if kind != AGE}
+        lengths = _read(study.lengths, folder, labels, ["length"], dated_limits)
+        frame = _spelled_like(lengths.frame, ages.frame)
+        frame = frame.assign(**rules.limits_by_rule(frame, study.size_limits, unit))
+        lengths = replace(lengths, frame=_in_classes(frame, _class_width(study.lengths, unit)))
     ages.need(name for rule in study.size_limits for name in (*rule.where, *rule.unless))
     if by_date and "_first_day" not in ages.frame:
         ages.need(["date"])
 
     with about(ages.name):
         frame, oldest_known = _with_calendar_ages(ages.frame, study.ages.plus_group)
-        limits, table = rules.assign_limits(frame, study.size_limits, study.length_unit)
-        frame = frame.assign(**limits.where(limits >= 0))
+        if study.ages.birthday:
+            frame = _since_birthday(frame, study.ages.birthday, study.ages.advanced_on)
+        width = _class_width(study.ages, unit)
+        limits, table = rules.assign_limits(frame, study.size_limits, unit, width)
+        frame = _in_classes(frame.assign(**limits.where(limits >= 0)), width)
         frame["_reason"] = _growth_reasons(frame, also_measured=lengths is None)
         _check_unit(frame["length"], study.length_unit)
     ages = replace(ages, frame=frame)
     return Fish(ages, lengths or ages, table, study.length_unit, oldest_known, study.ages, folder)
+
+
+def _class_width(source: FishSource, unit: str) -> float:
+    return source.rounded_down_to.to(unit) if source.rounded_down_to else 0.0
+
+
+def _in_classes(frame: pd.DataFrame, width: float) -> pd.DataFrame:
+    edge, lower, upper = frame[["length", "min_size", "max_size"]].to_numpy().T
+    return frame.assign(length=rules.class_middle(edge, width, lower, upper))
+
+
+def _since_birthday(
+    frame: pd.DataFrame, birthday: tuple[int, int], advanced_on: tuple[int, int] | None
+) -> pd.DataFrame:
+    """Whole ages made fractional. A fish with only a year, or no date, is put at mid-year."""
+    if fractional := (frame["age"] % 1 > 0).sum():
+        raise InputError(
+            f"birthday is for whole ages, but the age is fractional for {fractional:,} fish.",
+            "Remove birthday, or map the column of whole ages.",
+        )
+    turn = advanced_on or birthday
+
+    def part_of_year(day: float) -> float:
+        caught = date.fromordinal(int(day))
+        year = caught.year - (caught < date(caught.year, *turn))
+        return (caught - date(year, *turn)).days / 365.25
+
+    days = frame.reindex(columns=["_first_day", "_last_day"])
+    day = days.mean(axis=1).where(days["_last_day"] - days["_first_day"] < 32)
+    part = day.map({one: part_of_year(one) for one in day.dropna().unique()}).astype(float)
+    if undated := (part.isna() & frame["age"].notna()).sum():
+        warn(
+            f"With no month of capture, {undated:,} aged fish were put halfway through the year.",
+            kind="no_date",
+            fish=undated,
+        )
+    shift = (date(2001, *turn) - date(2001, *birthday)).days / 365.25
+    return frame.assign(age=(frame["age"] + part.fillna(0.5) + shift).clip(lower=0))
 
 
 def _label_names(study: Study) -> list[str]:
@@ -159,7 +213,11 @@ def hidden_names(study: Study) -> set[str]:
 
 
 def _read(
-    source: Source, folder: Path, kinds: Mapping[str, Kind], required: Iterable[str], by_date: bool
+    source: FishSource,
+    folder: Path,
+    kinds: Mapping[str, Kind],
+    required: Iterable[str],
+    by_date: bool,
 ) -> Table:
     if by_date or "year" in kinds or "date" in source.mapped:
         kinds = {**kinds, "date": "date", "year": YEAR}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from support.columns import Array
-from support.errors import InputError, listed, nearest, warn
+from support.columns import SLACK, Array
+from support.errors import InputError, collected, listed, nearest, warn
 from support.files.values import fold, label
 from support.growth.sample import outside_limits
 from support.study.privacy import is_id
@@ -106,8 +106,38 @@ def _limits_of(rule: LimitRule, unit: str) -> dict[str, float]:
     return sizes
 
 
+def class_middle(edge: Array, width: float, lower: Array, upper: Array) -> Array:
+    """The middle of the legal part of each class, or of the whole class if none of it is legal."""
+    start, end = np.fmax(edge, lower), np.fmin(edge + width, np.where(upper > 0, upper, np.inf))
+    legal = (start < (edge + width) * (1 - SLACK)) & (end >= edge * (1 - SLACK))
+    return np.where(legal, (start + end) / 2, edge + width / 2) if width else edge
+
+
+def limits_by_rule(fish: pd.DataFrame, rules: Sequence[LimitRule], unit: str) -> pd.DataFrame:
+    """`min_size` and `max_size` of fish whose file may lack what a rule needs: NaN if unknown."""
+    named = [name for rule in rules for name in (*rule.where, *rule.unless)]
+    absent = {name for name in [*named, "_first_day", "_last_day"] if name not in fish}
+    fish = fish.assign(**dict.fromkeys(absent, np.nan))
+    with collected():  # the aged fish speak for the rules
+        covers = [np.array(selected(fish, rule)) & dated(fish, rule) for rule in rules]
+    for rule, cover in zip(rules, covers, strict=True):
+        cover[0] &= absent.isdisjoint(rule.unless)
+    limits = _limits(fish, rules, covers, unit)
+    return limits.where(limits >= 0)
+
+
+def _limits(fish: pd.DataFrame, rules: Sequence[LimitRule], covers: Any, unit: str) -> pd.DataFrame:
+    stated = fish.reindex(columns=["min_size", "max_size"]).fillna(0.0)
+    limits = {bound: column.to_numpy(float, copy=True) for bound, column in stated.items()}
+    for rule, (surely, possibly) in zip(rules, covers, strict=True):
+        for bound, size in _limits_of(rule, unit).items():
+            limits[bound][possibly & (limits[bound] != size)] = -1.0
+            limits[bound][surely] = size
+    return pd.DataFrame(limits, fish.index)
+
+
 def assign_limits(
-    fish: pd.DataFrame, rules: Sequence[LimitRule], unit: str
+    fish: pd.DataFrame, rules: Sequence[LimitRule], unit: str, width: float = 0
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each fish's `min_size` and `max_size` (0 for none; -1 if unknown), and a table of the rules.
 
@@ -122,15 +152,7 @@ def assign_limits(
             for rule, labels in zip(rules, labelled, strict=True)
         ]
 
-    def assign(rows: pd.DataFrame) -> pd.DataFrame:
-        limits = rows.reindex(columns=["min_size", "max_size"]).fillna(0.0)
-        for rule, (surely, possibly) in zip(rules, covers(rows), strict=True):
-            for bound, size in _limits_of(rule, unit).items():
-                limits.loc[possibly & (limits[bound] != size), bound] = -1.0
-                limits.loc[surely, bound] = size
-        return limits
-
-    limits = _either_way(fish, "size limit", assign)
+    limits = _either_way(fish, "size limit", lambda rows: _limits(rows, rules, covers(rows), unit))
     later = {bound: np.zeros(len(fish), dtype=bool) for bound in limits}
     table = []
     for number, (rule, (surely, _)) in reversed(
@@ -141,7 +163,7 @@ def assign_limits(
         later |= {bound: later[bound] | surely for bound in sizes}
         decided = np.any(list(wins.values()), axis=0)
         own = {bound: np.where(wins.get(bound, False), sizes.get(bound, 0), 0) for bound in later}
-        length = fish["length"].to_numpy()
+        length = class_middle(fish["length"].to_numpy(), width, own["min_size"], own["max_size"])
         outside = sum(
             outside_limits(
                 length, own["min_size"], np.where(own["max_size"], own["max_size"], np.inf)

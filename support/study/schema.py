@@ -45,6 +45,17 @@ def _day(text: Any, end: int) -> date:
     return date.fromordinal(readings.pop()[end])
 
 
+def _day_of_year(text: Any) -> tuple[int, int]:
+    """The month and day of 07-01, 1 July or July 1."""
+    text = fold(str(text))
+    forms = [f"2001-{text}", f"{text} 2001"] if re.search(r"\d", text) else [f"1 {text} 2001"]
+    for days in filter(None, (date_readings(form).get("month_first") for form in forms)):
+        if days.first == days.last:
+            day = date.fromordinal(days.first)
+            return day.month, day.day
+    raise ValueError(f"'{text}' is not a month and a day. Write 07-01 for the first of July")
+
+
 def one_of(what: str, valid: Any) -> AfterValidator:
     def check(name: str) -> str:
         check_choice(what, name, valid)
@@ -54,6 +65,7 @@ def one_of(what: str, valid: Any) -> AfterValidator:
 
 
 Length = Annotated[Size, PlainValidator(_size)]
+DayOfYear = Annotated[tuple[int, int], PlainValidator(_day_of_year)]
 Names = Annotated[list[Name], as_list]
 Where = dict[Name, Annotated[list[str | None], as_list]]
 Age = Annotated[int, BeforeValidator(lambda v: str(v).removesuffix("+")), Field(ge=0)]
@@ -62,10 +74,19 @@ Ages = Annotated[list[Age], as_list]
 Replicates = Annotated[int, Field(ge=2)]
 
 
-class AgeSource(Source):
-    """The file of aged fish."""
+class FishSource(Source):
+    """A file of fish."""
 
     plus_group: PlusGroup | None = entry(None, "The file writes this age for all older fish too.")
+    rounded_down_to: Length | None = entry(
+        None, "Each length is the lower edge of a class this wide, as 1 in."
+    )
+    birthday: DayOfYear | None = entry(
+        None, "Month and day, as 07-01. Adds the time since the last birthday to whole ages."
+    )
+    advanced_on: DayOfYear | None = entry(
+        None, "With birthday: the day on which the file's ages go up, as 01-01, if it is another."
+    )
 
 
 class Span(Section):
@@ -119,10 +140,10 @@ class Study(Section):
     """The top level."""
 
     species: str = entry(..., "The stock's name.", min_length=1, max_length=200)
-    ages: AgeSource | None = entry(
+    ages: FishSource | None = entry(
         None, "The aged fish. Required, unless there is only a hindcast."
     )
-    lengths: Source | None = entry(None, "All measured fish. Default: every length in ages.")
+    lengths: FishSource | None = entry(None, "All measured fish. Default: every length in ages.")
     length_unit: Annotated[str, one_of("unit", MILLIMETRES)] = entry("mm", "mm, cm or in.")
     simulated: bool = entry(False, "Say on every page that the data are simulated.")
     seed: int = entry(0, "For every bootstrap and simulation.", ge=0)

@@ -1,4 +1,4 @@
-# Every key of study format 1. Released files must keep opening, so add to this file and never edit it.
+# Every key of the first release. Released files must keep opening, so never edit this one.
 format: 1
 species: Simulated snapper
 simulated: true

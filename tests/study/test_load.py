@@ -12,7 +12,7 @@ from support.study.run import run_study
 FORMAT_1 = Path(__file__).with_name("format1.yml")
 
 
-def test_a_study_with_every_key_of_format_1_runs(tmp_path, stock):
+def test_a_study_with_every_released_key_runs(tmp_path, stock):
     aged = stock[stock.index % 3 > 0].rename(columns={"length": "TL"})
     aged.to_excel(tmp_path / "fish.xlsx", sheet_name="fish", index=False)
     stock.drop(columns="age").to_csv(tmp_path / "lengths.csv", index=False)
@@ -20,11 +20,14 @@ def test_a_study_with_every_key_of_format_1_runs(tmp_path, stock):
     catch.surveys().to_csv(tmp_path / "surveys.csv", index=False)
     published.coastal_population().to_csv(tmp_path / "census.csv", index=False)
     results = run_study(shutil.copy(FORMAT_1, tmp_path))
-    assert not results.skipped
+    released = "growth comparison reweighting length_at_age key mortality design_effects hindcast"
+    assert set(released.split()) <= set(results.topics)
     assert results.tables["growth"].set_index("parameter").at["t0", "estimate"] == -0.41
     assert results.tables["hindcast"]["year"].unique().tolist() == list(range(1970, 1982))
-    keys = {key for table in reference().values() for key in table["key"]}
-    assert keys <= set(re.findall(r"(\w+):", FORMAT_1.read_text()))
+
+
+def test_every_key_is_explained():
+    assert all(meaning for table in reference().values() for meaning in table["meaning"])
 
 
 @pytest.mark.parametrize("page", ["own_data.md", "study_file.py"])

@@ -116,3 +116,37 @@ def test_a_limit_that_excludes_most_of_its_fish_stops_the_run(study):
 def test_a_dated_rule_needs_a_date(study, stock):
     with pytest.raises(InputError, match="no column 'date'"):
         read(study("size_limits: {min: 100, from: 2009}", pd.DataFrame(stock).drop(columns="date")))
+
+
+def test_a_class_that_reaches_its_limit_is_legal(study):
+    content = "age,length\n1,177.8\n2,203.2\n3,228.6\n4,254\n5,279.4\n6,304.8"
+    path = study("size_limits: {min: 8.5 in, max: 11.5 in}", content, "rounded_down_to: 1 in")
+    fish = read_fish(load_study(path)[0], path.parent)
+    inches = fish.ages.frame["length"] / 25.4
+    assert inches.tolist() == pytest.approx([7.5, 8.75, 9.5, 10.5, 11.25, 12.5])
+    assert (fish.ages.frame["_reason"] == "").tolist() == [False, True, True, True, True, False]
+    assert fish.rounded == 25.4 and fish.rules["outside"].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    "keys, ages",
+    [
+        ("birthday: 07-01", [2, 2.998, 2.5, 2.5]),
+        ("birthday: 1 July, advanced_on: 01-01", [2, 1.997, 2.004, 2.004]),
+    ],
+)
+def test_a_birthday_makes_whole_ages_fractional(study, keys, ages):
+    path = study(
+        "", "age,length,date\n2,300,2011-07-01\n2,300,2011-06-30\n2,300,2011\n2,300,", keys
+    )
+    frame = read_fish(load_study(path)[0], path.parent).ages.frame
+    assert frame["age"].tolist() == pytest.approx(ages, abs=0.002)
+    assert frame["calendar_age"].tolist() == [2] * 4
+
+
+def test_measured_fish_get_the_limits_that_their_columns_allow(study, tmp_path):
+    (tmp_path / "all.csv").write_text("length,fleet\n300,rec\n300,Survey\n300,CM")
+    rules = "[{min: 100, where: {fleet: REC}}, {min: 120, from: 2010, where: {fleet: CM}}]"
+    path = study(f"lengths: all.csv\nsize_limits: {rules}")
+    limits = read_fish(load_study(path)[0], path.parent).lengths.frame["min_size"]
+    assert limits.fillna(-1).tolist() == [100, 0, -1]
