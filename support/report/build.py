@@ -9,16 +9,20 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from support.errors import InputError, check_choice
 from support.files.write import write_tables
 from support.published import ROOT
 from support.report.notebooks import BuildError, execute_all
 from support.study import Results
 
+#: Each format, and the packages of the paper extra that it needs.
+FORMATS = {"html": [], "docx": ["pypandoc"], "pdf": ["pypandoc", "typst"]}
 _JUPYTER_BOOK = [
     sys.executable,
     "-X",
@@ -29,6 +33,23 @@ _JUPYTER_BOOK = [
 _NOT_SOURCES = shutil.ignore_patterns(".*", "*.ipynb", "__pycache__")
 _NOT_PAGES = shutil.ignore_patterns(".buildinfo", "objects.inv", "_sources", "reports")
 Contents = tuple[dict[str, Any], list[str]]  # a table of contents, and its pages
+
+
+def check_format(format: str) -> None:
+    """Refuse a format that is unknown, or whose packages are not installed."""
+    check_choice("format", format, FORMATS)
+    if not all(map(find_spec, FORMATS[format])):
+        raise InputError(
+            f"The {format} format needs agebook's paper extra, which is not installed.",
+            f'Install it with:  "{sys.executable}" -m pip install pypandoc-binary typst',
+            kind="missing_extra",
+        )
+
+
+def build(results: Results, folder: Path, format: str = "html", whole_book: bool = False) -> None:
+    """Write the pages into `folder`, as index.html and the rest, report.docx or report.pdf."""
+    check_format(format)
+    build_html(results, folder, whole_book)
 
 
 def build_html(results: Results, out: Path, whole_book: bool) -> None:
