@@ -175,7 +175,8 @@ class _Problem:
 
     def __init__(self, groups: GroupFits, labels: Sequence[Any]) -> None:
         self.model, self.fixed = groups._model, groups._fixed
-        self.sample = groups._sample.take(np.concatenate([groups._rows[g] for g in labels]))
+        rows = np.concatenate([groups._rows[g] for g in labels])
+        self.sample = groups._sample.scaled(self.model).take(rows)
         ends = np.cumsum([0, *(len(groups._rows[g]) for g in labels)])
         self.parts = [slice(*pair) for pair in zip(ends, ends[1:], strict=False)]
         self.cells = [self.sample.take(part, rescale=False).cells() for part in self.parts]

@@ -92,6 +92,7 @@ def mean_length(params: Mapping[str, float], ages: ArrayLike, curve: str | None 
 
 
 def mean_and_sd(params: Mapping[str, float], ages: ArrayLike) -> tuple[Array, Array]:
-    """`mean_length`, and the SD of length from parameters with an `sd`, a `cv`, or both."""
+    """`mean_length`, and the SD of length from parameters with an `sd`, `cv` or `sd_log`."""
     mean = mean_length(params, ages)
-    return mean, params.get("sd", 0) + params.get("cv", 0) * mean
+    cv = params.get("cv", np.sqrt(np.expm1(params.get("sd_log", 0) ** 2)))
+    return mean, params.get("sd", 0) + cv * mean

@@ -43,7 +43,8 @@ def fit_growth(
     min_size, max_size : str or float, optional
         A column, or one number for all fish, in the unit of `length`. Blank or 0 is no limit.
     curve : {"von_bertalanffy", "sloped_von_bertalanffy", "gompertz", "logistic"}
-    variance : {"constant_sd", "constant_cv", "linear_sd"}
+    variance : {"constant_sd", "constant_cv", "linear_sd", "lognormal"}
+        With "lognormal", ln(length) is normal with SD `sd_log`, and the curve is still the mean.
     weights : str, optional
         A column of relative weights. Standard errors then come from the sandwich.
     cluster : str, optional
@@ -99,7 +100,8 @@ def fit_sample(
         )
     cells = sample.cells()
     _check_ages(model, cells, fixed)
-    best = maximise(model, cells, fixed)
+    scaled = sample.scaled(model)
+    best = maximise(model, scaled.cells(), fixed)
     theta = best.theta[0]
 
     plain = inverse(best.information)
@@ -107,7 +109,7 @@ def fit_sample(
         plain = np.full_like(plain, np.nan)
     cov, df, messages = plain, np.full(len(theta), np.inf), []
     if free.any() and (sample.weighted or sample.cluster is not None):
-        scores = sample.total_by_cluster(model.scores(theta, sample.fish)[free])
+        scores = sample.total_by_cluster(model.scores(theta, scaled.fish)[free])
         cov, df[free] = _sandwich(plain, scores)
         if sample.cluster is not None and scores.shape[1] < FEW_TRIPS:
             messages.append(
@@ -237,7 +239,7 @@ def _oddities(
                 kind="linf_beyond",
             )
         )
-    if far := len(find_outliers(model, theta, sample.fish)):
+    if far := len(find_outliers(model, theta, sample.scaled(model).fish)):
         messages.append(
             Notice(
                 f"Outliers: {far:,} fish, far from the curve, kept in the fit.",

@@ -20,16 +20,21 @@ BLOCK = 8192  # cells at a time: the work stays in the processor's cache at any 
 
 
 class Variance(NamedTuple):
-    """SD = the sum, over its parameters, of the parameter times mean length to a power (0 or 1)."""
+    """SD = the sum, over its parameters, of the parameter times mean length to a power (0 or 1).
+
+    If `logged`, it is ln(length) that is normal, and its cells and limits are logs too.
+    """
 
     label: str
     powers: dict[str, int]
+    logged: bool = False
 
 
 VARIANCES = {
     "constant_sd": Variance("constant SD", {"sd": 0}),
     "constant_cv": Variance("constant CV", {"cv": 1}),
     "linear_sd": Variance("SD linear in length", {"sd_intercept": 0, "sd_slope": 1}),
+    "lognormal": Variance("lognormal lengths", {"sd_log": 0}, logged=True),
 }
 
 
@@ -48,6 +53,11 @@ class Cells(NamedTuple):
 
     def blocks(self) -> Iterator["Cells"]:
         return (self.take(slice(i, i + BLOCK)) for i in range(0, len(self.age), BLOCK))
+
+
+def log_limit(limit: Array) -> Array:
+    """The log of each size limit. A minimum of -inf stays so."""
+    return np.log(limit, out=np.full(np.shape(limit), -np.inf), where=limit > 0)
 
 
 def log_between(a: Array, b: Array) -> Array:
@@ -103,7 +113,15 @@ class Model:
         """The population's mean and SD of length at each age."""
         mean = self.curve.mean(theta, age)
         intercept, slope = self.spread(theta)
+        if self.variance.logged:
+            return mean, mean * np.sqrt(np.expm1(intercept**2))
         return mean, intercept + slope * mean
+
+    def normal(self, theta: Array, mean: Array) -> tuple[Array, Array]:
+        """The centre and SD of the normal variable, length or its log, at each mean length."""
+        intercept, slope = self.spread(theta)
+        sd = intercept + slope * mean if slope else intercept
+        return np.log(mean) - sd * sd / 2 if self.variance.logged else mean, sd
 
     def evaluate(
         self, theta: Array, cells: Cells, expected: bool = False
@@ -129,25 +147,28 @@ class Model:
 
     def _terms(self, theta: Array, cells: Cells, expected: bool) -> tuple[float, Array, Array]:
         mean, jacobian, curvature = self.curve.derivatives(theta, cells.age)
-        intercept, slope = self.spread(theta)
-        sd = intercept + slope * mean if slope else np.float64(intercept)
-        log_p, (d0, d1, d2, d3) = truncation(mean, sd, cells.lower, cells.upper)
+        centre, sd = self.normal(theta, mean)
+        log_p, (d0, d1, d2, d3) = truncation(centre, sd, cells.lower, cells.upper)
 
-        # The mean of z and of z squared in each cell, where z = (length - mean) / sd.
-        z1 = (cells.mean - mean) / sd
+        # The mean of z and of z squared in each cell, where z = (length - centre) / sd.
+        z1 = (cells.mean - centre) / sd
         z2 = z1 * z1 + cells.squares / (cells.weight * sd * sd)
         llf = -cells.weight @ (0.5 * z2 + log_p + (np.log(sd) + LOG_ROOT_2PI))
         if expected:
             z1, z2 = d0, 1 + d1
 
-        # Derivatives by the mean (m) and the SD (s), as if the two were free.
+        # Derivatives by the centre (m) and the SD (s), as if the two were free.
         per_sd = cells.weight / sd
         per_var = per_sd / sd
         m, s = per_sd * (z1 - d0), per_sd * (z2 - 1 - d1)
         mm = per_var * (d0 * d0 - d1 - 1)
         ms = per_var * (d0 * (1 + d1) - d2 - 2 * z1)
         ss = per_var * (1 - 3 * z2 - d3 + d1 * (2 + d1))
-        if slope:  # the SD moves with the mean
+        if self.variance.logged:  # the centre is ln(mean) - sd^2 / 2, and dln(L) = dL / L
+            llf -= cells.weight @ cells.mean
+            s, ss, ms = s - sd * m, ss - m + sd * (sd * mm - 2 * ms), (ms - sd * mm) / mean
+            m, mm = m / mean, (mm - m) / (mean * mean)
+        elif slope := self.spread(theta)[1]:  # the SD moves with the mean
             m, mm, ms = m + slope * s, mm + slope * (2 * ms + slope * ss), ms + slope * ss
 
         # The chain rule, to the curve's parameters and then the variance's.

@@ -11,17 +11,15 @@ import pandas as pd
 from support import columns
 from support.display import Tabular
 from support.errors import FitError, check_choice, warn
-from support.growth.curves import CURVES
 from support.growth.fit import fit_sample, specify
-from support.growth.likelihood import VARIANCES
 from support.growth.result import GrowthFit
 from support.growth.sample import prepare
 
 
 def compare_models(
     fish: pd.DataFrame,
-    curves: Sequence[str] = tuple(CURVES),
-    variances: Sequence[str] = tuple(VARIANCES),
+    curves: Sequence[str] = ("von_bertalanffy", "sloped_von_bertalanffy", "gompertz", "logistic"),
+    variances: Sequence[str] = ("constant_sd", "constant_cv", "linear_sd"),
     fixed: Mapping[str, float] | None = None,
     **data: Any,
 ) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from support.growth.likelihood import Cells, Model, log_between
 
 def quantile_residuals(model: Model, theta: Array, fish: Cells) -> Array:
     """Each fish's rank among legal fish of its age, as a standard normal deviate."""
-    mean, sd = model.moments(theta, fish.age)
+    mean, sd = model.normal(theta, model.curve.mean(theta, fish.age))
     a, b = (fish.lower - mean) / sd, (fish.upper - mean) / sd
     # A fish recorded exactly at its limit is moved just inside, or its rank would be 0 or 1.
     inside = np.minimum(0.01, (b - a) / 4)
@@ -30,11 +30,11 @@ def find_outliers(model: Model, theta: Array, fish: Cells) -> Array:
     cutoff = outlier_cutoff(len(fish.age))
     far = []
     for block in fish.blocks():
-        mean, sd = model.moments(theta, block.age)
+        mean, sd = model.normal(theta, model.curve.mean(theta, block.age))
         far.append(np.abs(block.mean - mean) > (cutoff - 1) * sd)
     rows = np.flatnonzero(np.concatenate(far))
     suspects = fish.take(rows)
     residual = quantile_residuals(model, theta, suspects)
     # A fish that is close to its limit has an extreme rank too, but on the curve's side.
-    outward = np.sign(suspects.mean - model.curve.mean(theta, suspects.age))
+    outward = np.sign(suspects.mean - model.normal(theta, model.curve.mean(theta, suspects.age))[0])
     return rows[residual * outward > cutoff]

@@ -11,7 +11,7 @@ from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, InputError, Notice, check_choice, check_level, warn
 from support.growth import intervals
-from support.growth.likelihood import Model, truncation
+from support.growth.likelihood import Model, log_between, log_limit, truncation
 from support.growth.residuals import find_outliers, quantile_residuals
 from support.growth.sample import Sample, limit_values
 from support.growth.search import POSITIVE
@@ -31,7 +31,7 @@ class GrowthFit(Tabular):
     Attributes
     ----------
     params : Series
-        The estimates: linf, k, t0, any c, then sd, cv, or sd_intercept and sd_slope.
+        The estimates: linf, k, t0, any c, then sd, cv, sd_log, or sd_intercept and sd_slope.
     bse : Series
         Their standard errors; 0 for a fixed parameter.
     llf : float
@@ -86,6 +86,10 @@ class GrowthFit(Tabular):
     def _theta(self) -> Array:
         return self.params.to_numpy()
 
+    @property
+    def _scaled(self) -> Sample:
+        return self._sample.scaled(self._model)
+
     def cov_params(self) -> pd.DataFrame:
         """The covariance of the estimates."""
         return pd.DataFrame(self._cov, index=self.params.index, columns=self.params.index)
@@ -117,7 +121,7 @@ class GrowthFit(Tabular):
                 raise FitError(
                     "A fit that did not converge has no profile.", "Fix a parameter first."
                 )
-            setting = self._model, self._sample.cells(), self._theta, self.fixed
+            setting = self._model, self._scaled.cells(), self._theta, self.fixed
             for i in np.flatnonzero(reach):
                 name, drop = self._model.names[i], reach[i] ** 2 / self._plain_cov[i, i] / 2
                 limits[i] = [
@@ -134,7 +138,7 @@ class GrowthFit(Tabular):
         Each fish keeps its weight. A refit that does not converge stays in, at the best point
         found, because leaving it out would narrow the percentiles.
         """
-        setting = self._model, self._sample, self._theta, self.fixed
+        setting = self._model, self._scaled, self._theta, self.fixed
         rows, failed = intervals.bootstrap(*setting, replicates, seed, workers)
         if failed:
             warn(
@@ -160,22 +164,52 @@ class GrowthFit(Tabular):
         size = len(jacobian)
         variance = np.abs((jacobian * (self._cov[:size, :size] @ jacobian)).sum(axis=0))
         curve = stdtrit(self._df.min(), 1 - alpha / 2) * np.sqrt(variance)
-        fish = np.hypot(curve, ndtri(1 - alpha / 2) * sd)
         table = {"mean": mean, "sd": sd, "lower": mean - curve, "upper": mean + curve}
-        table |= {"fish_lower": mean - fish, "fish_upper": mean + fish}
+        logged, (centre, spread) = self._model.variance.logged, self._normal(age)
+        reach = np.hypot(curve / mean if logged else curve, ndtri(1 - alpha / 2) * spread)
+        with np.errstate(over="ignore"):
+            for name, limit in {"fish_lower": centre - reach, "fish_upper": centre + reach}.items():
+                table[name] = np.exp(limit) if logged else limit
         return pd.DataFrame(table, index=pd.Index(age, name="age"))
 
     def predict_landings(
         self, ages: ArrayLike, min_size: float | None = None, max_size: float | None = None
     ) -> Array:
         """Mean length of legal fish at each age: Diaz's equation 5, in closed form."""
+        (centre, sd), (lower, upper) = self._normal(ages), self._limits(min_size, max_size)
+        if not self._model.variance.logged:
+            return centre + sd * truncation(centre, sd, lower, upper)[1][0]
+        a, b = (lower - centre) / sd, (upper - centre) / sd
+        return self.predict(ages) * np.exp(log_between(a - sd, b - sd) - log_between(a, b))
+
+    def retention(
+        self, ages: ArrayLike, min_size: ArrayLike | None = None, max_size: ArrayLike | None = None
+    ) -> Array:
+        """The fitted share of the fish of each age that lie within the size limits.
+
+        Ages and limits broadcast together. A limit of 0 or NaN is no limit. Where the curve is
+        below zero and so gives no SD, a minimum size keeps no fish.
+        """
+        (centre, sd), (lower, upper) = self._normal(ages), self._limits(min_size, max_size)
+        with np.errstate(invalid="ignore"):
+            share = np.exp(log_between((lower - centre) / sd, (upper - centre) / sd))
+        return np.where(self.predict(ages) <= 0, np.where(sd > 0, share, np.isinf(lower)), share)
+
+    def _normal(self, ages: ArrayLike) -> tuple[Array, Array]:
+        """`Model.normal` at these ages, with an SD of NaN where the model gives none."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            centre, sd = self._model.normal(self._theta, self.predict(ages))
+        return centre, np.where((sd > 0) & np.isfinite(centre), sd, np.nan)
+
+    def _limits(
+        self, min_size: ArrayLike | None, max_size: ArrayLike | None
+    ) -> tuple[Array, Array]:
         lower = limit_values(min_size, -np.inf, "min_size")
         upper = limit_values(max_size, np.inf, "max_size")
         if (lower >= upper).any():
             raise InputError("min_size is not below max_size.", "Check the limits and their unit.")
-        mean, sd = self._model.moments(self._theta, np.asarray(ages, dtype=float))
-        sd = np.where(sd > 0, sd, np.nan)
-        return mean + sd * truncation(mean, sd, lower, upper)[1][0]
+        logged = self._model.variance.logged
+        return (log_limit(lower), log_limit(upper)) if logged else (lower, upper)
 
     def residuals(self) -> pd.DataFrame:
         """For each fish: `age`, `length`, `fitted`, `residual` and `quantile`.
@@ -187,12 +221,12 @@ class GrowthFit(Tabular):
         fitted = self.predict(fish.age)
         table = {"age": fish.age, "length": fish.mean, "fitted": fitted}
         table["residual"] = fish.mean - fitted
-        table["quantile"] = quantile_residuals(self._model, self._theta, fish)
+        table["quantile"] = quantile_residuals(self._model, self._theta, self._scaled.fish)
         return pd.DataFrame(table, index=self._sample.index)
 
     def outliers(self) -> pd.DataFrame:
         """The rows of `residuals` for fish too far from the curve to be chance. They stay in."""
-        return self.residuals().iloc[find_outliers(self._model, self._theta, self._sample.fish)]
+        return self.residuals().iloc[find_outliers(self._model, self._theta, self._scaled.fish)]
 
     def table(self, **interval: float | str) -> pd.DataFrame:
         """`estimate`, `se`, `lower`, `upper` and `note`. Takes `conf_int`'s arguments."""

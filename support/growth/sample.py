@@ -1,15 +1,16 @@
 """Check the fish for a growth fit, and reduce them to cells of one age and one pair of limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from support import columns
 from support.columns import SLACK, Array
 from support.errors import InputError
-from support.growth.likelihood import Cells
+from support.growth.likelihood import Cells, Model, log_limit
 
 Limit = str | float | None
 CHUNK = 65_536
@@ -37,6 +38,17 @@ class Sample:
         cluster = None if self.cluster is None else pd.factorize(self.cluster[rows])[0]
         return Sample(self.index[rows], fish, self.weighted, cluster, self.excluded.iloc[:0], rows)
 
+    def scaled(self, model: Model) -> "Sample":
+        """The same fish on the scale where the model is normal: as they are, or in logs."""
+        return self._logged if model.variance.logged else self
+
+    @cached_property
+    def _logged(self) -> "Sample":
+        limits = {"lower": log_limit(self.fish.lower), "upper": log_limit(self.fish.upper)}
+        logged = replace(self, fish=self.fish._replace(mean=np.log(self.fish.mean), **limits))
+        vars(logged)["_pools"] = self._pools
+        return logged
+
     @cached_property
     def _pools(self) -> tuple[Array, Array] | None:
         probe = self.fish.age[:: max(1, len(self) // 2000)]
@@ -46,10 +58,14 @@ class Sample:
 
     def cells(self, times: Array | None = None) -> Cells:
         """The fish pooled without loss, each counted `times` times (once by default)."""
-        fish = self.fish if times is None else self.fish._replace(weight=self.fish.weight * times)
-        if self._pools is None:
-            return fish if times is None else fish.take(np.flatnonzero(times))
-        return _pool(fish, *self._pools)
+        if times is None:
+            return self._cells
+        fish = self.fish._replace(weight=self.fish.weight * times)
+        return _pool(fish, *self._pools) if self._pools else fish.take(np.flatnonzero(times))
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return _pool(self.fish, *self._pools) if self._pools else self.fish
 
     def total_by_cluster(self, scores: Array) -> Array:
         """Add up the columns of `scores` by trip. Without trips, each fish stands alone."""
@@ -107,7 +123,7 @@ def coarsen(cells: Cells, bands: int = 160) -> Cells:
     return pooled._replace(age=np.bincount(code, cells.weight * cells.age)[used] / pooled.weight)
 
 
-def limit_values(limit: Array | float | None, absent: float, what: str) -> Array:
+def limit_values(limit: ArrayLike | None, absent: float, what: str) -> Array:
     """Size limits as floats, with `absent` (an infinity) for None, blank or 0."""
     values = np.asarray(np.nan if limit is None else limit, dtype=float)
     if (values < 0).any():

@@ -11,7 +11,7 @@ from support.growth.likelihood import Cells, Model
 from support.growth.sample import coarsen
 
 #: Searched on the log scale. That they stay positive is the only bound there is.
-POSITIVE = ("linf", "k", "sd", "cv")
+POSITIVE = ("linf", "k", "sd", "cv", "sd_log")
 #: At 0 these give a simpler model, which is fitted first.
 EXTRAS = ("c", "sd_slope")
 
@@ -56,7 +56,9 @@ def joint(
     return llf, gradient, information
 
 
-def climb(model: Model, groups: Sequence[Cells], theta: Array, slots: Array) -> Optimum:
+def climb(
+    model: Model, groups: Sequence[Cells], theta: Array, slots: Array, steps: int = MOST_STEPS
+) -> Optimum:
     """Newton's method from `theta`. Parameters with the same slot are held equal.
 
     A step is turned uphill where the surface is not concave, capped in size, and halved until
@@ -72,6 +74,7 @@ def climb(model: Model, groups: Sequence[Cells], theta: Array, slots: Array) -> 
     logged[slots[free & [name in POSITIVE for name in model.names]]] = True
     span = max(np.ptp(cells.age) for cells in groups) or 1.0
     length = max(cells.mean.max() for cells in groups)
+    length = np.exp(length) if model.variance.logged else length
     typical = {"t0": span, "c": length / span, "sd_intercept": length}
     values, unit = np.empty(len(gradient)), np.empty(len(gradient))
     unit[slots[free]] = np.broadcast_to([typical.get(n, 1.0) for n in model.names], slots.shape)[
@@ -82,7 +85,7 @@ def climb(model: Model, groups: Sequence[Cells], theta: Array, slots: Array) -> 
         new = np.where(logged, values * np.exp(step), values + unit * step)
         return np.where(free, new[slots], theta)
 
-    for _ in range(MOST_STEPS):
+    for _ in range(steps):
         values[slots[free]] = theta[free]
         scale = np.where(logged, values, unit)
         slope = gradient * scale
@@ -122,6 +125,9 @@ def _starts(
     """Least-squares points of a grid over k and t0: the best, then the best at other k."""
     unlimited = np.full(len(cells.age), np.inf)
     cells = coarsen(cells._replace(lower=-unlimited, upper=unlimited), bands=30)
+    if model.variance.logged:  # near enough to the mean and squares of the lengths themselves
+        size = np.exp(cells.mean + cells.squares / cells.weight / 2)
+        cells = cells._replace(mean=size, squares=cells.squares * size**2)
     k = np.array([fixed["k"]]) if "k" in fixed else RATES / (np.ptp(cells.age) or 1.0)
     k, onset = np.meshgrid(k, ONSETS, indexing="ij")
     t0 = np.full_like(k, fixed["t0"]) if "t0" in fixed else youngest - onset / k
@@ -133,7 +139,7 @@ def _starts(
         linf = np.full_like(k, fixed["linf"]) if "linf" in fixed else linf
         misfit = (target - linf[..., None] * g) ** 2 @ weight
     usable = (linf > 0) & np.isfinite(misfit)
-    if "cv" in model.names:  # an SD in proportion to length needs a positive length
+    if {"cv", "sd_log"} & {*model.names}:  # an SD in proportion to length needs a positive length
         usable &= model.curve.shape(k * (youngest - t0))[0] > 0
     misfit = np.where(usable, misfit, np.inf)
     ranked = np.argsort(misfit.min(axis=1))
@@ -144,7 +150,7 @@ def _starts(
             mean = np.abs(linf[i, j] * g[i, j]) + 1e-3 * cells.mean
             squares = cells.squares + weight * (cells.mean - mean) ** 2
             start["sd"] = start["sd_intercept"] = np.sqrt(squares.sum() / weight.sum())
-            start["cv"] = np.sqrt(squares.sum() / (weight @ mean**2))
+            start["cv"] = start["sd_log"] = np.sqrt(squares.sum() / (weight @ mean**2))
             yield np.array([[{**start, **fixed}[name] for name in model.names]])
 
 
@@ -152,27 +158,31 @@ def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
     """The best fit to one group of fish, found with no start values."""
     coarse, slots = coarsen(cells), slots_for(model, fixed)
     extras = [name for name in EXTRAS if name in model.names and name not in fixed]
-    found = []
+    found: list[tuple[Optimum, Array]] = []
     for start in _starts(model, coarse, cells.age.min(), fixed):
         theta = start
         if extras:
             theta = climb(model, [coarse], theta, slots_for(model, [*fixed, *extras])).theta
         best = climb(model, [coarse], theta, slots)
+        if best.llf > -np.inf:
+            found.append((best, start))
+        top = max((other.llf for other, _ in found), default=np.inf)
+        if _sharp(model, best, slots) or sum(other.llf > top - 0.01 for other, _ in found) > 2:
+            break
+    for best, start in sorted(found, key=lambda pair: -pair[0].llf - 1e-6 * pair[0].converged):
         if coarse is not cells:
-            best = climb(model, [cells], best.theta, slots)
+            best = climb(model, [cells], best.theta, slots, MOST_STEPS if best.converged else 10)
             if best.llf == -np.inf:  # the coarse fit left the very youngest fish with no SD
                 best = climb(model, [cells], start, slots)
         if best.llf > -np.inf:
-            found.append(best)
-        if _sharp(model, best, slots):
-            break
-    if not found:
-        raise FitError(
-            f"The {model.variance.label} model gives the youngest fish no positive SD, "
-            "so it cannot be fitted.",
-            "Use variance 'constant_sd', or fix t0 below the youngest age.",
-        )
-    return max(found, key=lambda best: best.llf + 1e-6 * best.converged)
+            return best
+    raise FitError(
+        f"With {model.variance.label}, "
+        "the curve gives the youngest fish no positive SD, so it cannot be fitted.",
+        "Hold t0 below the youngest age, or use",
+        kind="no_spread",
+        settings={"variance": "constant_sd"},
+    )
 
 
 def _sharp(model: Model, best: Optimum, slots: Array) -> bool:

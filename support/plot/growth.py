@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
@@ -23,9 +25,14 @@ def growth(
     unit: str = "mm",
     truth: Mapping[str, float] | None = None,
     *,
+    at_age: pd.DataFrame | None = None,
     ax: Ax = None,
 ) -> Figure:
-    """A fit's fish, outliers, curve and bands. Given several by name, the others add a curve."""
+    """A fit's fish, outliers, curve and bands. Given several by name, the others add a curve.
+
+    `at_age` has the columns age, hidden, model_lower and model_upper. It adds the range of the
+    mean over distributions, and the share of each age that size limits kept out of the sample.
+    """
     fits = {"Fitted curve": fits} if isinstance(fits, GrowthFit) else fits
     first = next(iter(fits.values()))
     fish, far = first.residuals(), first.outliers()
@@ -34,20 +41,11 @@ def growth(
     cloud(axes, fish["age"], fish["length"], "Fish")
     if len(far):
         axes.plot(far["age"], far["length"], "x", color="black", label="Outliers")
-    band = first.bands(ages)
-    axes.fill_between(
-        ages,
-        band["lower"],
-        band["upper"],
-        color=COLOURS[0],
-        alpha=0.3,
-        linewidth=0,
-        label="95% band of the mean",
-    )
-    for side in ("fish_lower", "fish_upper"):
-        axes.plot(
-            ages, band[side], color=COLOURS[0], linestyle=":", linewidth=1, label="95% of fish"
-        )
+    if not first.doubtful:  # its bands would mean nothing, and could fill the panel
+        band = first.bands(ages)
+        _shade(axes, band, COLOURS[0], 0.3, "95% band of the mean")
+        for side in ("fish_lower", "fish_upper"):
+            axes.plot(band[side], ":", color=COLOURS[0], linewidth=1, label="95% of fish")
     for i, (name, fit) in enumerate(fits.items()):
         axes.plot(ages, fit.predict(ages), label=_marked(name, fit), **style(i))
     if truth:
@@ -59,8 +57,34 @@ def growth(
             linestyle="-.",
             label="Truth",
         )
-    axes.set_ylim(min(0.0, float(first.predict(ages[0]))), 1.08 * fish["length"].max())
+    top = 1.08 * fish["length"].max()
+    axes.set_ylim(float(np.clip(first.predict(ages[0]), -0.2 * top, 0)), top)
+    if at_age is not None:
+        _unseen(axes, at_age.reset_index().query(f"{ages[0] // 1} <= age <= {ages[-1]}"))
     return finish([axes], AGE, f"Length ({unit})")
+
+
+def _shade(axes: Axes, band: pd.DataFrame, colour: str, alpha: float, label: str = "") -> None:
+    limits = band["lower"], band["upper"]
+    axes.fill_between(band.index, *limits, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
+def _unseen(axes: Axes, table: pd.DataFrame) -> None:
+    """A bar for the range over distributions at each age, and the share hidden along the top."""
+    ranged = table[table["model_upper"] > table["model_lower"]]
+    if len(ranged):
+        low, high = ranged["model_lower"], ranged["model_upper"]
+        look: dict[str, Any] = {"color": "black", "elinewidth": 1.2, "capsize": 3, "zorder": 3}
+        label = "Range over distributions"
+        axes.errorbar(
+            ranged["age"], (low + high) / 2, (high - low) / 2, fmt="none", label=label, **look
+        )
+    if len(hidden := table[table["hidden"] >= 0.005]):
+        hidden = hidden.iloc[:: int(np.ptp(axes.get_xlim()) // 18) + 1]  # as many as have room
+        above = axes.secondary_xaxis("top")
+        above.set_xticks(hidden["age"], [f"{share:.0%}" for share in hidden["hidden"]], fontsize=8)
+        above.set_xlabel("Share of each age hidden by size limits", loc="left", fontsize=8.5)
+        above.spines["top"].set_visible(False)
 
 
 @themed
@@ -73,14 +97,7 @@ def groups(fits: GroupFits | Mapping[Any, GrowthFit], unit: str = "mm", *, ax: A
         band = fit.bands(np.linspace(age.min(), age.max(), 100))
         axes.plot(band["mean"], label=_marked(name, fit), markevery=12, **style(i, len(fits) > 4))
         if not fit.doubtful:
-            axes.fill_between(
-                band.index,
-                band["lower"],
-                band["upper"],
-                color=style(i)["color"],
-                alpha=0.15,
-                linewidth=0,
-            )
+            _shade(axes, band, style(i)["color"], 0.15)
     return finish([axes], AGE, f"Mean length ({unit})")
 
 

@@ -15,8 +15,10 @@ Params = Mapping[str, float]
 
 
 def lengths(params: Params, age: Array, deviate: Array) -> Array:
-    """Lengths that lie `deviate` SDs from the curve, which has an `sd`, a `cv`, or both."""
+    """Lengths that lie `deviate` SDs from the curve, which has an `sd`, `cv` or `sd_log`."""
     mean, sd = mean_and_sd(params, age)
+    if sd_log := params.get("sd_log"):
+        return mean * np.exp(sd_log * (deviate - sd_log / 2))
     return mean + sd * deviate
 
 

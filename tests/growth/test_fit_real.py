@@ -58,6 +58,24 @@ def test_black_sea_bass(real):
     )
 
 
+def test_lognormal_lengths(real):
+    # The sea bass SEs are from R's optimHess on the log scale. On this ridge a numerical Hessian
+    # varies with its step: EXPECTED.md's 26.93 and 16.82 for linf are 1.9% and 1.1% from these.
+    bass = real("black_sea_bass").rename(columns={"Age": "age", "TL": "length"})
+    params, se = [686.081, 0.0836721, -2.41826, 0.139415], [26.44, 0.005050, 0.06276, 0.0005402]
+    check(fit := fit_growth(bass, variance="lognormal"), 33297, params, se=se)
+    assert fit.llf == pytest.approx(-165143.4, abs=0.05)
+    params, se = [485.154, 0.184717, -0.930911, 0.145215], [17.00, 0.01702, 0.1776, 0.00154]
+    fit = fit_growth(bass.query("length >= 254"), min_size=254, variance="lognormal")
+    check(fit, 14511, params, se=se)
+    assert fit.llf == pytest.approx(-68831.0, abs=0.05)
+
+    lane = real("lane_snapper").rename(columns={"final_age": "age", "fork_length_mm": "length"})
+    lane["limit"] = np.where(lane["fishery"].isin(["REC", "CM"]), 203.2, np.nan)
+    params, se = [361.692, 0.432228, -0.666589, 0.165657], [4.007, 0.02284, 0.06863, 0.003975]
+    check(fit_growth(lane, min_size="limit", variance="lognormal"), 969, params, -5077.782, se)
+
+
 def test_small_samples(real):
     males = real("croaker").query("sex == 'M'")
     check(fit_growth(males, length="tl"), 114, [366.415, 0.314798, -1.71423, 32.9771], -560.282)

@@ -9,7 +9,7 @@ from support.growth.likelihood import VARIANCES
 from support.growth.sample import prepare
 
 VALUES = {"linf": 850, "k": 0.25, "t0": -0.3, "c": 3, "sd": 70, "cv": 0.13}
-VALUES |= {"sd_intercept": 40, "sd_slope": 0.05}
+VALUES |= {"sd_intercept": 40, "sd_slope": 0.05, "sd_log": 0.14}
 FORMULAS = {
     "von_bertalanffy": lambda t, u: 850 * (1 - np.exp(-u)),
     "sloped_von_bertalanffy": lambda t, u: (850 + 3 * t) * (1 - np.exp(-u)),
@@ -24,23 +24,29 @@ def case(request, fish):
     fish["weight"] = np.resize([1, 2, 3, 4, 5], len(fish))
     model, _ = specify(*request.param, None)
     sample = prepare(fish, min_size="min_size", max_size="top", weights="weight")
-    return *request.param, model, np.array([VALUES[n] for n in model.names], float), sample
+    theta = np.array([VALUES[n] for n in model.names], float)
+    return *request.param, model, theta, sample
 
 
 def test_pooled_likelihood_is_scipys_truncated_normal(case):
     curve, variance, model, theta, sample = case
     fish = sample.fish
     mean = FORMULAS[curve](fish.age, 0.25 * (fish.age + 0.3))
-    sd = {"constant_sd": 70, "constant_cv": 0.13 * mean, "linear_sd": 40 + 0.05 * mean}[variance]
-    each = stats.truncnorm.logpdf(
-        fish.mean, (fish.lower - mean) / sd, (fish.upper - mean) / sd, mean, sd
-    )
-    assert len(sample.cells().age) < len(sample) / 10
-    assert model.evaluate(theta, sample.cells())[0] == pytest.approx(fish.weight @ each, rel=1e-10)
+    law = {
+        "constant_sd": stats.norm(mean, 70),
+        "constant_cv": stats.norm(mean, 0.13 * mean),
+        "linear_sd": stats.norm(mean, 40 + 0.05 * mean),
+        "lognormal": stats.lognorm(0.14, scale=mean * np.exp(-(0.14**2) / 2)),
+    }[variance]
+    each = law.logpdf(fish.mean) - np.log(law.sf(fish.lower) - law.sf(fish.upper))
+    cells = sample.scaled(model).cells()
+    assert len(cells.age) < len(sample) / 10
+    assert model.evaluate(theta, cells)[0] == pytest.approx(fish.weight @ each, rel=1e-10)
 
 
 def test_derivatives_match_finite_differences(case):
     *_, model, theta, sample = case
+    sample = sample.scaled(model)
     cells, step = sample.cells(), 1e-7 * np.abs(theta)
     _, gradient, information = model.evaluate(theta, cells)
     slope = approx_fprime(theta, lambda x: model.evaluate(x, cells)[0], step)
