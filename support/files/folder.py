@@ -1,121 +1,213 @@
-"""Replace an output folder's contents whole, touching only files that agebook wrote."""
+"""Replace an output folder's contents whole, touching only files that agebook wrote.
+
+Output is written to `new`, in a work folder beside its target, so that the swap is only renames.
+The earlier files go to `old` and the new ones take their place. Renaming `final` over the manifest
+ends the swap. While `final` is in the work folder, `_clear` can undo every step before it.
+"""
 
 import hashlib
 import json
 import os
+import re
 import shutil
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
 
 from support.errors import InputError, listed
 
 MANIFEST = ".agebook.json"
+LOCK = ".agebook.lock"
+WORK = ".agebook-underway"
+_ANY_WORK = re.compile(r"\.agebook-\w{8}")  # the first release ended the name at random
+
+
+class Manifest(NamedTuple):
+    """What a folder holds."""
+
+    kind: str
+    files: dict[str, list[str]]  # the checksums of each
+    parts: dict[str, str]  # of each file that is not in the main part, ""
+    latest: str = ""  # the part that was written last
+
+    def names(self, part: str) -> list[str]:
+        return [name for name in self.files if self.parts.get(name, "") == part]
 
 
 @contextmanager
-def replacing(out: Path, kind: str) -> Iterator[Path]:
+def replacing(
+    out: Path, kind: str, part: str = "", say: Callable[[str], object] = str
+) -> Iterator[Path]:
     """An empty folder to write into. If the block succeeds, its files replace the last output.
 
     A manifest in `out` records the checksum of each file written. Any other file, or one edited
     since, is never overwritten or deleted. A folder holds one `kind` of output, which keeps the
-    row-level lists of "tables" out of a "report".
+    row-level lists of "tables" out of a "report". Each `part` of it is replaced on its own.
+    An exception gains a note of whether the output changed.
     """
-    if any(path.exists() and not path.is_dir() for path in [out, *out.parents]):
+    root = out.resolve()
+    with _locked(out):
+        for left in filter(_is_work, list(root.iterdir())):
+            if _clear(left):
+                say(f"The last run in {out} was cut short. The output before it has been put back.")
+        before, work = _manifest_in(out, kind), root / WORK
+        try:
+            try:
+                (work / "new").mkdir(parents=True)
+                yield work / "new"
+                others = _swap(work, out, before, part)
+            finally:
+                _clear(work)
+        except BaseException as error:
+            if (work / "final").exists():
+                error.add_note(f"{out} may be incomplete. The next run will mend it.")
+            elif _manifest_in(out, kind) != before:
+                error.add_note(f"The new output is complete, in {out}.")
+            elif before.files:
+                error.add_note("Earlier output is unchanged.")
+            raise
+    if others:
+        say(f"{out} also holds files from an earlier run, not refreshed: {listed(others, 3)}.")
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """Make the folder, and hold it against other runs. If it stays empty, take it away again."""
+    places = [out, *out.parents]
+    if any(os.path.lexists(path) and not path.is_dir() for path in places):
         raise InputError(
             f"{out} cannot be a folder, because a file is in the way.", "Choose another --out."
         )
-    _read_manifest(out, kind)
-    with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
-        yield Path(scratch)
-        _swap(Path(scratch), out, kind)
+    made = [path for path in places if not os.path.lexists(path)]
+    lock = FileLock(out / LOCK, timeout=0.2)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another run of agebook is writing to {out}.",
+            "Wait for it to end, or choose another --out.",
+            kind="folder_busy",
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{out} cannot be written ({error.strerror}).",
+            "Choose another --out.",
+            kind="folder_unwritable",
+        ) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows refuses, and removes the file on release
+            (out / LOCK).unlink()
+        lock.release()
+        _remove_empty(made)
 
 
 def _checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def _read_manifest(out: Path, kind: str) -> dict[str, list[str]]:
-    if not os.path.lexists(out / MANIFEST):
-        return {}
+def _names(folder: Path) -> list[str]:
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def _read(path: Path) -> Manifest | None:
+    """A manifest, unless it is missing or damaged."""
     try:
-        manifest = json.loads((out / MANIFEST).read_bytes())
-        held, files = (
-            manifest["kind"],
-            {name: list(sums) for name, sums in manifest["files"].items()},
-        )
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{out / MANIFEST} is damaged.", "Choose another --out.") from None
-    if held != kind:
+        read = json.loads(path.read_bytes())
+        files = {name: list(sums) for name, sums in read["files"].items()}
+        return Manifest(read["kind"], files, dict(read.get("parts", {})), read.get("latest", ""))
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def _manifest_in(out: Path, kind: str) -> Manifest:
+    if not os.path.lexists(out / MANIFEST):
+        return Manifest(kind, {}, {})
+    if (manifest := _read(out / MANIFEST)) is None:
+        raise InputError(f"{out / MANIFEST} is damaged.", "Choose another --out.")
+    if manifest.kind != kind:
         raise InputError(
-            f"{out} holds agebook's {held}.",
-            f"Choose another --out for the {kind}: "
-            "row-level lists must stay out of a folder that may be published.",
+            f"{out} holds agebook's {manifest.kind}.",
+            f"Choose another --out for the {kind}. A folder holds one kind of output, "
+            "so that row-level lists stay out of one that may be published.",
         )
-    return files
+    return manifest
 
 
-def _swap(new: Path, out: Path, kind: str) -> None:
-    earlier, root = _read_manifest(out, kind), out.resolve()
+def _direct(root: Path, name: str) -> bool:
+    """Does this name lie inside the folder, through no link?"""
+    return (root / name).resolve() == root / name and (root / name).is_relative_to(root)
 
-    def direct(name: str) -> bool:
-        """Does this name lie inside the folder, through no link?"""
-        return (root / name).resolve() == root / name and (root / name).is_relative_to(root)
 
-    ours = [
-        n
-        for n, sums in earlier.items()
-        if direct(n) and (root / n).is_file() and _checksum(root / n) in sums
-    ]
-    files = {
-        p.relative_to(new).as_posix(): [_checksum(p)] for p in sorted(new.rglob("*")) if p.is_file()
-    }
-    blocked = [
-        name
-        for name in sorted(files.keys() - set(ours))
-        if os.path.lexists(root / name)
-        or not direct(name)
-        or any(p.is_file() for p in (root / name).parents)
-    ]
-    if blocked:
+def _unedited(root: Path, name: str, sums: list[str]) -> bool:
+    return _direct(root, name) and (root / name).is_file() and _checksum(root / name) in sums
+
+
+def _vacant(root: Path, name: str) -> bool:
+    taken = os.path.lexists(root / name) or any(p.is_file() for p in (root / name).parents)
+    return _direct(root, name) and not taken
+
+
+def _move(name: str, source: Path, target: Path) -> None:
+    (target / name).parent.mkdir(parents=True, exist_ok=True)
+    os.replace(source / name, target / name)
+
+
+def _remove_empty(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _swap(work: Path, out: Path, earlier: Manifest, part: str) -> list[str]:
+    """Put the new files in place. Returns the outermost files of other parts, which stay."""
+    root, new = work.parent, work / "new"
+    files = {name: [_checksum(new / name)] for name in _names(new)}
+    ours = {name: sums for name, sums in earlier.files.items() if _unedited(root, name, sums)}
+    if blocked := [name for name in files if name not in ours and not _vacant(root, name)]:
         raise InputError(
             f"{out} has files that agebook did not write, or that were edited since: "
-            f"{listed(blocked)}. Nothing was changed.",
+            f"{listed(blocked)}.",
             "Move them, or choose another --out.",
         )
-
-    root.mkdir(parents=True, exist_ok=True)
-    # Copy beside the target first, so that the swap itself is only renames, which can be undone.
-    with tempfile.TemporaryDirectory(prefix=".agebook-", dir=root) as beside:
-        staged, old = Path(beside, "new"), Path(beside, "old")
-        shutil.copytree(new, staged)
-        # Until the swap ends, either version of a file counts as ours.
-        either = {name: earlier.get(name, []) + files.get(name, []) for name in [*ours, *files]}
-        for name, listing in (("either", either), ("final", files)):
-            Path(beside, name).write_text(json.dumps({"kind": kind, "files": listing}, indent=0))
-        moves = [(root / MANIFEST, old / MANIFEST)] if (root / MANIFEST).exists() else []
-        moves += [(Path(beside, "either"), root / MANIFEST)]
-        moves += [(root / name, old / name) for name in ours]
-        moves += [(staged / name, root / name) for name in files]
-        _move_all(moves)
-        os.replace(Path(beside, "final"), root / MANIFEST)
-    for name in set(ours) - set(files):
-        for parent in list(Path(name).parents)[:-1]:
-            with suppress(OSError):  # not empty
-                (root / parent).rmdir()
+    replaced = {*files, *earlier.names(part)}
+    kept = {name: sums for name, sums in ours.items() if name not in replaced}
+    parts = {name: earlier.parts.get(name, "") for name in kept} | dict.fromkeys(files, part)
+    final = Manifest(earlier.kind, kept | files, {n: p for n, p in parts.items() if p}, part)
+    (work / "final").write_text(json.dumps(final._asdict(), indent=0))
+    for name in sorted(ours.keys() - kept):
+        _move(name, root, work / "old")
+    for name in files:
+        _move(name, new, root)
+    os.replace(work / "final", root / MANIFEST)
+    return sorted(name for name in kept if "/" not in name)
 
 
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make every move, or on any failure or interruption, none."""
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            os.replace(source, target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                os.replace(target, source)
-        raise
+def _is_work(path: Path) -> bool:
+    if not _ANY_WORK.fullmatch(path.name) or path.is_symlink() or not path.is_dir():
+        return False
+    return set(os.listdir(path)) <= {"new", "old", "either", "final"}
+
+
+def _clear(work: Path) -> bool:
+    """Remove a work folder, and say if its swap had to be undone. It may be cut short, too."""
+    root, new, old = work.parent, work / "new", work / "old"
+    taken, final = _names(old), _read(work / "final")
+    placed = [name for name in final.names(final.latest) if _direct(root, name)] if final else []
+    if final:
+        for name in placed:
+            if not (new / name).exists() and _unedited(root, name, final.files[name]):
+                _move(name, root, new)
+        for name in taken:
+            if _vacant(root, name):
+                _move(name, old, root)
+    _remove_empty(root / folder for name in taken + placed for folder in Path(name).parents[:-1])
+    (work / "final").unlink(missing_ok=True)
+    if work.exists():
+        shutil.rmtree(work)
+    return final is not None
