@@ -1,25 +1,23 @@
-"""The `agebook` command."""
+"""The `agebook` command. Each subcommand imports what it needs, so that the others start fast."""
 
 import argparse
+import errno
 import io
+import os
 import re
+import shutil
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from support import published
 from support.errors import InputError
-from support.files.folder import replacing
-from support.files.write import csv_text, write_tables
-from support.report.build import build_html
-from support.report.notebooks import BuildError
-from support.reproduce import ledger
-from support.study import Results, run_study
-from support.study.describe import describe
-from support.study.new import write_study
+
+if TYPE_CHECKING:
+    from support.study import Results
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -52,7 +50,10 @@ def _parser() -> argparse.ArgumentParser:
     out(tables, "tables, beside the study")
     build = command(_build)
     build.add_argument("study", nargs="?", **study)
-    out(build, "report, beside the study; for the book, _build/html")
+    build.add_argument(
+        "--format", choices=["html", "docx", "pdf"], default="html", help="default: html"
+    )
+    out(build, "report, beside the study; for the book, _build/FORMAT")
     out(command(_reproduce), "_build/reproduction")
     return parser
 
@@ -63,26 +64,65 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks a letter must not stop us
-    # Being told to stop unwinds like Ctrl-C, so that earlier output is put back.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return args.run(args)
-    except (InputError, OSError) as error:
-        _say(f"agebook: {error}", sys.stderr)
-        return 2
-    except BuildError as error:
-        _say(f"agebook: {error}", sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        _say("agebook: interrupted. Earlier output is unchanged.", sys.stderr)
-        return 130
+        with _stopping_cleanly():
+            return args.run(args)
+    except InputError as error:
+        return _failed(2, str(error), error)
+    except OSError as error:
+        return _failed(2, _in_words(error), error)
+    except KeyboardInterrupt as error:
+        return _failed(130, "interrupted.", error)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """Being told to stop, or losing the terminal, unwinds like Ctrl-C and puts output back."""
+
+    def stop(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # a closing terminal sends its signal twice
+        raise KeyboardInterrupt
+
+    numbers = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
+    heeded = [n for n in numbers if signal.getsignal(n) != signal.SIG_IGN]  # nohup ignores one
+    previous = {number: signal.signal(number, stop) for number in heeded}
+    try:
+        yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _failed(status: int, text: str, error: BaseException) -> int:
+    """Say what went wrong, and what became of the output."""
+    _say(" ".join(["agebook:", text, *getattr(error, "__notes__", [])]), sys.stderr)
+    return status
+
+
+def _in_words(error: OSError) -> str:
+    number = error.errno
+    if isinstance(error, shutil.Error) and isinstance(error.args[0], list):
+        error = OSError(error.args[0][0][-1])  # a failed copy keeps only the text of each error
+        number = int(found[1]) if (found := re.match(r"\[Errno (\d+)", str(error))) else None
+    if number in (errno.ENOSPC, errno.EDQUOT):
+        return (
+            f"The disk is full ({os.strerror(number)}). "
+            "Free some space for the output and for temporary files, or choose another --out."
+        )
+    return f"{error.filename}: {error.strerror}." if error.filename else f"{error}."
 
 
 def _say(text: str, stream: TextIO | None = None) -> None:
     """Print, without any control characters that came from a user's file."""
-    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "", text), file=stream, flush=True)
+    stream = stream or sys.stdout
+    try:
+        print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "", text), file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EIO, errno.EINVAL):
+            raise
+        # The reader has gone, as `head` does. The files are still wanted.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _progress(step: str) -> None:
@@ -94,7 +134,16 @@ def _beside(study: Path, name: str) -> Path:
     return (study if study.is_dir() else study.parent) / name
 
 
-def _run(study: Path) -> Results:
+def _writing(out: Path, kind: str, part: str = "") -> AbstractContextManager[Path]:
+    from support.files.folder import replacing
+
+    return replacing(out, kind, part, lambda text: _say(text, sys.stderr))
+
+
+def _run(study: Path) -> "Results":
+    from support.study import run_study
+    from support.study.describe import describe
+
     results = run_study(study, _progress)
     _say("\n".join(describe(results)))
     return results
@@ -102,6 +151,8 @@ def _run(study: Path) -> Results:
 
 def _new(args: argparse.Namespace) -> int:
     """Write a commented study.yml for a file of aged fish."""
+    from support.study.new import write_study
+
     path, choices = write_study(args.folder, args.ages, args.sheet)
     _say(f"Wrote {path}. Open it and check each guess.")
     for choice in choices:
@@ -118,8 +169,10 @@ def _check(args: argparse.Namespace) -> int:
 
 def _tables(args: argparse.Namespace) -> int:
     """Write a study's tables as CSV and as one workbook, with its row-level lists."""
+    from support.files.write import write_tables
+
     out = args.out or _beside(args.study, "tables")
-    with replacing(out, "tables") as folder:
+    with _writing(out, "tables") as folder:
         results = _run(args.study)
         write_tables(results.tables | results.row_lists, folder)
     _say(f"Wrote the tables to {out}")
@@ -127,20 +180,35 @@ def _tables(args: argparse.Namespace) -> int:
 
 
 def _build(args: argparse.Namespace) -> int:
-    """Build a study's HTML report or, with no study, the whole book."""
-    out = args.out or (_beside(args.study, "report") if args.study else Path("_build/html"))
-    with replacing(out, "report") as folder:
-        results = _run(args.study) if args.study else run_study(published.EXAMPLE_STUDY, _progress)
-        _say("Building the pages ...", sys.stderr)
-        build_html(results, folder, whole_book=not args.study)
-    _say(f"Open {out / 'index.html'}")
+    """Build a study's report or working paper or, with no study, the whole book."""
+    from support.published import EXAMPLE_STUDY
+    from support.report.build import build, check_format
+    from support.report.notebooks import BuildError
+    from support.study import run_study
+
+    check_format(args.format)
+    out = args.out or (_beside(args.study, "report") if args.study else Path("_build", args.format))
+    part, first = (
+        ("", "index.html") if args.format == "html" else (args.format, f"report.{args.format}")
+    )
+    try:
+        with _writing(out, "report", part) as folder:
+            results = _run(args.study) if args.study else run_study(EXAMPLE_STUDY, _progress)
+            _say("Building the pages ...", sys.stderr)
+            build(results, folder, args.format, whole_book=not args.study)
+    except BuildError as error:
+        return _failed(1, str(error), error)
+    _say(f"Open {out / first}")
     return 0
 
 
 def _reproduce(args: argparse.Namespace) -> int:
     """Recompute the papers' numbers, and write them beside the published ones."""
+    from support.files.write import csv_text
+    from support.reproduce import ledger
+
     out = args.out or Path("_build/reproduction")
-    with replacing(out, "ledger") as folder:
+    with _writing(out, "ledger") as folder:
         table = ledger.recompute()
         (folder / "reproduction.csv").write_bytes(csv_text(table).encode())
     _say(f"{ledger.counts(table).to_string()}\nWrote {out / 'reproduction.csv'}")

@@ -1,3 +1,11 @@
+import errno
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,7 +19,7 @@ def test_tables_are_written_twice_alike(agebook, study, tmp_path):
     assert (tmp_path / "one" / "excluded.csv").read_text() == "file,row,reason\n"
     growth = pd.read_csv(tmp_path / "one" / "growth.csv")
     assert list(growth) == ["parameter", "estimate", "se", "lower", "upper"]
-    sheets = pd.read_excel(tmp_path / "one" / "tables.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "one" / "tables.xlsx", sheet_name=None, engine="openpyxl")
     assert set(sheets) == {file.stem for file in files}
     pd.testing.assert_frame_equal(sheets["growth"], growth)
 
@@ -49,3 +57,55 @@ def test_formulas_stay_text_in_the_csvs_and_the_workbook(agebook, study, stock, 
     book = openpyxl.load_workbook(tmp_path / "tables" / "tables.xlsx")
     assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
     assert "=1+1" in [cell.value for cell in book["mortality"]["A"]]
+
+
+def test_tables_are_written_though_nobody_reads_what_is_printed(study, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "support", "tables", study()]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert (tmp_path / "tables" / "growth.csv").exists()
+
+
+def test_a_folder_that_cannot_be_written_is_found_before_the_run(agebook, study, monkeypatch):
+    def refuse(path, *_, **__):
+        raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    path = study()
+    monkeypatch.setattr(Path, "mkdir", refuse)  # permissions alone would not stop root
+    status, printed, errors = agebook("tables", path)
+    assert (status, printed) == (2, "") and "cannot be written (Permission denied)" in errors
+
+
+FULL = OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+@pytest.mark.parametrize("error", [FULL, shutil.Error([("a", "b", str(FULL))] * 2)])
+def test_a_full_disk_is_named(agebook, study, monkeypatch, error):
+    def fill(*_):
+        raise error
+
+    monkeypatch.setattr("support.files.write.write_tables", fill)
+    status, _, errors = agebook("tables", study())
+    assert status == 2 and "The disk is full" in errors and "[" not in errors
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="Windows has no such signal")
+def test_losing_the_terminal_in_the_swap_puts_the_tables_back(agebook, study, monkeypatch):
+    def hang_up(source, target, move=os.replace):
+        move(source, target)
+        signal.raise_signal(signal.SIGHUP)
+
+    out = study().parent / "tables"
+    agebook("tables", study())
+    before = {path.name: path.read_bytes() for path in out.iterdir()}
+    monkeypatch.setattr(os, "replace", hang_up)
+    previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    status, _, errors = agebook("tables", study("seed: 1"))
+    assert status == 130 and "Earlier output is unchanged" in errors
+    assert {path.name: path.read_bytes() for path in out.iterdir()} == before
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # as under nohup
+    assert agebook("tables", study("seed: 1"))[0] == 0
+    signal.signal(signal.SIGHUP, previous)
