@@ -219,8 +219,7 @@ def _read(
     required: Iterable[str],
     by_date: bool,
 ) -> Table:
-    if by_date or "year" in kinds or "date" in source.mapped:
-        kinds = {**kinds, "date": "date", "year": YEAR}
+    kinds = {**kinds, "date": "date", "year": YEAR}
     table = read_table(source, folder, kinds, required)
     for name in source.mapped:
         hint = difflib.get_close_matches(name, [*_KINDS, "date"], 1, 0.7)

@@ -11,13 +11,16 @@ from pydantic import ValidationError, create_model
 
 from support.capacity import check_size
 from support.errors import InputError, about, listed, nearest
+from support.export import settings as export
 from support.files.sheets import decode, read_bytes
 from support.files.source import Section
+from support.study import paper
 from support.study.privacy import FILES
 from support.study.schema import Study
 from support.study.topics import TOPICS
 
 _SECTIONS: dict[str, Any] = {topic.key: topic.section for topic in TOPICS}
+_SECTIONS |= {"export": export.SECTION, "paper": paper.SECTION}
 #: The shared keys, and a section for each topic.
 WholeStudy = create_model("WholeStudy", __base__=Study, __module__=__name__, **_SECTIONS)
 

@@ -46,7 +46,7 @@ def publishable(written: dict[str, Any], hidden: set[str]) -> str:
             return [redact(item, name, parent) for item in value]
         if isinstance(value, dict):
             return {key: redact(item, key, name) for key, item in value.items()}
-        is_path = value and name in FILES and parent != "columns"
+        is_path = value and name in (*FILES, "template", "sections") and parent != "columns"
         return PureWindowsPath(value).name if is_path else value  # it knows both kinds of slash
 
     plain = redact(written, "", "")
