@@ -1,6 +1,6 @@
 """What sampling by trip costs in precision (Chih 2012)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -11,32 +11,47 @@ import pandas as pd
 from support import columns
 from support.columns import Array, Names
 from support.errors import InputError, listed, warn
-from support.replicates import run_replicates
+from support.replicates import Streams, run_batches
+
+FEW_TRIPS = 10
+
+
+class _Group(NamedTuple):
+    labels: dict[str, Any]
+    length: Array
+    trip: Array  # numbered from 0
+    rows: Array  # the position of each fish in the frame
 
 
 def _groups(
     fish: pd.DataFrame, length: str, cluster: str, by: Names, min_trip_size: int
-) -> Iterator[tuple[dict[str, Any], Array, Array, Array]]:
-    """For each group: its labels, its lengths, their trips numbered from 0, and the trips' ids."""
+) -> Iterator[_Group]:
     size = columns.numbers(columns.column(fish, length))
     codes, strata = columns.strata(fish, by)
     faults = columns.length_faults(size)
     faults |= {f"no {name}": strata[name].isna().to_numpy()[codes] for name in strata}
-    keep, _ = columns.screen(fish.index, faults)
-    ids = columns.column(fish, cluster)[keep]
-    data = pd.DataFrame(
-        {"group": codes[keep], "trip": columns.cluster_codes(ids), "length": size[keep]}
-    )
+    rows = np.flatnonzero(columns.screen(fish.index, faults)[0])
+    trip = columns.cluster_codes(columns.column(fish, cluster).iloc[rows])
     if min_trip_size > 1:
-        small = data.groupby(["group", "trip"])["length"].transform("size") < min_trip_size
+        within = pd.factorize(trip * len(strata) + codes[rows])[0]
+        small = np.bincount(within)[within] < min_trip_size
         reason = f"on a trip of fewer than {min_trip_size} fish"
-        data = data[columns.screen(data.index, {reason: small.to_numpy()})[0]]
-    if data.empty:
-        raise InputError("No fish are left.", "Check the length column, or lower min_trip_size.")
-    for code, part in data.groupby("group"):
-        labels = columns.stratum_labels(strata, code)
-        named = ids.iloc[part["trip"].drop_duplicates().index].to_numpy()
-        yield labels, part["length"].to_numpy(), pd.factorize(part["trip"])[0], named
+        keep = columns.screen(fish.index[rows], {reason: small})[0]
+        rows, trip = rows[keep], trip[keep]
+    if not len(rows):
+        raise InputError(
+            "No fish are left.", "Check the length column, or lower min_trip_size.", kind="no_fish"
+        )
+    order = np.argsort(codes[rows].astype(np.int16), kind="stable")
+    for code, part in enumerate(np.split(order, np.cumsum(np.bincount(codes[rows])))):
+        if len(part):
+            labels = columns.stratum_labels(strata, code)
+            yield _Group(labels, size[rows[part]], pd.factorize(trip[part])[0], rows[part])
+
+
+def paper_design_effect(m: Any, rho: Any) -> Any:
+    """Chih's design effect for trips of `m` fish with a within-trip correlation `rho`."""
+    return 1 + (m - 1) * rho
 
 
 def design_effect(
@@ -63,6 +78,7 @@ def design_effect(
         A row a group, indexed by `by`: `n`, `trips`, `mean`, its design-based `se`, the design
         effect `deff`, `effective_n` = n / deff, Chih's within-trip correlation `rho`, and
         `deff_paper` = 1 + (m - 1) rho, which is right only when trips are of similar size.
+        What the data cannot show, as with one trip or lengths that are all alike, is blank.
 
     Notes
     -----
@@ -74,30 +90,44 @@ def design_effect(
     >>> design_effect(fish)[["rho", "deff_paper"]].values.tolist()
     [[1.0, 2.0]]
     """
-    rows, lone = [], []
+    rows, few = [], {}
     for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
         counts = np.bincount(trip)
-        n, trips, mean = len(size), len(counts), size.mean()
-        means, m = np.bincount(trip, size) / counts, n / trips
+        n, trips, m = len(size), len(counts), len(size) / len(counts)
+        off = _deviations(size)
+        means = np.bincount(trip, off) / counts
         with np.errstate(invalid="ignore", divide="ignore"):
             spare = np.float64(trips - 1 if trips > 1 else np.nan)
-            variance = trips / spare * ((counts * (means - mean)) ** 2).sum() / n**2
-            deff = variance * n * (n - 1) / ((size - mean) ** 2).sum()
-            within = ((size - means[trip]) ** 2).sum() / (n - trips)
-            between = ((means - mean) ** 2).sum() / spare
+            variance = trips / spare * ((counts * means) ** 2).sum() / n**2
+            deff = variance * n * (n - 1) / (off @ off)
+            within = ((off - means[trip]) ** 2).sum() / (n - trips)
+            between = means @ means / spare
             rho = (between - within / m) / (between + (m - 1) / m * within)
-            row = {"n": n, "trips": trips, "mean": mean, "se": np.sqrt(variance), "deff": deff}
-            row |= {"effective_n": n / deff, "rho": rho}
-        rows.append(labels | row | {"deff_paper": 1.0 if m == 1 else 1 + (m - 1) * rho})
-        if trips < 10:
-            lone.append(f"({columns.stratum_name(labels)})")
-    if lone:
+        row = {"n": n, "trips": trips, "mean": size.mean(), "se": np.sqrt(variance), "deff": deff}
+        row |= {"effective_n": _ratio(n, deff), "rho": rho}
+        rows.append(labels | row | {"deff_paper": 1.0 if m == 1 else paper_design_effect(m, rho)})
+        if trips < FEW_TRIPS:
+            few[columns.stratum_name(labels)] = trips
+    if few:
         warn(
-            f"Fewer than 10 trips in {listed(lone, 5)}: the design effect is unreliable there.",
+            f"Fewer than {FEW_TRIPS} trips were sampled for {listed(map('({})'.format, few), 5)}. "
+            "A design effect from so few can be out by a factor of two or more.",
+            "Sample more trips, or use broader strata.",
             kind="few_trips",
-            strata=lone,
+            weight="caution",
+            strata=list(few),
         )
     return pd.DataFrame(rows).set_index(columns.names(by)) if by else pd.DataFrame(rows)
+
+
+def _deviations(length: Array) -> Array:
+    """Lengths less their mean, and exactly zero if they are all alike."""
+    return length - length[0] - (length - length[0]).mean()
+
+
+def _ratio(spread: float, variance: float) -> float:
+    """An effective size, or a blank where the variance is only rounding error."""
+    return spread / variance if variance > 1e-18 * spread else np.nan
 
 
 def dispersion_index(
@@ -118,23 +148,14 @@ def dispersion_index(
         A row a trip: the `by` columns, the trip's id, `n`, `mean`, `dispersion`.
     """
     parts = []
-    for labels, size, trip, ids in _groups(fish, length, cluster, by, min_trip_size):
-        n = np.bincount(trip)
-        classes = pd.Series(trip).groupby([trip, columns.length_bins(size, bin_width)]).size()
-        squares = (classes**2).groupby(level=0).sum().to_numpy()
+    for labels, size, trip, rows in _groups(fish, length, cluster, by, min_trip_size):
+        n, bins = np.bincount(trip), columns.length_bins(size, bin_width)
+        cells, counts = np.unique((bins - bins.min()) * len(n) + trip, return_counts=True)
+        squares = np.bincount(cells % len(n), counts**2)
+        ids = fish[cluster].iloc[rows[~pd.Index(trip).duplicated()]].to_numpy()
         values = {"n": n, "mean": np.bincount(trip, size) / n, "dispersion": 1 - squares / n**2}
         parts.append(pd.DataFrame(labels | {cluster: ids} | values))
     return pd.concat(parts, ignore_index=True)
-
-
-class _Trips(NamedTuple):
-    """One group's fish, sorted by trip and shuffled within each."""
-
-    length: Array
-    bins: Array  # each fish's length class, from 0
-    counts: Array  # fish on each trip
-    first: Array  # the position of each trip's first fish
-    share: Array  # of the fish in each length class
 
 
 def effective_size(
@@ -166,46 +187,84 @@ def effective_size(
         The `by` columns, `trips`, `fish_per_trip`, the average number of fish `n`, and
         `effective_n_mean` and `effective_n_composition` (of the shares in length classes).
     """
+    from scipy.sparse import csr_array
+
     if any(value is not None and value < 1 for value in [*trips, *fish_per_trip]):
         raise InputError("trips and fish_per_trip must be 1 or more.")
-    samples, rows = [], []
+    samplers: list[_Sampler] = []
+    rows: list[dict[str, Any]] = []
+    spreads = []
     shuffle = np.random.default_rng(seed)
     for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
-        order = np.lexsort([shuffle.random(len(trip)), trip])
-        bins, counts = columns.length_bins(size, bin_width), np.bincount(trip)
-        bins = (bins - bins.min())[order]
-        first, share = np.cumsum(counts) - counts, np.bincount(bins) / len(bins)
-        group = _Trips(size[order], bins, counts, first, share)
-        for drawn, most in product(trips, fish_per_trip):
-            drawn = drawn or len(counts)
-            samples.append((group, drawn, most))
-            rows.append(labels | {"trips": drawn, "fish_per_trip": most})
-    draws = run_replicates(partial(_resample, samples), replicates, seed, workers, "Trip bootstrap")
-    for i, (row, (group, *_)) in enumerate(zip(rows, samples, strict=True)):
-        values = np.array([draw[i] for draw in draws])
-        variance = values.var(axis=0, ddof=1) if len(group.counts) > 1 else np.nan * values[0]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            row["n"] = values[:, 0].mean()
-            row["effective_n_mean"] = group.length.var() / variance[1]
-            row["effective_n_composition"] = group.share @ (1 - group.share) / variance[2:].sum()
+        off, counts = _deviations(size), np.bincount(trip)
+        bins = pd.factorize(columns.length_bins(size, bin_width))[0] + 1
+        share = np.bincount(bins) / len(bins)
+        spread = np.array([off.var(), share @ (1 - share)]) * (1 if len(counts) > 1 else np.nan)
+        drawn = [number or len(counts) for number in trips]
+        if any(fish_per_trip):
+            order = np.argsort(trip + shuffle.random(len(trip)))
+            caps = [most or counts.max() for most in fish_per_trip]
+            samplers.append(partial(_some_fish, off[order], bins[order], counts, drawn, caps))
+        else:
+            shape = (len(share), len(counts))
+            totals = csr_array((np.ones(len(trip)), (bins, trip)), shape)
+            totals += csr_array((off, (np.zeros_like(trip), trip)), shape)
+            samplers.append(partial(_whole_trips, totals, np.repeat(drawn, len(fish_per_trip))))
+        for number, most in product(drawn, fish_per_trip):
+            rows.append(labels | {"trips": number, "fish_per_trip": most})
+            spreads.append(spread)
+    draw = partial(_resample, samplers, max(row["trips"] for row in rows), any(fish_per_trip))
+    draws = run_batches(draw, replicates, seed, workers, "Trip bootstrap")
+    for row, spread, design in zip(rows, spreads, zip(*draws, strict=True), strict=True):
+        sums = np.array(design)
+        n = sums[:, 1:].sum(axis=1)
+        variance = (sums / n[:, None]).var(axis=0, ddof=1)
+        row["n"] = n.mean()
+        row["effective_n_mean"] = _ratio(spread[0], variance[0])
+        row["effective_n_composition"] = _ratio(spread[1], variance[1:].sum())
     return pd.DataFrame(rows).astype({"fish_per_trip": "Int64"})
 
 
-def _resample(
-    samples: Sequence[tuple[_Trips, int, int | None]], rng: np.random.Generator
-) -> list[Array]:
-    """For each design: the number of fish drawn, their mean length and their composition."""
-    results = []
+#: From random numbers to each design's totals, with a row a replicate: the sum of the lengths
+#: drawn, and then the number of fish in each length class.
+_Sampler = Callable[[Array], Sequence[Array]]
+
+
+def _resample(samplers: Sequence[_Sampler], trips: int, capped: bool, rngs: Streams) -> Any:
     # All designs share their random numbers, so that differences between them are not noise.
-    picks, starts = rng.random((2, max(drawn for _, drawn, _ in samples)))
-    for (size, bins, counts, first, classes), drawn, most in samples:
-        chosen = (picks[:drawn] * len(counts)).astype(int)
-        taken = np.minimum(counts[chosen], most or len(size))
+    uniform = np.empty((len(rngs), 1 + capped, trips))
+    for rng, row in zip(rngs, uniform, strict=True):
+        rng.random(out=row)
+    return zip(*(design for sampler in samplers for design in sampler(uniform)), strict=True)
+
+
+def _whole_trips(totals: Any, drawn: Array, uniform: Array) -> list[Array]:
+    """Whole trips need only their totals, and how often each was drawn."""
+    trips, designs = totals.shape[1], []
+    for number in drawn:
+        times = np.empty((len(uniform), trips), np.int32)
+        for row, picks in zip(times, uniform[:, 0, :number], strict=True):
+            row[:] = np.bincount((picks * trips).astype(int), minlength=trips)
+        designs.append((totals @ times.T).T)
+    return designs
+
+
+def _some_fish(
+    length: Array, bins: Array, counts: Array, drawn: list[int], caps: list[int], uniform: Array
+) -> list[Array]:
+    """The largest design is drawn, and each of the others is its first trips and first fish."""
+    (numbers, row), (mosts, col) = (np.unique(v, return_inverse=True) for v in (drawn, caps))
+    shape = (len(uniform), len(numbers), len(mosts), bins.max() + 1)
+    sums, first = np.zeros(shape), np.cumsum(counts) - counts
+    for table, (picks, starts) in zip(sums, uniform[:, :, : numbers[-1]], strict=True):
+        chosen = (picks * len(counts)).astype(int)
+        taken = np.minimum(counts[chosen], mosts[-1])
+        slot = np.repeat(np.arange(len(chosen)), taken)
+        trip, nth = chosen[slot], np.arange(len(slot)) - (np.cumsum(taken) - taken)[slot]
         # Fish are shuffled within trips, so a run from a random start is a random subsample.
-        start = (starts[:drawn] * counts[chosen]).astype(int) - (np.cumsum(taken) - taken)
-        trip = np.repeat(chosen, taken)
-        within = (np.arange(len(trip)) + np.repeat(start, taken)) % counts[trip]
-        rows = first[trip] + within
-        share = np.bincount(bins[rows], minlength=len(classes)) / len(rows)
-        results.append(np.concatenate([[len(rows), size[rows].mean()], share]))
-    return results
+        fish = first[trip] + (nth + (starts[slot] * counts[trip]).astype(int)) % counts[trip]
+        cell = numbers.searchsorted(slot, "right") * shape[2] + mosts.searchsorted(nth, "right")
+        table.flat = np.bincount(cell * shape[3] + bins[fish], minlength=table.size)
+        table[..., 0].flat = np.bincount(cell, length[fish], shape[1] * shape[2])
+    sums = sums.cumsum(axis=1).cumsum(axis=2)
+    return [sums[:, i, j] for i, j in product(row, col)]

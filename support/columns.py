@@ -12,6 +12,7 @@ from support.errors import InputError, listed, nearest, warn
 
 Array = NDArray[Any]
 Names = str | Sequence[str] | None
+Width = float | Sequence[float]  # of length classes, or their lower edges
 
 #: Relative slack at size limits and bin edges, so that 304.8 is not below 12 * 25.4.
 #: It is wide enough for lengths that were stored in single precision.
@@ -31,8 +32,9 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
         raise InputError(f"Expected the name of a column, not {type(name).__name__}.")
     if name not in frame.columns:
         raise InputError(
-            f"There is no column '{name}'.{nearest(name, frame.columns)} The columns are: "
-            f"{listed(frame.columns, 40)}."
+            f"There is no column '{name}'.{nearest(name, frame.columns)}",
+            f"The columns are: {listed(frame.columns, 40)}.",
+            kind="no_column",
         )
     values = frame[name]
     if isinstance(values, pd.DataFrame):
@@ -51,8 +53,9 @@ def numbers(values: pd.Series) -> Array:
         if len(bad):
             raise InputError(
                 f"Column '{values.name}' has '{bad.iloc[0]}' in row {bad.index[0]}, "
-                f"which is not a number ({len(bad):,} such rows).",
+                f"which is not a number (such rows: {len(bad):,}).",
                 "Correct them or make them blank.",
+                kind="not_a_number",
             )
         values = parsed
     return values.to_numpy(dtype=float, na_value=np.nan)
@@ -77,9 +80,10 @@ def age_classes(values: pd.Series, plus_group: int | None) -> Array:
     ):
         youngest = age[is_plus].min()
         raise InputError(
-            f"{is_plus.sum():,} ages are written as a plus group ({youngest:g}+), "
+            f"A plus group ({youngest:g}+) is written for {is_plus.sum():,} fish, "
             "so older ages cannot be told apart.",
             f"Set plus_group to {youngest:g} or less.",
+            kind="plus_group_too_old",
         )
     age = np.where(np.isinf(age), -1, np.floor(age + SLACK))
     age = age if plus_group is None else np.minimum(age, plus_group)
@@ -96,8 +100,9 @@ def weights_of(frame: pd.DataFrame, name: str | None) -> Array:
     bad = (weight < 0) | np.isinf(weight)
     if bad.any():
         raise InputError(
-            f"Column '{name}' has the weight {weight[bad][0]:g} in row {frame.index[bad][0]}. "
-            "Weights must be zero or positive."
+            f"Column '{name}' has the weight {weight[bad][0]:g} in row {frame.index[bad][0]}.",
+            "Weights must be zero or positive.",
+            kind="bad_weight",
         )
     return weight
 
@@ -136,7 +141,8 @@ def screen(
     if set(found) - set(expected):
         counts = "; ".join(f"{reason}: {len(r):,}" for reason, r in found.items())
         warn(
-            f"{len(rows):,} of {len(index):,} rows were set aside ({counts}).",
+            f"In all, {len(rows):,} "
+            f"of {len(index):,} rows {'was' if len(rows) == 1 else 'were'} set aside ({counts}).",
             kind="set_aside",
             rows=len(rows),
         )
@@ -166,8 +172,8 @@ def cluster_codes(values: pd.Series) -> Array:
     blank = codes < 0
     if blank.any():
         warn(
-            f"{blank.sum():,} fish have no trip id, so each counts as its own trip. "
-            "If they were caught together, the standard errors are too small.",
+            f"There is no trip id for {blank.sum():,} fish, so each counts as its own trip. "
+            "If such fish were caught together, the standard errors are too small.",
             kind="no_trip_id",
             fish=int(blank.sum()),
         )
@@ -200,22 +206,48 @@ def stratum_name(labels: Mapping[str, object]) -> str:
     return ", ".join(parts) or "all fish"
 
 
-def length_bins(length: Array, width: float) -> Array:
-    """The number of each length's bin. Bin i is [i * width, (i + 1) * width)."""
-    if not (np.isfinite(width) and width > 0):
-        raise InputError(
-            f"bin_width is {width}.", "Use a positive width in the unit of the lengths."
-        )
-    bins = np.floor(length * ((1 + SLACK) / width))
+def length_bins(length: Array, width: Width) -> Array:
+    """The number of each length's bin. Bin i is [i * width, (i + 1) * width).
+
+    Given lower edges in place of a width, the last bin is open, and bin 0 is below the first edge.
+    """
+    if (edges := _edges(width)).ndim:
+        return np.searchsorted(edges, length * (1 + SLACK), side="right")
+    bins = np.floor(length * ((1 + SLACK) / edges))
     if len(bins):
         fix = "Use a wider bin_width, or look for a mistyped length."
         check_size("length bins", np.ptp(bins) + 1, fix)
     return bins.astype(np.int64)
 
 
-def bin_edges(bins: Array, width: float) -> Array:
+def bin_edges(bins: Array, width: Width) -> Array:
     """The lower edges of numbered bins, free of floating-point dust."""
-    return np.round(bins * width, 10)
+    edges = np.asarray(width)
+    return np.append(0, edges)[bins] if edges.ndim else np.round(bins * edges, 10)
+
+
+def bin_places(bins: Array, width: Width) -> Array:
+    """Where bins lie, on any even scale. An open bin is taken to be as wide as its neighbour."""
+    if not (edges := _edges(width)).ndim:
+        return bins
+    edges = np.pad(edges, 1, "reflect", reflect_type="odd")
+    return (edges[bins] + edges[bins + 1]) / 2
+
+
+def _edges(width: Width) -> Array:
+    try:
+        edges = np.asarray(width, dtype=float)
+    except (TypeError, ValueError):
+        edges = np.array(np.nan)
+    rising = edges.ndim == 1 and len(edges) > 1 and edges[0] >= 0 and (edges[1:] > edges[:-1]).all()
+    if not (np.isfinite(edges).all() and (rising if edges.ndim else edges > 0)):
+        raise InputError(
+            f"bin_width is {edges.tolist() if edges.ndim else width}.",
+            "Use a positive width in the unit of the lengths, or two or more rising lower edges.",
+            kind="bad_bins",
+        )
+    check_size("length bins", edges.size, "Use fewer edges.")
+    return edges
 
 
 def cross_count(

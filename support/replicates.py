@@ -1,7 +1,10 @@
 """Run seeded replicates through joblib, with the same result on any number of workers."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +14,7 @@ from support.columns import Array
 from support.errors import InputError, collected
 
 T = TypeVar("T")
+Streams = Sequence[np.random.Generator]
 BATCH = 25
 
 
@@ -27,7 +31,19 @@ def run_replicates(
     also how to choose the Dask backend. A progress bar shows only in a terminal. agebook's
     warnings from single replicates are silenced, so `draw` should return what matters.
     """
+    return run_batches(partial(map, draw), replicates, seed, workers, label)
+
+
+def run_batches(
+    draw: Callable[[Streams], Iterable[T]],
+    replicates: int,
+    seed: int = 0,
+    workers: int | None = None,
+    label: str = "Replicates",
+) -> list[T]:
+    """`run_replicates`, for a `draw` that takes several streams and gives a result for each."""
     from joblib import Parallel, delayed
+    from joblib.parallel import get_active_backend
     from tqdm import tqdm
 
     if replicates < 2:
@@ -35,23 +51,46 @@ def run_replicates(
     check_size("replicates", replicates, "Use fewer.")
     seeds = np.random.SeedSequence(seed).spawn(replicates)
     batches = (delayed(_batch)(draw, seeds[i : i + BATCH]) for i in range(0, replicates, BATCH))
+    output = "generator" if get_active_backend()[0].supports_return_generator else "list"
     results: list[T] = []
     hidden = not (sys.stderr and sys.stderr.isatty())
-    with tqdm(total=replicates, desc=label, leave=False, disable=hidden) as bar:
-        for batch in Parallel(n_jobs=workers, return_as="generator")(batches):
+    with _one_thread(), tqdm(total=replicates, desc=label, leave=False, disable=hidden) as bar:
+        for batch in Parallel(n_jobs=workers, return_as=output)(batches):
             results += batch
             bar.update(len(batch))
     return results
 
 
 def _batch(
-    draw: Callable[[np.random.Generator], T], seeds: Sequence[np.random.SeedSequence]
+    draw: Callable[[Streams], Iterable[T]], seeds: Sequence[np.random.SeedSequence]
 ) -> list[T]:
+    with _one_thread(), collected():
+        return list(draw([np.random.default_rng(seed) for seed in seeds]))
+
+
+_LOCK, _LIMIT, _holders = Lock(), ExitStack(), 0
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """One BLAS thread keeps the order of every sum, and so its last digit, fixed.
+
+    The limit is the whole process's, so the first thread in sets it and the last one out lifts it.
+    """
     from threadpoolctl import threadpool_limits
 
-    # One BLAS thread keeps the order of every sum, and so its last digit, fixed.
-    with threadpool_limits(1), collected():
-        return [draw(np.random.default_rng(seed)) for seed in seeds]
+    global _holders
+    with _LOCK:
+        if not _holders:
+            _LIMIT.enter_context(threadpool_limits(1))
+        _holders += 1
+    try:
+        yield
+    finally:
+        with _LOCK:
+            _holders -= 1
+            if not _holders:
+                _LIMIT.close()
 
 
 def times_drawn(rng: np.random.Generator, units: int) -> Array:

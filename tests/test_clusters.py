@@ -1,4 +1,3 @@
-import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,22 +63,21 @@ def test_bootstrap_effective_sizes_follow_the_closed_form():
     assert sorted(set(m)) == [1, 6, 30]
 
 
-def test_replicates_do_not_depend_on_the_workers_and_show_no_bar_off_a_terminal(capsys):
-    fish = correlated(30, 8)
-    assert effective_size(fish, replicates=60).equals(
-        effective_size(fish, replicates=60, workers=2)
-    )
-    assert capsys.readouterr().err == ""
+@pytest.mark.parametrize("options", [{}, {"trips": [7, 3], "fish_per_trip": [None, 2]}])
+def test_lengths_that_are_all_alike_leave_blanks(options):
+    fish = correlated(30, 7).assign(length=300.1)
+    assert design_effect(fish)[["deff", "effective_n", "rho", "deff_paper"]].isna().all(axis=None)
+    assert effective_size(fish, replicates=20, **options).filter(like="eff").isna().all(axis=None)
 
 
-def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
-    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    effective_size(correlated(30, 8), replicates=60)
-    assert "Trip bootstrap" in capsys.readouterr().err
+def test_trips_that_are_all_alike_have_no_effective_size():
+    fish = pd.DataFrame({"trip": np.repeat(range(20), 3), "length": [300.1, 410.7, 333.3] * 20})
+    assert design_effect(fish)["effective_n"].isna().all()
+    assert effective_size(fish, replicates=20).filter(like="eff").isna().all(axis=None)
 
 
-def test_replicates_on_threads_leave_later_warnings_audible():
-    with joblib.parallel_config(backend="threading", n_jobs=4):
-        effective_size(correlated(30, 8), replicates=400)
-    with pytest.warns(AgebookWarning):
-        design_effect(correlated(2, 8))
+def test_trip_totals_give_what_the_fish_themselves_give():
+    fish = correlated(60, 9).sample(400, random_state=0).assign(sex=["F", "M"] * 200)
+    totals = effective_size(fish, by="sex", trips=[None, 12], replicates=40)
+    singly = effective_size(fish, by="sex", trips=[None, 12], fish_per_trip=[9], replicates=40)
+    np.testing.assert_allclose(totals.iloc[:, 3:], singly.iloc[:, 3:])

@@ -117,7 +117,7 @@ def test_the_bootstrap_matches_the_formula_only_for_independent_fish():
 
 def test_a_fish_with_no_trip_is_counted_and_drawn_once():
     fish = FISH.assign(trip=np.nan)
-    with pytest.warns(AgebookWarning, match="^2,000 fish have no trip id"):
+    with pytest.warns(AgebookWarning, match="no trip id for 2,000 fish"):
         blank = age_length_key(fish[::2]).bootstrap(fish, replicates=20)
     fish["trip"] = fish.index
     pd.testing.assert_frame_equal(blank, age_length_key(fish[::2]).bootstrap(fish, replicates=20))
