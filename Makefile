@@ -1,19 +1,24 @@
 PYTHON ?= python3
+JOBS ?= 2
 BIN := .venv/bin
 READY := .venv/.ready
 
 .PHONY: book test browser snapshots benchmarks
 
+# Only a plain `jupyter-book build .` leaves .buildinfo, and agebook replaces no files but its own.
 book: $(READY)
+	test ! -e _build/html/.buildinfo || rm -r _build/html
 	$(BIN)/agebook build
 
+test: export OPENBLAS_NUM_THREADS = 1
+test: export OMP_NUM_THREADS = 1
 test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/agebook reproduce
-	$(BIN)/pytest
-	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/notebooks/sanitize.cfg tests/notebooks/*.ipynb
+	$(BIN)/pytest -n $(JOBS) --dist worksteal
+	$(BIN)/python -m tests.snapshots --check -n $(JOBS)
 
 # Opens the pages that `make book` built. Needs Chromium on PATH, or in $$CHROMIUM.
 browser: $(READY)
@@ -27,6 +32,10 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/key_speed.py
 	$(BIN)/python benchmarks/study_speed.py $(BASS)
 	$(BIN)/python benchmarks/cluster_tests.py $(BASS)
+	$(BIN)/python -m benchmarks.trust.limits
+	$(BIN)/python -m benchmarks.trust.growth
+	$(BIN)/python -m benchmarks.trust.mortality
+	$(BIN)/python -m benchmarks.trust.hindcast
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("agebook needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -5,9 +5,8 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, tests, support, benchmarks, "**.ipynb_checkpoints"]
 
 execute:
-  # `cache` would keep old numbers after the data or the code change.
-  execute_notebooks: force
-  timeout: 1800
+  # support.report.extension runs every notebook afresh in every build, and the study only once.
+  execute_notebooks: "off"
   stderr_output: remove
 
 bibtex_bibfiles: [book/references.bib]
@@ -34,13 +33,14 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - support.report.extension
     nb_custom_formats:
-      .py: [jupytext.reads, {fmt: "py:percent"}]
+      .py: [nbformat.reads, {as_version: 4}]  # the extension hands each over already executed
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_dmath_allow_digits: true
     myst_heading_anchors: 3
-    bibtex_reference_style: author_year
+    bibtex_reference_style: round_brackets
     bibtex_default_style: plain
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -9,19 +9,10 @@ parts:
       - file: book/methods/clusters
       - file: book/methods/hindcast
       - file: book/reproduction
-  # The build leaves out the pages of methods that the example study does not run.
   - caption: An example report
     chapters:
-      - file: book/study/summary
-      - file: book/study/growth
-      - file: book/study/length_at_age
-      - file: book/study/key
-      - file: book/study/mortality
-      - file: book/study/design_effects
-      - file: book/study/comparison
-      - file: book/study/reweighting
-      - file: book/study/hindcast
-      - file: book/study/record
+      # The summary, a page for each of TOPICS that the example study runs, and the record.
+      - glob: book/study/*
   - caption: Guide
     chapters:
       - file: book/guide/own_data

@@ -1,19 +1,20 @@
 """Refresh nbval's snapshots from the book's notebooks: `make snapshots`.
 
 `python -m tests.snapshots methods_key study_` refreshes only those whose names start so.
+`python -m tests.snapshots --check` runs nbval on them, and passes any more arguments to pytest.
 """
 
-import pickle
 import re
+import subprocess
 import sys
-import tempfile
+from functools import cache
 from pathlib import Path
 
 import nbformat
 
 from support.published import EXAMPLE_STUDY, ROOT
-from support.report.notebooks import execute_all
-from support.report.study import RESULTS, page_names
+from support.report.notebooks import environment, execute_all
+from support.report.study import page_names
 from support.study.run import run_study
 
 FOLDER = Path(__file__).parent / "notebooks"
@@ -24,17 +25,28 @@ SOURCES = {
 }
 
 
+@cache
+def example():
+    return run_study(EXAMPLE_STUDY)
+
+
 def in_the_book():
     """SOURCES, less the pages of methods that the example study does not run."""
-    pages = page_names(run_study(EXAMPLE_STUDY))
+    pages = page_names(example())
     return {s: p for s, p in SOURCES.items() if p.parent.name != "study" or p.stem in pages}
 
 
-def main(names):
+def check(more):
+    """Run nbval, with the example study run once. Each notebook stays with one worker."""
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
+    command += ["--nbval-sanitize-with", FOLDER / "sanitize.cfg", "--dist", "loadfile", *more]
+    with environment(example()) as env:
+        return subprocess.run([*command, *sorted(FOLDER.glob("*.ipynb"))], env=env).returncode
+
+
+def refresh(names):
     sources = {s: p for s, p in in_the_book().items() if s.stem.startswith(names or "")}
-    with tempfile.TemporaryDirectory() as scratch:
-        (saved := Path(scratch, "results")).write_bytes(pickle.dumps(run_study(EXAMPLE_STUDY)))
-        notebooks = execute_all(list(sources.values()), {RESULTS: str(saved)})
+    notebooks = execute_all(list(sources.values()), example())
     for old in [] if names else FOLDER.glob("*.ipynb"):
         old.unlink()
     for snapshot, notebook in zip(sources, notebooks, strict=True):
@@ -48,4 +60,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(tuple(sys.argv[1:]))
+    sys.exit(check(sys.argv[2:]) if sys.argv[1:2] == ["--check"] else refresh(tuple(sys.argv[1:])))

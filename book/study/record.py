@@ -8,23 +8,47 @@ page, results = open_page("record")
 tables = results.tables
 
 # %% [markdown]
-# ## Rows read
-#
-# Lists of single rows are kept out of this report, because fishery records are often confidential.
-# `agebook tables` writes them, as `excluded.csv` and `outliers.csv`.
+# ## Data read
 
 # %% tags=["remove-input"]
+said = []
+if fish := results.fish:
+    aged, measured = fish.aged, fish.lengths.frame
+    ages, lengths = (
+        " to ".join(f"{round(x, 1):,g}" for x in aged[name].agg(["min", "max"]))
+        for name in ("age", "length")
+    )
+    said.append(
+        f"The study has {len(aged):,} aged fish, "
+        f"of ages {ages} years and lengths {lengths} {page.unit}."
+    )
+    if "trip" in aged and (trips := aged["trip"].nunique()) > 1:
+        said.append(f"They came from {trips:,} trips.")
+    if len(measured) != len(aged):
+        said.append(f"The length sample has {len(measured):,} fish.")
+page.say(" ".join([*said, f"{page.ref('tab-rows')} accounts for every row."]))
 page.table(
     tables["data"],
     "For each file, the rows read are the rows used plus the rows set aside.",
+    name="tab-rows",
 )
+
+# %% [markdown]
+# ## Rows set aside
+
+# %% tags=["remove-input"]
 if len(tables["set_aside"]):
+    page.say(
+        "Lists of single rows are kept out of this report, "
+        "because fishery records are often confidential. "
+        "The command agebook tables writes them, as excluded.csv and outliers.csv."
+    )
     page.table(tables["set_aside"], "Why rows were set aside.")
 
 # %% [markdown]
 # ## Tables to download
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "web-only"]
 page.links(["tables.xlsx", *(f"{name}.csv" for name in tables)], tables)
 
 # %% [markdown]

@@ -2,45 +2,92 @@
 # # Summary
 
 # %% tags=["remove-input"]
+import pandas as pd
+from support import plot
+from support.errors import listed
 from support.report.study import open_page
 from support.study.run import TITLES
+from support.study.verdicts import WORDS
 
 page, results = open_page("summary")
-
-# %% [markdown]
-# ## Recommended values
+usable = [name for name in results.topics if results.verdict(name) != "do_not_use"]
 
 # %% tags=["remove-input"]
-page.points(
-    (f"{TITLES[row.Index]} ({row.verdict})", row.headline)
+if "growth" in usable:
+    growth = results["growth"]
+    curves = {"Fitted curve": growth.fit}
+    caption = "Length at age, with the population's growth curve."
+    if growth.uncorrected is not None:
+        curves = {"Corrected": growth.fit, "Uncorrected": growth.uncorrected}
+        caption += " The uncorrected curve ignores the size limits."
+    page.figure(
+        plot.growth(curves, page.unit),
+        caption,
+        f"Lengths of the aged fish against age. {growth.headline()}",
+        name="fig-growth",
+    )
+rows = [
+    (TITLES[row.Index], WORDS[row.verdict], row.headline)
     for row in results.table().itertuples()
+]
+page.table(
+    pd.DataFrame(rows, columns=["Result", "Verdict", "Finding"]),
+    "Each result, and its verdict. Use: the checks found nothing. "
+    "Caution: something in these data could move it by an amount that matters. "
+    "Do not use: the data contradict the method, or do not determine the result.",
+    name="tab-results",
 )
-if "growth" in results.topics and results.verdict("growth") != "do_not_use":
-    page.table(
-        results.tables["growth"],
-        "The population's growth curve, with 95% confidence limits.",
+
+# %% [markdown]
+# ## Doubts
+
+# %% tags=["remove-input"]
+touched = {}  # each doubt as it was first given, and the results that bear it
+for _, notice in results.notices:
+    touched[notice] = [
+        name
+        for name, doubts in results.doubts.items()
+        if any(d.kind == notice.kind and d.text.endswith(notice.text) for d in doubts)
+    ]
+for weight in ("do_not_use", "caution"):
+    page.notices(
+        [
+            (
+                f"{WORDS[weight]}: {listed([TITLES[n].lower() for n in names], 20)}",
+                doubt,
+            )
+            for doubt, names in touched.items()
+            if names and doubt.weight == weight
+        ],
+        weight,
     )
 
 # %% [markdown]
-# ## Warnings
+# ## Assumptions that the data cannot test
 
 # %% tags=["remove-input"]
-page.points(results.tables["warnings"].itertuples(index=False), "caution")
-if not results.notices:
-    page.say("There are no warnings.")
+page.points((TITLES[n], results[n].assumes) for n in usable if results[n].assumes)
+
+# %% [markdown]
+# ## Notes
+
+# %% tags=["remove-input"]
+page.notices(
+    (TITLES[name], notice)
+    for name, notice in results.notices
+    if notice.weight == "note" and name in ["data", *usable]
+)
 
 # %% [markdown]
 # ## Methods not run
 
 # %% tags=["remove-input"]
 page.points((TITLES[name], why) for name, why in results.skipped.items())
-if not results.skipped:
-    page.say("Every method was run.")
 
 # %% [markdown]
 # ## Download the tables
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "web-only"]
 page.say(
     "One workbook holds every table. "
     "Each is also a CSV file, listed with the record of this run."

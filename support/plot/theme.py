@@ -1,12 +1,13 @@
 """The one plot theme, and general charts. Series never differ in colour alone."""
 
 import io
+import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from support import columns
 from support.errors import InputError
+from support.plot.fonts import lend_fonts
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#8C6D00", "#56B4E9", "#000000"]
 DASHES = ["-", "--", "-.", ":", (0, (9, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 4))]
@@ -39,6 +41,8 @@ THEME: Any = {
     "text.parse_math": False,  # a dollar sign in a label is a dollar sign
 }
 
+#: The labels that matplotlib gives to what has none.
+_UNLABELLED = re.compile(r"|_nolegend_|_(child|container)\d+")
 
 #: Where to draw: one Axes, or one for each panel. None makes a new figure.
 Ax = Axes | Sequence[Axes] | None
@@ -50,16 +54,16 @@ class _Own(Figure):
     """A figure that we laid out. Jupyter shows it whether or not pyplot is in use."""
 
     def _repr_png_(self) -> bytes:
-        self.savefig(image := io.BytesIO(), format="png")
+        themed(self.savefig)(image := io.BytesIO(), format="png")
         return image.getvalue()
 
 
 def themed(draw: Callable[P, T]) -> Callable[P, T]:
-    """Draw in the theme, and leave the user's own matplotlib settings as they were."""
+    """Draw in the theme. The user's own settings apply only to their own `ax`, and are kept."""
 
     @wraps(draw)
     def in_theme(*args: P.args, **kwargs: P.kwargs) -> T:
-        with mpl.rc_context(THEME):
+        with matplotlib.style.context(THEME, after_reset=kwargs.get("ax") is None):
             return draw(*args, **kwargs)
 
     return in_theme
@@ -113,7 +117,11 @@ def finish(grid: Sequence[Axes], x: str, y: str, log: bool = False) -> Figure:
     figure: Any = grid[0].figure
     entries: dict[str, Any] = {}
     for axes in grid:
-        entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        # Matplotlib's own search would skip a user's label that starts with an underscore.
+        series: list[Any] = [*axes.lines, *axes.patches, *axes.collections, *axes.containers]
+        entries |= {
+            s.get_label(): s for s in series if not _UNLABELLED.fullmatch(s.get_label() or "")
+        }
         whole = np.ptp(axes.get_xlim()) > 3
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
         if log:
@@ -124,16 +132,18 @@ def finish(grid: Sequence[Axes], x: str, y: str, log: bool = False) -> Figure:
         if not isinstance(figure, _Own):
             axes.set(xlabel=axes.get_xlabel() or x, ylabel=y)
     handles = list(entries.values())
-    labels = [textwrap.shorten(label, 44, placeholder="…") for label in entries]
-    if not isinstance(figure, _Own):
+    labels = [label if len(label) <= 44 else f"{label[:43]}…" for label in entries]
+    if isinstance(figure, _Own):
         if len(entries) > 1:
-            grid[0].legend(handles, labels)
-        return figure
-    if len(entries) > 1:
-        across = max(1, min(len(labels), 92 // (max(map(len, labels)) + 6)))
-        figure.legend(handles, labels, loc="outside upper center", ncols=across, handlelength=2.6)
-    figure.supxlabel(x)
-    figure.supylabel(y)
+            across = max(1, min(len(labels), 92 // (max(map(len, labels)) + 6)))
+            figure.legend(
+                handles, labels, loc="outside upper center", ncols=across, handlelength=2.6
+            )
+        figure.supxlabel(x)
+        figure.supylabel(y)
+    elif len(entries) > 1:
+        grid[0].legend(handles, labels)
+    lend_fonts(figure)
     return figure
 
 

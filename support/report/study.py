@@ -5,13 +5,16 @@ import pickle
 from pathlib import Path
 
 from support import published
-from support.report.page import Page
+from support.report.notebooks import RESULTS
+from support.report.page import UNUSABLE, Page
 from support.study import Results, run_study
-from support.study.verdicts import WORDS
-from support.study.wording import worded
+from support.study.verdicts import ORDER, WORDS
 
-#: The build runs the study once, and names the file of its results in this variable.
-RESULTS = "AGEBOOK_RESULTS"
+
+def current() -> Results:
+    """The results of the study being built or, outside a build, of the example study."""
+    path = os.environ.get(RESULTS)
+    return pickle.loads(Path(path).read_bytes()) if path else run_study(published.EXAMPLE_STUDY)
 
 
 def page_names(results: Results) -> list[str]:
@@ -20,21 +23,21 @@ def page_names(results: Results) -> list[str]:
 
 
 def open_page(name: str) -> tuple[Page, Results]:
-    """A page of the study being built or, outside a build, of the example study.
+    """A page of the `current` study, and its results.
 
     A topic's page opens with its verdict, its headline, and the doubts and notes about it.
     """
-    path = os.environ.get(RESULTS)
-    results = pickle.loads(Path(path).read_bytes()) if path else run_study(published.EXAMPLE_STUDY)
-    study = results.study
-    page = Page(chr(ord("A") + page_names(results).index(name)), study.length_unit, study.simulated)
+    results = current()
+    study, label = results.study, chr(ord("A") + page_names(results).index(name))
+    verdict = results.verdict(name) if name in results.topics else None
+    page = Page(label, study.length_unit, study.simulated, verdict == UNUSABLE)
     simulated = f"{study.species}: simulated data, not a real stock"
     page.say(simulated if study.simulated else study.species, "lead")
-    if name in results.topics:
-        verdict, topic = results.verdict(name), results[name]
+    if verdict:
         page.say(f"Verdict: {WORDS[verdict].lower()}. {results.headline(name)}", verdict)
-        page.points([(WORDS[n.weight], worded(n)) for n in results.doubts[name]], "caution")
-        notes = [n for by, n in results.notices if by == name and n.weight == "note"]
-        assumed = [("Assumed", topic.assumes)] if topic.assumes else []
-        page.points([*(("Note", worded(note)) for note in notes), *assumed])
+        for weight in reversed(ORDER):
+            doubts = [doubt for doubt in results.doubts[name] if doubt.weight == weight]
+            page.notices([(WORDS[weight], doubt) for doubt in doubts], weight)
+        page.notices(("Note", n) for by, n in results.notices if by == name and n.weight == "note")
+        page.points([("Assumed", results[name].assumes)] if results[name].assumes else [])
     return page, results
