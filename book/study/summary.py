@@ -4,13 +4,17 @@
 # %% tags=["remove-input"]
 import pandas as pd
 from support import plot
-from support.errors import listed
 from support.report.study import open_page
 from support.study.run import TITLES
 from support.study.verdicts import WORDS
 
 page, results = open_page("summary")
 usable = [name for name in results.topics if results.verdict(name) != "do_not_use"]
+
+
+def titles(names):
+    return ", ".join(TITLES[name].lower() for name in names)
+
 
 # %% tags=["remove-input"]
 if "growth" in usable:
@@ -52,10 +56,7 @@ for _, notice in results.notices:
 for weight in ("do_not_use", "caution"):
     page.notices(
         [
-            (
-                f"{WORDS[weight]}: {listed([TITLES[n].lower() for n in names], 20)}",
-                doubt,
-            )
+            (f"{WORDS[weight]}: {titles(names)}", doubt)
             for doubt, names in touched.items()
             if names and doubt.weight == weight
         ],
@@ -72,11 +73,11 @@ page.points((TITLES[n], results[n].assumes) for n in usable if results[n].assume
 # ## Notes
 
 # %% tags=["remove-input"]
-page.notices(
-    (TITLES[name], notice)
-    for name, notice in results.notices
-    if notice.weight == "note" and name in ["data", *usable]
-)
+notes = {}  # each note, and the results that gave it
+for name, notice in results.notices:
+    if notice.weight == "note" and name in ["data", *usable]:
+        notes.setdefault(notice, []).append(name)
+page.notices((titles(names).capitalize(), note) for note, names in notes.items())
 
 # %% [markdown]
 # ## Methods not run

@@ -21,7 +21,7 @@ def _letters(path: str) -> frozenset[str]:
 
 def fonts_for(text: Iterable[str]) -> tuple[list[str], list[str]]:
     """The files of the other fonts that this text needs, and the letters that no font has."""
-    usual = _letters(font_manager.findfont(font_manager.FontProperties(["DejaVu Sans"])))
+    usual = _letters(font_manager.findfont(font_manager.FontProperties(family=["DejaVu Sans"])))
     lacking, files = {letter for letter in text if letter.isprintable()} - usual, []
     # Matplotlib's own list of fonts would miss any installed since it was made.
     for path in sorted(font_manager.findSystemFonts(), key=_plain_first) if lacking else []:

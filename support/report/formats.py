@@ -20,6 +20,9 @@ HEADINGS = {
     "cv": "CV",
     "sd_intercept": "SD intercept ({})",
     "sd_slope": "SD slope",
+    "sd_log": "SD of ln length",
+    "ts": "tₛ (years)",
+    "l0": "L₀ ({})",
     "mean": "Mean ({})",
     "length": "Length ({})",
     "filled_mean": "Filled mean ({})",
@@ -51,11 +54,12 @@ HEADINGS = {
     "ss": "Sum of squares",
     "ms": "Mean square",
     "catch_corrected": "Bias-corrected",
-    **{name: name for name in ("n", "p", "t", "df")},
+    **{name: name for name in ("n", "p", "t", "df", "b", "B")},
 }
 _FINE = ("linf", "linf1", "linf2", "mean", "filled_mean", "min_size", "max_size")
 _ONE_DECIMAL = ("llf", "aic", "delta_aic", "statistic")
 SYMBOLS = {"linf": "L∞", "k": "k", "t0": "t₀", "c": "c", "sd": "SD", "cv": "CV"}
+SYMBOLS |= {"sd_log": "SD of ln length", "ts": "tₛ", "l0": "L₀", "b": "b", "B": "B"}
 #: Words for the values in these columns, where the code has identifiers.
 WORDS = {
     "curve": {name: curve.label for name, curve in CURVES.items()},
@@ -75,7 +79,7 @@ def heading(name: object, unit: str) -> str:
     text = str(name)
     if text in HEADINGS:
         return HEADINGS[text].replace("{}", unit)
-    if match := re.fullmatch(r"(linf|k|t0|c|sd|cv)(_se|\d)", text):
+    if match := re.fullmatch(rf"({'|'.join(SYMBOLS)})(_se|\d)", text):
         symbol = SYMBOLS[match[1]]
         return f"SE of {symbol}" if match[2] == "_se" else f"{symbol}\N{NO-BREAK SPACE}({match[2]})"
     if re.match(r"[kn][:_]", text):  # symbols keep their case
