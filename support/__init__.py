@@ -7,7 +7,10 @@ So do `support.plot` and `support.study.run_study`. Other submodules serve the b
 from importlib import import_module
 from typing import Any
 
+from support.ageing_error import error_matrix, fit_ageing_error
+from support.agreement import age_bias, reader_agreement
 from support.clusters import design_effect, dispersion_index, effective_size
+from support.conversions import fit_conversion
 from support.errors import AgebookWarning, FitError, InputError
 from support.growth.compare import compare_growth, fit_groups
 from support.growth.fit import fit_growth
@@ -17,14 +20,18 @@ from support.hindcast.model import fit_hindcast
 from support.keys.inverted import ages_from_curve
 from support.keys.key import age_length_key
 from support.length_at_age import fill_length_at_age, landings_residuals, length_at_age
+from support.maturity import fit_maturity
 from support.mortality import catch_curve, catch_curves
+from support.natural_mortality import constant_mortality, natural_mortality
 from support.reweighting import age_frequency, length_weights
+from support.weight import fit_weight
 
 __all__ = [
     "AgebookWarning",
     "FitError",
     "InputError",
     "abundance_index",
+    "age_bias",
     "age_frequency",
     "age_length_key",
     "ages_from_curve",
@@ -33,17 +40,25 @@ __all__ = [
     "catch_curves",
     "compare_growth",
     "compare_models",
+    "constant_mortality",
     "design_effect",
     "dispersion_index",
     "effective_size",
+    "error_matrix",
     "fill_length_at_age",
+    "fit_ageing_error",
+    "fit_conversion",
     "fit_groups",
     "fit_growth",
     "fit_hindcast",
+    "fit_maturity",
+    "fit_weight",
     "inverse_age_weights",
     "landings_residuals",
     "length_at_age",
     "length_weights",
+    "natural_mortality",
+    "reader_agreement",
     "sd_regression",
 ]
 

@@ -4,17 +4,24 @@ Each function returns a matplotlib Figure. To draw in your own, give `ax=`: an A
 are several panels, one for each.
 """
 
+from support.plot.ageing_error import age_bias, ageing_error
 from support.plot.clusters import dispersion, effective_size, reweighting
 from support.plot.growth import groups, growth, residuals
 from support.plot.hindcast import hindcast
 from support.plot.key import age_composition, key
 from support.plot.length_at_age import landings_bias, length_at_age
+from support.plot.maturity import maturity
 from support.plot.mortality import catch_curve, catch_curves
+from support.plot.natural_mortality import natural_mortality
+from support.plot.weight import conversion, weight
 
 __all__ = [
+    "age_bias",
     "age_composition",
+    "ageing_error",
     "catch_curve",
     "catch_curves",
+    "conversion",
     "dispersion",
     "effective_size",
     "groups",
@@ -23,6 +30,9 @@ __all__ = [
     "key",
     "landings_bias",
     "length_at_age",
+    "maturity",
+    "natural_mortality",
     "residuals",
     "reweighting",
+    "weight",
 ]

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr
+from scipy.special import expit, log_ndtr
 
 from support import published
+from support.columns import Array
 from support.simulate import catch
 from support.simulate.fish import Seed, lengths
 
@@ -62,6 +63,34 @@ def red_snapper(n_trips: int = 900, seed: Seed = 2025) -> pd.DataFrame:
     return fish.reset_index(drop=True)
 
 
+def reads(age: Array, cv: float, readers: int = 2, seed: Seed = 0) -> pd.DataFrame:
+    """Unbiased reads of these true whole ages, in columns read1, read2 and so on."""
+    noise = np.random.default_rng(seed).standard_normal((readers, len(age)))
+    read = np.floor(age + 0.5 + cv * np.maximum(age, 1) * noise).clip(0)
+    return pd.DataFrame(read.T, columns=[f"read{i + 1}" for i in range(readers)])
+
+
+def with_life_history(fish: pd.DataFrame, seed: Seed = 13) -> pd.DataFrame:
+    """The fish of `red_snapper`, with weights, stages and repeat reads.
+
+    Survey fish of 100 mm or more are weighed and staged. A tenth of the aged fish are read twice
+    more, at a CV of 5%. Median weight is 1.65e-5 L^2.99 grams, and half are mature at 330 mm.
+    The fish of a trip share part of their condition, and of their readiness to spawn.
+    """
+    rng, n = np.random.default_rng(seed), len(fish)
+    shared = rng.standard_normal((2, n))[:, pd.factorize(fish["trip"])[0]]
+    condition = np.exp(0.04 * shared[0] + 0.08 * rng.standard_normal(n))
+    weight = np.round(1.65e-5 * fish["length"] ** 2.99 * condition)
+    mature = rng.random(n) < expit(0.025 * (fish["length"] - 330) + 0.5 * shared[1])
+    stage = np.where(
+        mature, np.where(fish["date"].dt.month.between(5, 9), "ripe", "resting"), "immature"
+    )
+    dissected = (fish["fleet"] == "survey") & (fish["length"] >= 100)
+    more = pd.DataFrame({"weight": weight, "maturity": stage}).where(dissected)
+    twice = reads(fish["calendar_age"].to_numpy(float, na_value=np.nan), 0.05, 2, rng)
+    return fish.join([more.astype({"weight": "Int64"}), twice[rng.random(n) < 0.1].astype("Int64")])
+
+
 def files() -> dict[str, pd.DataFrame]:
     """The example's data files, by name."""
     surveys = catch.surveys(seed=1972)
@@ -70,7 +99,7 @@ def files() -> dict[str, pd.DataFrame]:
     catches["landings"] = (catches["catch"] * (1 - released)).round().astype(int)
     catches["discards"] = (catches["catch"] * released).round().astype(int)
     return {
-        "simulated_fish.csv": red_snapper().drop(columns="min_size"),
+        "simulated_fish.csv": with_life_history(red_snapper()).drop(columns="min_size"),
         "simulated_catch.csv": catches.drop(columns=["catch", "median"]),
         "simulated_surveys.csv": surveys,
     }

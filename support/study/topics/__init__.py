@@ -1,14 +1,19 @@
 """A file a topic: its settings, its run, its typed result, its checks and its headline."""
 
 from support.study.topic import Topic
+from support.study.topics.ageing_error import AgeingError
 from support.study.topics.comparison import Comparison
 from support.study.topics.design_effects import DesignEffects
 from support.study.topics.growth import Growth
 from support.study.topics.hindcast import Hindcast
 from support.study.topics.key import Key
 from support.study.topics.length_at_age import LengthAtAge
+from support.study.topics.length_types import LengthTypes
+from support.study.topics.maturity import Maturity, ProportionMale
 from support.study.topics.mortality import Mortality
+from support.study.topics.natural_mortality import NaturalMortality
 from support.study.topics.reweighting import Reweighting
+from support.study.topics.weight import Weight
 
 #: In the order of a report's pages. The order of the run follows from what each is made from.
 TOPICS: list[type[Topic]] = [
@@ -20,4 +25,10 @@ TOPICS: list[type[Topic]] = [
     Comparison,
     Reweighting,
     Hindcast,
+    AgeingError,
+    Weight,
+    LengthTypes,
+    Maturity,
+    ProportionMale,
+    NaturalMortality,
 ]

@@ -1,0 +1,31 @@
+# %% [markdown]
+# # Maturity
+
+# %% tags=["remove-input"]
+from support.report import ogives
+from support.report.study import open_page
+
+page, results = open_page("maturity")
+stages = results.study.maturity
+
+# %% [markdown]
+# ## Method
+#
+# Each fish is mature or not. The chance that it is, at whole age or length $x$, is the logistic curve
+#
+# $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
+#
+# fitted by maximum likelihood. Where there are trip ids, the standard errors allow for them.
+
+# %% tags=["remove-input"]
+page.say(
+    f"The mature stages are: {', '.join(stages.mature)}. "
+    f"The immature ones are: {', '.join(stages.immature)}."
+)
+ogives.describe(page, results["maturity"])
+
+# %% [markdown]
+# ## Proportion mature
+
+# %% tags=["remove-input"]
+ogives.show(page, results["maturity"])

@@ -1,0 +1,87 @@
+# %% [markdown]
+# # Natural mortality
+
+# %% tags=["remove-input"]
+from support import plot
+from support.display import number
+from support.natural_mortality import ESTIMATORS, SHAPES
+from support.report.study import open_page
+
+page, results = open_page("natural_mortality")
+topic = results["natural_mortality"]
+estimates = results.tables["natural_mortality"]
+at_age = results.tables["natural_mortality_at_age"].set_index("age")
+
+# %% [markdown]
+# ## Method
+#
+# A constant $M$ is predicted from longevity or from growth. {cite:t}`hamel2022` give a lognormal prior with median
+# $5.40/t_{\max}$, or $1.55\,k$. {cite:t}`then2015` give $4.899\,t_{\max}^{-0.916}$, or $4.118\,k^{0.73} L_\infty^{-0.33}$
+# with length in cm.
+#
+# Small fish die faster. So $M$ at age is made proportional to $1/L$ {cite:p}`lorenzen2022`, to $W^{-0.305}$
+# {cite:p}`lorenzen1996`, or to $L^{-1.5}$ {cite:p}`charnov2013`, at the population's mid-year length. It is then scaled so that
+# survival through the fished ages is the same as under the constant $M$.
+
+# %% tags=["remove-input"]
+first, oldest = topic.options["over"]
+source = "as stated" if results.study.natural_mortality.max_age else "the oldest fish"
+said = [
+    f"Longevity is {oldest} years, {source}.",
+    f"M averages {number(topic.target, 3)} per year over ages {first} to {oldest}.",
+]
+if not topic.options["offset"]:
+    said.append(
+        "The curve was fitted to whole ages, "
+        "so its length at a whole age is taken to be that of mid-year."
+    )
+if at_age.index[0] > 0:
+    said.append(f"The curve has no positive length before age {at_age.index[0]}.")
+page.say(" ".join(said))
+
+# %% [markdown]
+# ## A constant rate
+
+# %% tags=["remove-input"]
+headings = {
+    "m": "M",
+    "sd_log": "SD of ln M",
+    "m_uncorrected": "M, limits ignored",
+    "length": f"Mid-year length ({page.unit})",
+    **{shape: label[0].upper() + label[1:] for shape, label in SHAPES.items()},
+}
+page.table(
+    estimates.replace({"estimator": ESTIMATORS}),
+    "M per year by each estimator, with the 95% limits of Hamel and Cope's priors. "
+    "Longevity is much the better guide.",
+    3,
+    headings=headings,
+)
+
+# %% [markdown]
+# ## M at age
+
+# %% tags=["remove-input"]
+shapes = at_age.filter(SHAPES).rename(columns=headings)
+if "m_uncorrected" in at_age:
+    chosen = headings[topic.options["shape"]]
+    shapes[f"{chosen}, limits ignored"] = at_age["m_uncorrected"]
+    change = (at_age["m_uncorrected"] / at_age["m"] - 1)[at_age["note"] == ""]
+    age = change.abs().idxmax()
+    page.say(
+        f"The size-limit correction moves M most at age {age}. "
+        f"There it is {number(at_age['m'][age], 3)}, and a curve that "
+        f"ignored the limits would give {number(at_age['m_uncorrected'][age], 3)}, "
+        f"a difference of {abs(change[age]):.0%}."
+    )
+page.figure(
+    plot.natural_mortality(shapes[at_age["note"] == ""], topic.target),
+    "M at each age that was sampled, by each shape, all scaled to one constant M.",
+    f"Curves that fall with age and then level off. {topic.headline()}",
+)
+page.table(
+    at_age.drop(columns="m"),
+    "M per year at age. "
+    f"The study's choice is the {SHAPES[topic.options['shape']]} shape.",
+    headings=headings,
+)

@@ -1,0 +1,27 @@
+# %% [markdown]
+# # Proportion male
+
+# %% tags=["remove-input"]
+from support.report import ogives
+from support.report.study import open_page
+
+page, results = open_page("proportion_male")
+
+# %% [markdown]
+# ## Method
+#
+# In a species that changes sex, the chance that a fish of whole age or length $x$ is male is taken to be
+#
+# $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
+#
+# fitted by maximum likelihood. The slope is positive if females become males. Where there are trip ids, the
+# standard errors allow for them.
+
+# %% tags=["remove-input"]
+ogives.describe(page, results["proportion_male"])
+
+# %% [markdown]
+# ## The change of sex
+
+# %% tags=["remove-input"]
+ogives.show(page, results["proportion_male"])
