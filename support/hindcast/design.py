@@ -1,16 +1,47 @@
 """The design matrix of the log-linear model, with its columns named as in Scott's Table 3."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from support.columns import Array
-from support.errors import FitError
+from support.errors import FitError, InputError, listed, nearest, warn
 
 TERMS = ("ln(people)", "ln(abundance)", "year", "state", "mode", "year:state", "state:mode")
 SCOTT = ("ln(people)", "state", "year:state", "state:mode")
+
+
+def pooled(pool: Mapping[str, Sequence[str]], states: Sequence[str]) -> dict[str, str]:
+    """Each state's group: the pool that lists it, or else itself."""
+    members = [(str(state), name) for name, group in pool.items() for state in group]
+    groups = dict(members)
+    if len(groups) < len(members):
+        raise InputError("A state is listed more than once in pool.", "Put each in one pool only.")
+    if absent := [state for state in groups if state not in states]:
+        warn(
+            f"The pool lists {listed(absent)}, "
+            f"with no catch.{nearest(absent[0], states)} The states are: {listed(states, 20)}.",
+            "Correct the name, or take it out of the pool.",
+            kind="pool_absent",
+            weight="caution",
+            states=absent,
+        )
+    for name, group in pool.items():
+        if group and name in states and name not in groups:
+            own = "/".join(map(str, group))
+            groups |= dict.fromkeys(map(str, group), own)
+            warn(
+                f"The pool of {listed(group)} has the name of another state, "
+                f"{name}, which was kept out of it.",
+                f"If {name} belongs in the pool, list it there. If not, rename the pool with",
+                kind="pool_name",
+                weight="caution",
+                settings={"pool": {own if n == name else n: g for n, g in pool.items()}},
+            )
+    return {state: groups.get(state, state) for state in states}
 
 
 @dataclass(frozen=True)
@@ -19,6 +50,16 @@ class Design:
 
     terms: Sequence[str]
     modes: dict[str, list[str]]
+
+    @classmethod
+    def of(cls, terms: Sequence[str], rows: pd.DataFrame) -> Self:
+        """The design for the groups and modes in these rows."""
+        modes: dict[str, list[str]] = {}
+        for group, mode in sorted(
+            set(zip(rows["group"].tolist(), rows["mode"].tolist(), strict=True))
+        ):
+            modes.setdefault(group, []).append(mode)
+        return cls(terms, modes)
 
     def blocks(self, rows: pd.DataFrame, centred: bool = False) -> dict[str, dict[str, Array]]:
         """For each term, its columns. `rows` has year, group, mode, people and maybe abundance.
@@ -55,8 +96,13 @@ class Design:
         return {term: blocks[term] for term in ["Intercept", *self.terms] if blocks[term]}
 
     def matrix(self, rows: pd.DataFrame, centred: bool = False) -> pd.DataFrame:
-        blocks = self.blocks(rows, centred).values()
-        return pd.DataFrame({name: x for block in blocks for name, x in block.items()})
+        named = {n: x for block in self.blocks(rows, centred).values() for n, x in block.items()}
+        return pd.DataFrame(np.column_stack(list(named.values())), columns=list(named))
+
+    def log_catch(self, rows: pd.DataFrame, params: pd.Series) -> Array:
+        """The model's prediction for each row, from coefficients that are named as the columns."""
+        matrix = self.matrix(rows)
+        return matrix.to_numpy() @ params[matrix.columns].to_numpy()
 
     def check(self, rows: pd.DataFrame) -> None:
         """Refuse a design that cannot be estimated, naming the term."""
@@ -72,9 +118,12 @@ class Design:
                     f"The term '{term}' cannot be estimated: "
                     f"its column '{name}' adds nothing to the others in these data.",
                     "Drop the term, pool states, or add years.",
+                    kind="not_estimable",
+                    source="catch",
                 )
         if len(rows) <= len(named):
             raise FitError(
                 f"{len(rows)} catches cannot fit {len(named)} coefficients.",
                 f"Drop the term '{self.terms[-1]}', pool states, or add years.",
+                source="catch",
             )

@@ -1,6 +1,8 @@
 """The hindcast's three inputs: catch, population and the abundance index."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,15 @@ from support.columns import Array
 from support.errors import InputError, check_choice, listed, nearest
 
 SERIES = ["state", "mode"]
+
+
+@contextmanager
+def _blame(source: str) -> Iterator[None]:
+    """Give an error the fact `source`: which of the three inputs is at fault."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.notice.but(source=source)) from None
 
 
 def whole_years(values: pd.Series) -> Array:
@@ -31,14 +42,17 @@ def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
             f"The {what} has more "
             f"than one row for {columns.stratum_name(twice[key].iloc[0])} (row {twice.index[0]}).",
             "Combine them into one.",
+            kind="repeated_row",
         )
 
 
+@_blame("catch")
 def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
-    """The usable rows (year, state, mode, catch), and the reason each other row was set aside.
+    """The records (year, state, mode, catch), and the reason for each row that is not fitted.
 
     Catch is the `catch` column, or else `landings`, plus `discards` if any are given. A row
-    that lacks either is set aside, since its catch would be too low.
+    that lacks either is set aside, since its catch would be too low. A zero is not fitted, but is
+    among the records if its state and year have other catches.
     """
     parts = ["catch"]
     if "discards" in catch and catch["discards"].isna().all():
@@ -52,7 +66,8 @@ def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
         )
     values = {part: columns.numbers(columns.column(catch, part)) for part in parts}
     total = sum(values.values(), np.zeros(len(catch)))
-    faults = {"no year": np.isnan(columns.numbers(columns.column(catch, "year")))}
+    year = columns.numbers(columns.column(catch, "year"))
+    faults = {"no year": np.isnan(year)}
     faults |= {f"no {n}": columns.label_codes(columns.column(catch, n))[0] < 0 for n in SERIES}
     faults |= {f"no {part}": np.isnan(value) for part, value in values.items()}
     faults |= {f"impossible {part}": (v < 0) | np.isinf(v) for part, v in values.items()}
@@ -60,12 +75,20 @@ def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     table = catch.loc[keep, SERIES].astype(str)
     table = table.assign(year=whole_years(catch.loc[keep, "year"]), catch=total[keep])
     if table.empty:
-        raise InputError("No row has a year, a state, a mode and a catch above zero.")
+        raise InputError(
+            "No row has a year, a state, a mode and a catch above zero.", "Check those columns."
+        )
     _refuse_repeats(table, ["year", *SERIES], "catch")
     check_size("catch series", len(table[SERIES].drop_duplicates()), "Pool states or modes.")
+    if "zero catch" in excluded.to_numpy():
+        zeros = catch[SERIES].astype(str).assign(year=year, catch=0.0)
+        zeros = zeros[(total == 0) & ~np.any(list(faults.values()), axis=0)]
+        zeros = zeros[zeros["year"].isin(table["year"]) & zeros["state"].isin(table["state"])]
+        table = pd.concat([table, zeros.astype({"year": int})]).drop_duplicates(["year", *SERIES])
     return table, excluded
 
 
+@_blame("population")
 def read_population(population: pd.DataFrame) -> pd.DataFrame:
     """Censuses, with a row a year and a column a state, from a long or a wide table."""
     if "year" not in population and population.index.name == "year":
@@ -107,6 +130,7 @@ def annual_population(
     return pd.DataFrame(table, index=pd.Index(wanted, name="year"))
 
 
+@_blame("population")
 def people_in(
     census: pd.DataFrame, state: str, years: Array, interpolation: str, extrapolate: bool
 ) -> Array:
@@ -118,11 +142,16 @@ def people_in(
         raise InputError(
             "There is no population "
             f"for state '{state}'.{nearest(state, others)} The population table has: "
-            f"{listed(others, 20)}."
+            f"{listed(others, 20)}.",
+            "Add it, or give each state one name in both tables.",
+            kind="no_population",
         )
     known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
     if (bad := (people <= 0) | np.isinf(people)).any():
-        raise InputError(f"The population of {state} in {known[bad][0]} must be above zero.")
+        raise InputError(
+            f"The population of {state} in {known[bad][0]} is {people[bad][0]:g}.",
+            "Give a number above zero, or leave it blank.",
+        )
     if len(known) < 2:
         raise InputError(f"{state} has only one census, in {known[0]}.", "Add another.")
     outside = np.unique(years[(years < known[0]) | (years > known[-1])])
@@ -130,7 +159,9 @@ def people_in(
         raise InputError(
             f"The censuses of {state} run from {known[0]} to {known[-1]}, "
             f"which leaves out {listed(outside, 3)}.",
-            "Add censuses, narrow the years, or set extrapolate to true.",
+            "Add censuses, narrow the years, or carry the censuses on with",
+            kind="outside_censuses",
+            settings={"extrapolate": True},
         )
     y = np.log(people) if interpolation == "geometric" else people
     i = np.searchsorted(known, years).clip(1, len(known) - 1)
@@ -140,7 +171,9 @@ def people_in(
     if (line <= 0).any():
         raise InputError(
             f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}.",
-            "Use geometric interpolation, or narrow the years.",
+            "Narrow the years, or use",
+            kind="no_people",
+            settings={"interpolation": "geometric"},
         )
     return line
 
@@ -162,12 +195,15 @@ def abundance_index(surveys: pd.DataFrame, window: int = 3) -> pd.Series:
         )
     average = table.mean(axis=1).dropna()
     if len(average) < window:
-        raise InputError(f"The abundance index needs surveys in at least {window} years.")
+        raise InputError(
+            f"The abundance index needs surveys in at least {window} years.", "Add more."
+        )
     average = average.reindex(range(average.index.min(), average.index.max() + 1))
     index = average.rolling(window, min_periods=1).mean().iloc[window - 1 :]
     return index.rename("abundance").rename_axis("year")
 
 
+@_blame("abundance")
 def read_abundance(abundance: pd.Series | pd.DataFrame) -> pd.Series:
     """The index by year: a Series or an `abundance` column as it is, or else built from surveys."""
     if isinstance(abundance, pd.Series):
@@ -179,6 +215,7 @@ def read_abundance(abundance: pd.Series | pd.DataFrame) -> pd.Series:
     ).dropna()
 
 
+@_blame("abundance")
 def abundance_at(index: pd.Series, years: Array) -> Array:
     """The index in these years, with its first value carried backward."""
     values = index.reindex(np.maximum(years, index.index[0])).to_numpy()
@@ -188,3 +225,36 @@ def abundance_at(index: pd.Series, years: Array) -> Array:
             "Add surveys for those years, or leave the years out.",
         )
     return values
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """What the model knows of any state in any year."""
+
+    census: pd.DataFrame
+    groups: dict[str, str]  # each state's pool, or its own name
+    abundance: pd.Series | None
+    interpolation: str
+    extrapolate: bool
+
+    def spans(self, rows: pd.DataFrame) -> pd.Series:
+        """Whether each row's year is within reach of its state's censuses."""
+        known = self.census.stack().dropna().index.to_frame(name=["year", "state"], index=False)
+        years = known.groupby("state")["year"]
+        first, last = rows["state"].map(years.min()), rows["state"].map(years.max())
+        return rows["year"].between(first, last) | self.extrapolate
+
+    def of(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows of year and state, with their `group`, `people` and any `abundance`."""
+        years, people = rows["year"].to_numpy(), np.empty(len(rows))
+        codes, states = pd.factorize(rows["state"], sort=True)
+        for code, state in enumerate(states):
+            people[codes == code] = people_in(
+                self.census, state, years[codes == code], self.interpolation, self.extrapolate
+            )
+        rows = rows.assign(
+            group=np.array([self.groups[state] for state in states])[codes], people=people
+        )
+        if self.abundance is not None:
+            rows["abundance"] = abundance_at(self.abundance, years)
+        return rows

@@ -35,9 +35,18 @@ def totals(
             color="#dddddd",
             label="95% prediction interval",
         )
-        axes.plot(table["catch"], label="Plain", **style(0))
-        axes.plot(table["catch_corrected"], label="Bias-corrected", **style(1))
+        axes.plot(table["catch_mean"], label="Mean", **style(0))
+        axes.plot(table["catch"], label="Plain, as in the paper", **style(1))
         axes.plot(observed, "o", color="black", label="Fitted years")
         if truth is not None:
             axes.plot(truth, "x", color="black", label="Hidden truth")
     return finish(grid, "Year", f"Catch ({unit}, log scale)", log=True)
+
+
+@themed
+def effort(table: pd.DataFrame, modes: Mapping[str, str], *, ax: Ax = None) -> Figure:
+    """Trips against `people`, in millions: a panel for each of these columns, by its title."""
+    grid = panels(list(modes), share_y=False, ax=ax)
+    for axes, column in zip(grid, modes.values(), strict=True):
+        axes.plot(table["people"], table[column], **style(0, markers=True, line=False))
+    return finish(grid, "Coastal population (millions)", "Angler trips (millions)")

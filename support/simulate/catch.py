@@ -1,14 +1,25 @@
 """Simulated recreational catches that follow Scott's model, on the real census."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from support import published
+from support.hindcast.design import SCOTT, Design
 from support.hindcast.inputs import abundance_at, abundance_index, annual_population
 from support.simulate.fish import Seed
 
 POOL = {"MS/AL": ["MS", "AL"]}
 SD = 1.06  # Model B's residual SD, on the log scale
+#: Arguments of `history`. The second set is ours, chosen to resemble real landings.
+INDEPENDENT: dict[str, Any] = {"sd": SD, "rho": 0.0, "shared": 0.0}
+CORRELATED: dict[str, Any] = {
+    "sd": [0.55, 0.9, 1.0, 1.0, 0.8, 1.1, 1.8, 1.7, 1.6, 0.9],
+    "rho": 0.5,
+    "shared": 0.3,
+}
 
 
 def printed_coefficients(model: str) -> pd.Series:
@@ -27,13 +38,8 @@ def gulf_series(years: range) -> pd.DataFrame:
 
 def median_catch(rows: pd.DataFrame, coefficients: pd.Series) -> pd.Series:
     """The model's back-transformed catch for rows of `gulf_series`, at an abundance of 1."""
-
-    def effect(names: pd.Series) -> pd.Series:
-        return names.map(coefficients).fillna(0)
-
-    log = coefficients["Intercept"] + coefficients["ln(people)"] * np.log(rows["people"])
-    log += effect("state " + rows["group"]) + effect("year:state " + rows["group"]) * rows["year"]
-    return np.exp(log + effect("state:mode " + rows["group"] + " " + rows["mode"]))
+    logs = Design.of(SCOTT, rows).log_catch(rows, coefficients)
+    return pd.Series(np.exp(logs), rows.index)
 
 
 def surveys(seed: Seed = 0) -> pd.DataFrame:
@@ -57,3 +63,21 @@ def catches(years: range, survey: pd.DataFrame | None = None, seed: Seed = 0) ->
         median *= index ** coefficients["ln(abundance)"]
     scatter = np.random.default_rng(seed).lognormal(0, SD, len(rows))
     return rows[["year", "state", "mode"]].assign(catch=median * scatter, median=median)
+
+
+def history(
+    rows: pd.DataFrame, sd: float | Sequence[float], rho: float, shared: float, seed: Seed = 0
+) -> pd.DataFrame:
+    """Rows of year, state, mode and `median`, with a new log-normal `catch` and its true `mean`.
+
+    The log errors have one `sd`, or one for each series in sorted order. `rho` is their correlation
+    from year to year, and a share of their variance is `shared` by all series.
+    """
+    year, series = rows["year"] - rows["year"].min(), rows.groupby(["state", "mode"]).ngroup()
+    lags = np.abs(np.subtract.outer(*[np.arange(year.max() + 1)] * 2))
+    noise = np.random.default_rng(seed).standard_normal((len(lags), series.max() + 2))
+    walks = np.linalg.cholesky(rho**lags) @ noise
+    errors = np.sqrt(shared) * walks[year, 0] + np.sqrt(1 - shared) * walks[year, series + 1]
+    own = np.broadcast_to(sd, series.max() + 1)[series]
+    median = rows["median"]
+    return rows.assign(catch=median * np.exp(own * errors), mean=median * np.exp(own**2 / 2))

@@ -1,31 +1,52 @@
-"""The hindcast chapter's experiment."""
+"""The hindcast chapter's experiments."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from support import fit_hindcast, published
 from support.replicates import run_replicates
-from support.simulate.catch import POOL, SD, catches
+from support.simulate.catch import CORRELATED, INDEPENDENT, POOL, catches, history
 
 
-def _trial(truth: pd.DataFrame, years: list[int], rng: np.random.Generator) -> pd.DataFrame:
-    every = truth.assign(catch=truth["median"] * rng.lognormal(0, SD, len(truth)))
+def _trial(
+    truth: pd.DataFrame, errors: Mapping[str, Any], years: list[int], rng: np.random.Generator
+) -> pd.DataFrame:
+    every = history(truth, **errors, seed=rng)
     model = fit_hindcast(every[every["year"] > 1980], published.coastal_population(), POOL)
-    table, actual = model.predict(years), every.groupby("year")["catch"].sum()[years]
-    return table.assign(inside=actual.between(table["lower"], table["upper"]))
+    totals = every.groupby("year")[["catch", "mean"]].sum().loc[years]
+    table, textbook = model.predict(years), model.predict(years, independent=True)
+    outcome = {
+        "coverage": totals["catch"].between(table["lower"], table["upper"]),
+        "independent": totals["catch"].between(textbook["lower"], textbook["upper"]),
+        "plain": table["catch"] / totals["mean"],
+        "corrected": table["catch_corrected"] / totals["mean"],
+        "mean": table["catch_mean"] / totals["mean"],
+    }
+    return pd.DataFrame(outcome)
+
+
+def trials(
+    years: list[int],
+    replicates: int = 200,
+    workers: int | None = None,
+    errors: Mapping[str, Any] = CORRELATED,
+) -> pd.DataFrame:
+    """Fit simulated catches of 1981 to 2000, and compare the hindcasts with the simulated past.
+
+    By year, in %: how often the limits hold the actual total (`coverage`), and how often the
+    `independent` ones do; and the median `plain`, `corrected` and `mean` hindcast, as a share of
+    the true mean total.
+    """
+    draw = partial(_trial, catches(range(min(years), 2001)), errors, years)
+    by_year = pd.concat(run_replicates(draw, replicates, workers=workers)).groupby("year")
+    held = by_year[["coverage", "independent"]].mean()
+    return 100 * held.join(by_year[["plain", "corrected", "mean"]].median())
 
 
 def coverage(years: list[int], replicates: int = 200, workers: int | None = None) -> pd.DataFrame:
-    """Fit simulated catches of 1981 to 2000, and compare the hindcasts with the simulated past.
-
-    By year, in %: how often the interval holds the actual total (`coverage`), and the median
-    hindcast, `plain` and `corrected`, as a share of the true mean total.
-    """
-    truth = catches(range(min(years), 2001))
-    mean = truth.groupby("year")["median"].sum()[years] * np.exp(SD**2 / 2)
-    trials = run_replicates(partial(_trial, truth, years), replicates, workers=workers)
-    by_year = pd.concat(trials).groupby("year")
-    table = {"coverage": by_year["inside"].mean(), "plain": by_year["catch"].median() / mean}
-    return 100 * pd.DataFrame(table | {"corrected": by_year["catch_corrected"].median() / mean})
+    """Part of `trials`, for independent errors. Downloaded copies of the chapter call it."""
+    return trials(years, replicates, workers, INDEPENDENT)[["coverage", "plain", "corrected"]]

@@ -1,17 +1,24 @@
-"""Read the hindcast's files: catch, population in any of three layouts, and surveys."""
+"""Read the hindcast's files: catch, population and surveys."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from support.errors import InputError, listed
+from support.columns import count_reasons
+from support.errors import InputError, listed, warn
 from support.files.layout import Layout
 from support.files.read import AMOUNT, YEAR, Kind, Table, read_table
 from support.files.source import Section, Source, entry
-from support.files.values import TOTAL, fold, label
+from support.files.values import TOTAL, fold
+from support.study.population import read_population, renamed, with_years
 from support.study.schema import Span
+
+KEY = ["year", "state", "mode"]
 
 
 class CensusFiles(Section):
@@ -21,6 +28,9 @@ class CensusFiles(Section):
     population: Source = entry(..., "Columns year, state, people; or wide, either way round.")
     abundance: Source | None = entry(None, "year, and a column for each survey. Adds Model A.")
     rename: dict[str, str] = entry({}, "Rename states in both files, as {FLW: FL, Florida: FL}.")
+    rename_modes: dict[str, str] = entry(
+        {}, "Rename modes, as {charter: for_hire}. Those given one name are added together."
+    )
     pool: dict[str, list[str]] = entry({}, "States that share coefficients, as {MS/AL: [MS, AL]}.")
     fit_years: Span = entry(Span(), "The years of catch to fit. Default: all.")
 
@@ -29,15 +39,53 @@ class CensusFiles(Section):
 class Census:
     """The hindcast's files, and its inputs with each state under one name."""
 
-    catch: Table
-    others: list[Table]
+    files: dict[str, Table]  # by their keys in the study file
+    catch: pd.DataFrame
     population: pd.DataFrame
     surveys: pd.DataFrame | None
     pool: dict[str, list[str]]
 
+    @contextmanager
+    def naming_files(self) -> Iterator[None]:
+        """Start a method's error with the name of the file that is at fault, if one is."""
+        try:
+            yield
+        except InputError as error:
+            if (table := self.files.get(error.notice.facts.get("source", ""))) is None:
+                raise
+            text = f"{table.name}: {error.notice.text}"
+            if len(table.excluded):
+                text += f" Some of its rows were set aside ({count_reasons(table.excluded)})."
+            raise type(error)(error.notice.but(text=text)) from None
+
 
 def read_census(section: CensusFiles, folder: Path) -> Census:
     """Read the files that the hindcast section names."""
+    catch = _catch_file(section, folder)
+    rename = {fold(old): new for old, new in section.rename.items()}
+    frame = catch.frame.assign(state=renamed(catch.frame["state"], rename))
+    spelled = {fold(state): state for state in frame["state"].dropna().unique()}
+    rename = spelled | {old: spelled.get(fold(new), new) for old, new in rename.items()}
+    pool = {name: [rename.get(fold(s), s) for s in group] for name, group in section.pool.items()}
+
+    year, outside = frame["year"], pd.Series(False, frame.index)
+    if section.fit_years.start:
+        outside |= year < section.fit_years.start.year
+    if section.fit_years.end:
+        outside |= year > section.fit_years.end.year
+    catch = replace(catch, frame=frame).without(outside, "outside fit_years")
+
+    files, surveys = {"catch": catch}, None
+    files["population"], population = read_population(section.population, folder, rename)
+    if source := section.abundance:
+        table = with_years(read_table(source, folder, lambda at: _surveys(source, at), ["year"]))
+        files["abundance"], surveys = table, table.frame
+    frame = _added(_respelt(catch.frame), section.rename_modes)
+    return Census(files, frame, population, surveys, pool)
+
+
+def _catch_file(section: CensusFiles, folder: Path) -> Table:
+    """The catch file, less its rows of totals."""
     kinds: dict[str, Kind] = {"year": YEAR, "state": "label", "mode": "label"}
     amounts = ["catch", "landings", "discards"]
     if "catch" in section.catch.mapped:  # a stated total is not second-guessed by other headers
@@ -53,37 +101,62 @@ def read_census(section: CensusFiles, folder: Path) -> Census:
         raise InputError(
             f"{catch.name}: the state or the mode is blank in every row.", "Fill it in."
         )
-    sums = labels.fillna("").map(TOTAL.fullmatch).notna().any(axis=1)
-    catch = catch.without(sums, "a total, not a record")
-
-    rename = {fold(old): new for old, new in section.rename.items()}
-    frame = catch.frame.assign(state=_renamed(catch.frame["state"], rename))
-    states = list(frame["state"].dropna().unique())
-    spelled = {fold(state): state for state in states}
-    rename = spelled | {old: spelled.get(fold(new), new) for old, new in rename.items()}
-    pool = {name: [rename.get(fold(s), s) for s in group] for name, group in section.pool.items()}
-
-    year, outside = frame["year"], pd.Series(False, frame.index)
-    if section.fit_years.start:
-        outside |= year < section.fit_years.start.year
-    if section.fit_years.end:
-        outside |= year > section.fit_years.end.year
-    catch = replace(catch, frame=frame).without(outside, "outside fit_years")
-
-    people, population = _population(section.population, folder, rename)
-    others, surveys = [people], None
-    if source := section.abundance:
-        table = _with_years(read_table(source, folder, lambda at: _surveys(source, at), ["year"]))
-        others, surveys = [people, table], table.frame
-    return Census(catch, others, population, surveys, pool)
+    seen = {name for column in labels for name in labels[column].dropna().unique()}
+    if totals := list(filter(TOTAL.fullmatch, seen)):
+        catch = catch.without(labels.isin(totals).any(axis=1), "a total, not a record")
+    for column in ("mode", "state"):
+        if names := _sums_of_others(catch.frame, column):
+            warn(
+                f"{catch.name}: "
+                f"The {column} {listed(names)} is the sum of the others, and was set aside.",
+                kind="total_series",
+            )
+            catch = catch.without(catch.frame[column].isin(names), "a total, not a record")
+    return catch
 
 
-def _renamed(states: pd.Series, rename: Mapping[str, str]) -> pd.Series:
-    return states.map(lambda state: rename.get(fold(state), state), na_action="ignore")
+def _sums_of_others(frame: pd.DataFrame, column: str) -> list[str]:
+    """Labels such as "All" or "Gulf", whose catch is the sum of the other labels' throughout."""
+    codes, labels = pd.factorize(frame[column])
+    if len(labels) < 3:
+        return []
+    amount = frame["catch" if "catch" in frame else "landings"].to_numpy()
+    cell = frame.groupby([name for name in KEY if name != column], dropna=False).ngroup().to_numpy()
+    cell, codes, amount = (x[(amount > 0) & (codes >= 0)] for x in (cell, codes, amount))
+    is_sum = np.isclose(2 * amount, np.bincount(cell, amount)[cell], rtol=0.002)
+    of_several = is_sum & (np.bincount(cell)[cell] > 2)
+    rows, sums, shown = (np.bincount(codes, x, len(labels)) for x in (None, is_sum, of_several))
+    return list(labels[(shown >= 3) & (sums > 0.9 * rows)])
 
 
-def _with_years(table: Table) -> Table:
-    return table.without(table.frame["year"].isna(), "no year")
+def _respelt(frame: pd.DataFrame) -> pd.DataFrame:
+    """Modes that differ only in their punctuation take the commonest spelling."""
+    spellings: dict[str, list[str]] = {}
+    for mode in frame["mode"].value_counts().sort_index().sort_values(kind="stable").index:
+        bare = re.sub(r"(?<!\d)[-–_ ./]+|[*†]+$", "", fold(mode))
+        spellings.setdefault(bare, []).append(mode)
+    for *rare, usual in spellings.values():
+        rows = frame["mode"].isin([*rare, usual])
+        if rare and not frame[rows].duplicated(["year", "state"]).any():
+            warn(f"The mode {listed(rare)} was read as {usual}.", kind="mode_respelt")
+            frame = frame.assign(mode=frame["mode"].mask(rows, usual))
+    return frame
+
+
+def _added(frame: pd.DataFrame, rename: Mapping[str, str]) -> pd.DataFrame:
+    """Modes under their new names. Rows that then coincide are added, but repeats stay repeats."""
+    if not rename:
+        return frame
+    spelled = {fold(mode): mode for mode in frame["mode"].dropna().unique()}
+    if absent := [old for old in rename if fold(old) not in spelled]:
+        warn(f"No catch has the mode {listed(absent)} to rename.", kind="mode_absent")
+    rename = {fold(old): spelled.get(fold(new), new) for old, new in rename.items()}
+    repeat = frame.groupby(KEY, dropna=False).cumcount()
+    frame = frame.assign(mode=renamed(frame["mode"], rename))
+    cells = frame.groupby([*KEY, repeat], dropna=False)
+    amounts = [name for name in ("catch", "landings", "discards") if name in frame]
+    frame[amounts] = cells[amounts].transform(lambda x: x.sum(skipna=False))
+    return frame[(cells.cumcount() == 0) | frame[amounts].isna().all(axis=1)]
 
 
 def _surveys(source: Source, layout: Layout) -> dict[str, Kind]:
@@ -92,57 +165,3 @@ def _surveys(source: Source, layout: Layout) -> dict[str, Kind]:
     year = fold(source.mapped.get("year", "year"))
     surveys = mapped or [fold(header) for header in layout.named if fold(header) != year]
     return {"year": YEAR, **dict.fromkeys(surveys, AMOUNT)}
-
-
-def _population(
-    source: Source, folder: Path, rename: Mapping[str, str]
-) -> tuple[Table, pd.DataFrame]:
-    """The population file, and its contents as year, state, people."""
-
-    def has(layout: Layout, names: Iterable[str]) -> bool:
-        return all(layout.places(source.mapped.get(name, name)) for name in names)
-
-    def states(layout: Layout) -> list[str]:
-        return [
-            name
-            for name in [*source.mapped, *map(fold, layout.named)]
-            if name in rename and has(layout, [name])
-        ]
-
-    def years(layout: Layout) -> list[str]:
-        return [fold(h) for h in layout.named if label(h).isdigit() and len(label(h)) == 4]
-
-    def suits(layout: Layout) -> bool:
-        return has(layout, ["state"]) or (
-            len(layout.named) > 1 and bool(states(layout)) and not years(layout)
-        )
-
-    def kinds(layout: Layout) -> dict[str, Kind]:
-        if has(layout, ["state"]) and (has(layout, ["year"]) or not years(layout)):
-            return {"year": YEAR, "state": "label", "people": AMOUNT}
-        if has(layout, ["state"]):
-            return {"state": "label", **dict.fromkeys(years(layout), AMOUNT)}
-        if not states(layout):
-            raise InputError(
-                "No column is named state, "
-                f"or after a state of the catch ({listed(sorted(set(rename.values())))}). "
-                f"The headers are: {listed(layout.named, 40)}.",
-                "Match the names with rename, as {Florida: FL}.",
-            )
-        year = "year" if has(layout, ["year"]) else fold(layout.named[0])
-        return {year: YEAR, **dict.fromkeys(states(layout), AMOUNT)}
-
-    table = read_table(source, folder, kinds, [], suits)
-    if "state" not in table.frame:
-        table = _with_years(
-            replace(table, frame=table.frame.rename(columns={table.frame.columns[0]: "year"}))
-        )
-        long = table.frame.melt("year", var_name="state", value_name="people", ignore_index=False)
-    elif "year" in table.frame or not years(table.layout):
-        table.need(["year", "people"])
-        table = _with_years(table)
-        long = table.frame
-    else:
-        long = table.frame.melt("state", var_name="year", value_name="people", ignore_index=False)
-        long["year"] = long["year"].map(label).astype(int)
-    return table, long.assign(state=_renamed(long["state"], rename))

@@ -12,7 +12,6 @@ from support import (
     published,
 )
 from support.simulate import catch as simulated
-from support.simulate import hindcast_trials
 from support.simulate.catch import POOL
 
 CENSUS = published.coastal_population()
@@ -43,7 +42,7 @@ def test_catches_with_no_scatter_return_the_printed_coefficients(model):
     )
     past = simulated.catches(range(1960, 1981), surveys).groupby("year")["median"].sum()
     np.testing.assert_allclose(fit.predict(past.index)["catch"], past, rtol=1e-6)
-    assert fit.backtest(4)["catch_error"].abs().max() < 1e-6
+    assert fit.backtest(4)[["catch_error", "catch_mean_error"]].abs().max(axis=None) < 1e-6
 
 
 def test_type_three_tests_match_statsmodels_on_unbalanced_data():
@@ -67,22 +66,6 @@ def test_type_three_tests_match_statsmodels_on_unbalanced_data():
     nested = fit_hindcast(catch, CENSUS, POOL).anova()
     assert nested.at["state", "f"] == pytest.approx(theirs["C(state, Sum)"], rel=1e-5)
     assert nested.at["Total", "ss"] == pytest.approx(nested.loc[["Model", "Error"], "ss"].sum())
-
-
-def test_the_simulated_interval_of_one_series_is_the_exact_one():
-    model = fit_hindcast(
-        CATCH.query("state == 'TX' and mode == 'private'"), CENSUS, terms=["ln(people)"]
-    )
-    total, exact = model.predict([1975], mean_weight=1.8), model.predict_series([1975])
-    columns = ["catch", "catch_corrected", "lower", "upper"]
-    np.testing.assert_allclose(total[columns], exact[columns], rtol=0.1)
-    assert total.at[1975, "weight"] == pytest.approx(1.8 * total.at[1975, "catch"])
-    pd.testing.assert_frame_equal(model.predict([1960, 1975]).loc[[1975]], total[columns])
-
-
-def test_intervals_cover_and_the_correction_removes_the_bias():
-    row = hindcast_trials.coverage([1980], replicates=150).loc[1980]
-    assert 90 <= row["coverage"] <= 99 and row["plain"] < 65 and 92 < row["corrected"] < 112
 
 
 def test_a_hindcast_that_runs_off_is_refused():

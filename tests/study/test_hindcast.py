@@ -1,0 +1,151 @@
+"""A study's hindcast: its verdicts, and the faults that its files can have."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import InputError, published
+from support.simulate import catch as simulated
+from support.study import run_study
+
+CENSUS = published.coastal_population().query("year >= 1960")
+ACROSS = CENSUS.set_index("year").T.rename(columns=str).reset_index(names="state")
+LONG = CENSUS.melt("year", var_name="state", value_name="people")
+CATCH = simulated.catches(range(1981, 2001)).drop(columns="median").replace({"CB_HB": "for_hire"})
+LATE = CATCH.eval("mode == 'for_hire' and year > 1990")
+POOL = "hindcast.pool: {MS/AL: [MS, AL]}"
+
+
+def run(folder, *lines, catch=CATCH, census=CENSUS, **more):
+    for name, frame in {"catch": catch, "census": census, **more}.items():
+        frame.to_csv(folder / f"{name}.csv", index=False)
+    start = ["species: Test", "hindcast: {catch: catch.csv, population: census.csv}"]
+    (folder / "study.yml").write_text("\n".join([*start, *lines]), encoding="utf-8")
+    return run_study(folder, only="hindcast")
+
+
+def verdicts(results):
+    return results.tables["verdicts"].set_index("kind")
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("clean"), POOL)
+
+
+def same(results, clean):
+    pd.testing.assert_frame_equal(results.tables["hindcast"], clean.tables["hindcast"], rtol=1e-6)
+    return results.verdict("hindcast") == "use"
+
+
+def test_a_clean_study_recommends_the_mean(clean):
+    mean = clean.tables["hindcast"]["catch_mean"].iloc[-1]
+    assert clean.verdict("hindcast") == "use"
+    assert f"{round(mean, -4):,.0f} fish in 1980" in clean.headline("hindcast")
+
+
+def test_real_landings_without_pooling_are_not_to_be_used(tmp_path, real):
+    catch = real("red_snapper_landings").rename(columns={"landings_lb_ww": "catch"})
+    files = {"catch": catch.query("year <= 2000"), "census": published.coastal_population()}
+    rename = "hindcast.rename: {FLW: FL}"
+    results = run(tmp_path, rename, **files)
+    doubt = verdicts(results).loc["undetermined"]
+    assert doubt["verdict"] == "do_not_use" and "exponent is −3.3" in doubt["reason"]
+    assert results.tables["hindcast"].at[0, "catch_corrected"] == pytest.approx(4.76e9, rel=1e-3)
+    for remedy in (doubt["remedy"], POOL):
+        mended = run(tmp_path, rename, remedy, **files)
+        assert mended.verdict("hindcast") == "caution"
+        assert mended.tables["hindcast"]["catch_mean"].max() < 1e7  # 7 million lb is the record
+
+
+def test_the_remedy_for_an_undetermined_hindcast_makes_it_right(tmp_path):
+    census = published.coastal_population()
+    doubt = verdicts(run(tmp_path, census=census)).loc["undetermined"]
+    mended = run(tmp_path, doubt["remedy"], census=census)
+    assert (doubt["verdict"], mended.verdict("hindcast")) == ("do_not_use", "use")
+    table = mended.tables["hindcast"]
+    truth = simulated.catches(range(table["year"].min(), 1981))["median"].sum()
+    assert 0.5 < table["catch_mean"].sum() / (truth * np.exp(simulated.SD**2 / 2)) < 2
+
+
+def test_independent_limits_are_a_doubt_where_errors_are_correlated(tmp_path):
+    catch = simulated.history(simulated.catches(range(1981, 2001)), 0.3, 0.6, 0.3)
+    results = run(tmp_path, POOL, "hindcast.independent: true", catch=catch)
+    assert verdicts(results).at["correlated_errors", "remedy"] == "hindcast.independent: false"
+
+
+def test_a_step_in_the_first_years_fails_the_backtest(tmp_path):
+    catch = simulated.history(simulated.catches(range(1981, 2001)), 0.3, 0, 0)
+    catch.loc[catch["year"] < 1986, "catch"] *= 4
+    assert "failed_backtest" in verdicts(run(tmp_path, POOL, catch=catch)).index
+
+
+def test_a_respelt_mode_is_one_series(tmp_path, clean):
+    catch = CATCH.assign(mode=CATCH["mode"].mask(LATE, "For-hire"))
+    catch.loc[1, "mode"] = "private*"
+    assert same(run(tmp_path, POOL, catch=catch), clean)
+
+
+@pytest.mark.parametrize("names", [["charter"], ["charter", "headboat"]])
+def test_a_mode_that_is_renamed_or_split_is_not_counted_twice(tmp_path, clean, names):
+    parts = [CATCH[LATE].assign(mode=n, catch=CATCH["catch"] / len(names)) for n in names]
+    catch = pd.concat([CATCH[~LATE], *parts])
+    doubt = verdicts(run(tmp_path, POOL, catch=catch)).loc["mode_renamed"]
+    assert doubt["verdict"] == "do_not_use"
+    assert same(run(tmp_path, POOL, doubt["remedy"], catch=catch), clean)
+
+
+def test_a_mode_that_is_the_sum_of_the_others_is_set_aside(tmp_path, clean):
+    sums = CATCH.groupby(["year", "state"], as_index=False)["catch"].sum().assign(mode="All")
+    results = run(tmp_path, POOL, catch=pd.concat([CATCH, sums]))
+    assert same(results, clean) and results.tables["data"].at[0, "set_aside"] == 100
+
+
+def test_a_census_is_read_under_a_marked_header(tmp_path, clean):
+    marks = {"1990": "1990*", "1980": "Census 1980 (a)", "1970": "X1970", "1960": "1960¹"}
+    census = ACROSS.assign(**{"Rank in 2000": 1, "Change, 1990-2000": -1}).rename(columns=marks)
+    assert same(run(tmp_path, POOL, census=census), clean)
+
+
+def test_a_column_that_may_be_a_census_is_a_doubt_until_it_is_mapped(tmp_path, clean):
+    census = ACROSS.rename(columns={"1990": "1990: adjusted"})
+    doubt = verdicts(run(tmp_path, POOL, census=census)).loc["census_unread"]
+    assert same(run(tmp_path, POOL, doubt["remedy"], census=census), clean)
+
+
+@pytest.mark.parametrize(
+    "census",
+    [
+        ACROSS.assign(**{"1990": "see note"}).rename(columns={"1990": "1990*"}),
+        CENSUS.astype({"year": str}).replace({"1990": "1990*"}),
+        LONG.assign(state=LONG["state"].mask(LONG.eval("state == 'FL' and year == 1990"), "Fla.")),
+    ],
+)
+def test_a_lost_census_is_a_doubt(tmp_path, census):
+    results = run(tmp_path, POOL, census=census)
+    assert "between 1980 and 2000" in verdicts(results).at["census_gap", "reason"]
+
+
+def test_a_pools_name_does_not_swallow_a_state(tmp_path, clean):
+    results = run(tmp_path, "hindcast.pool: {LA: [MS, AL]}")
+    assert not same(results, clean)  # the same numbers, with a doubt
+    assert verdicts(results).at["pool_name", "remedy"] == POOL
+
+
+@pytest.mark.parametrize(
+    "files, line, name",
+    [
+        ({"census": CENSUS.drop(columns="TX")}, "", "census.csv"),
+        ({"census": pd.concat([LONG, LONG.head(1)])}, "", "census.csv"),
+        ({"census": CENSUS.assign(TX=0)}, "", "census.csv"),
+        ({}, "hindcast.years.from: 1950", "census.csv"),
+        ({"index": simulated.surveys().head(20)}, "hindcast.abundance: index.csv", "index.csv"),
+        ({"catch": pd.concat([CATCH, CATCH.head(1)])}, "hindcast.rename_modes.a: b", "catch.csv"),
+        ({}, "hindcast.pool: {a: [MS, AL], b: [MS]}", None),
+    ],
+)
+def test_an_error_names_the_file_at_fault(tmp_path, files, line, name):
+    with pytest.raises(InputError) as error:
+        run(tmp_path, line, **files)
+    named = [n for n in ("catch.csv", "census.csv", "index.csv") if n in str(error.value)]
+    assert named == ([name] if name else [])
