@@ -1,7 +1,7 @@
 """Do groups grow alike? Kimura's likelihood-ratio tests, and a score test that allows for trips."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -14,10 +14,10 @@ from support.capacity import check_size
 from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, about, warn
-from support.growth.fit import fit_sample, specify
-from support.growth.likelihood import Model
+from support.growth.fit import fit_sample, reviewed, specify
+from support.growth.likelihood import Cells, Model
 from support.growth.result import GrowthFit
-from support.growth.sample import Limit, Sample, prepare
+from support.growth.sample import Limit, Sample, prepare, total_by
 from support.growth.search import Optimum, climb, inverse, joint, maximise, selectors
 
 
@@ -31,12 +31,14 @@ def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
         The column of group labels. Fish with a blank label are set aside and counted.
     **options
         The arguments of `fit_growth`. As in Kimura's test, the groups share one SD (or CV).
+        With `stratified`, each group has its own shares aged, where the unaged fish have labels.
 
     Returns
     -------
     DataFrame
-        Indexed linf, k, t0, all. `statistic`, `df` and `p` are the likelihood-ratio test, which
-        takes fish to be independent; with unequal weights, `p` has a Rao-Scott correction.
+        A row for each of the curve's parameters (linf, k, t0, ...), and `all`. `statistic`, `df`
+        and `p` are the likelihood-ratio test, which takes fish to be independent; with unequal
+        weights, `p` has a Rao-Scott correction.
         With `cluster=`, `p_cluster` is a score test by trip, and is the one to use.
         A group that cannot be fitted is named in a warning and left out.
 
@@ -60,6 +62,7 @@ class GroupFits(Tabular):
     _fixed: dict[str, float]
     _sample: Sample
     _rows: dict[Any, Array]
+    _tests: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"GroupFits(by {self.by}, {len(self.fits)} curves)"
@@ -71,12 +74,13 @@ class GroupFits(Tabular):
     def table(self) -> pd.DataFrame:
         """By group: fish, trips, each estimate and its standard error, and a note."""
         table = {}
+        names = next((fit.params.index for fit in self.fits.values()), self._model.names)
         for label, rows in self._rows.items():
             row: dict[str, Any] = {"n": len(rows)}
             if self._sample.cluster is not None:
-                row["trips"] = len(np.unique(self._sample.cluster[rows]))
+                row["trips"] = np.count_nonzero(np.bincount(self._sample.cluster[rows]))
             fit = self.fits.get(label)
-            for name in self._model.names:
+            for name in names:
                 row[name] = fit.params[name] if fit else np.nan
                 row[f"{name}_se"] = fit.bse[name] if fit else np.nan
             row["note"] = "not fitted" if fit is None else "doubtful fit" if fit.doubtful else ""
@@ -94,7 +98,12 @@ class GroupFits(Tabular):
         Beside `compare_growth`'s columns are the estimates under the hypothesis: `linf` where it
         is shared, and `linf1`, `linf2`, ... where it is not; likewise for k and t0.
         """
-        chosen = self._testable(self.fits if labels is None else labels)
+        chosen = tuple(self._testable(self.fits if labels is None else labels))
+        if chosen not in self._tests:  # with two groups, the only pair is the overall test
+            self._tests[chosen] = self._test(chosen)
+        return self._tests[chosen].copy()
+
+    def _test(self, chosen: Sequence[Any]) -> pd.DataFrame:
         problem = _Problem(self, chosen)
         names = self._model.curve.names
         hypotheses = {name: (name,) for name in names} | {"all": names}
@@ -120,7 +129,8 @@ class GroupFits(Tabular):
             failures = "".join(f" {self.by} {label}: {why}" for label, why in self.failed.items())
             raise FitError(
                 "A comparison needs two groups with a fitted curve, "
-                f"and '{self.by}' gives {len(usable)}.{failures}"
+                f"and '{self.by}' gives {len(usable)}.{failures}",
+                kind="few_groups",
             )
         return usable
 
@@ -137,6 +147,7 @@ def fit_groups(
     weights: str | None = None,
     cluster: str | None = None,
     fixed: Mapping[str, float] | None = None,
+    stratified: float | None = None,
 ) -> GroupFits:
     """Fit a curve to each group. The arguments are those of `compare_growth`.
 
@@ -149,10 +160,12 @@ def fit_groups(
     codes, labels = columns.label_codes(columns.column(fish, by))
     check_size("groups to compare", len(labels), f"Is '{by}' an id? Choose a coarser column.")
     if labels.empty:
-        raise FitError(f"'{by}' is blank for every fish.", "Choose another column.")
-    keep, _ = columns.screen(fish.index, {f"no {by}": codes < 0})
-    fish, codes = fish[keep], codes[keep]
-    sample = prepare(fish, age, length, min_size, max_size, weights, cluster)
+        raise FitError(
+            f"'{by}' is blank for every fish.", "Choose another column.", kind="few_groups"
+        )
+    sample = prepare(
+        fish, age, length, min_size, max_size, weights, cluster, stratified, (by, codes)
+    )
     codes = codes[sample.used]
 
     rows = {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}
@@ -160,13 +173,10 @@ def fit_groups(
     for label, members in rows.items():
         with about(f"{by} {label}"):
             try:
-                fits[label] = fit_sample(sample.take(members), curve, variance, fixed)
+                fits[label] = reviewed(fit_sample(sample.take(members), curve, variance, fixed))
             except FitError as error:
                 failed[label] = str(error)
                 warn(error.notice.but(text=f"Left out of the comparison. {error.notice.text}"))
-                continue
-            for message in fits[label].warnings:
-                warn(message)
     return GroupFits(by, fits, failed, model, fixed, sample, rows)
 
 
@@ -175,13 +185,20 @@ class _Problem:
 
     def __init__(self, groups: GroupFits, labels: Sequence[Any]) -> None:
         self.model, self.fixed = groups._model, groups._fixed
-        rows = np.concatenate([groups._rows[g] for g in labels])
-        self.sample = groups._sample.scaled(self.model).take(rows)
-        ends = np.cumsum([0, *(len(groups._rows[g]) for g in labels)])
-        self.parts = [slice(*pair) for pair in zip(ends, ends[1:], strict=False)]
-        self.cells = [self.sample.take(part, rescale=False).cells() for part in self.parts]
-        self.separate = np.array([groups.fits[g].params for g in labels])
-        pooled = maximise(self.model, self.sample.cells(), self.fixed).theta
+        whole, fits = groups._sample, [groups.fits[label] for label in labels]
+        rows = np.concatenate([groups._rows[label] for label in labels])
+        weight = whole.fish.weight[rows]
+        self.weighted = np.ptp(weight) > 0
+        self.cluster = None if whole.cluster is None else pd.factorize(whole.cluster[rows])[0]
+        # Each fit's weights average 1. Its scale makes them do so over all these groups instead.
+        scales = [whole.fish.weight[groups._rows[g]].mean() / weight.mean() for g in labels]
+        self.parts = [(fit._scaled, scale) for fit, scale in zip(fits, scales, strict=True)]
+        self.cells = [
+            cells._replace(weight=scale * cells.weight, squares=scale * cells.squares)
+            for cells, scale in zip((fit._scaled.cells() for fit in fits), scales, strict=True)
+        ]
+        self.separate = np.array([fit._theta for fit in fits])
+        pooled = maximise(self.model, Cells.join(self.cells), self.fixed).theta
         self.pooled = np.repeat(pooled, len(labels), axis=0)
 
     def slots(self, shared: Sequence[str]) -> Array:
@@ -209,8 +226,7 @@ class _Problem:
             return {"df": 0}
         statistic = max(0.0, 2 * (full.llf - null.llf))
         row = {"statistic": statistic, "df": df, "p": chdtrc(df, statistic)}
-        weighted = np.ptp(self.sample.fish.weight) > 0
-        if not weighted and self.sample.cluster is None:
+        if not self.weighted and self.cluster is None:
             return row
 
         # Split the free parameters into those the hypothesis keeps and the contrasts it removes.
@@ -223,16 +239,16 @@ class _Problem:
         )
         scores = np.hstack(
             [
-                (select @ efficient).T @ self.model.scores(theta, self.sample.fish.take(part))
-                for select, theta, part in zip(free, null.theta, self.parts, strict=True)
+                (scale * select @ efficient).T @ sample.scores(self.model, theta)
+                for select, theta, (sample, scale) in zip(free, null.theta, self.parts, strict=True)
             ]
         )
-        if weighted:
+        if self.weighted:
             ratio = inverse(efficient.T @ information @ efficient) @ (scores @ scores.T)
             first, second = np.trace(ratio), np.trace(ratio @ ratio)
             row["p"] = chdtrc(first**2 / second, statistic * first / second)
-        if self.sample.cluster is not None:
-            row["p_cluster"] = _score_test(self.sample.total_by_cluster(scores))
+        if self.cluster is not None:
+            row["p_cluster"] = _score_test(total_by(self.cluster, scores))
         return row
 
 

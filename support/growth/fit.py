@@ -1,20 +1,20 @@
-"""Fit a growth curve, and judge whether the fit can be trusted."""
+"""Fit a growth curve."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from support.columns import Array
-from support.errors import FitError, InputError, Notice, check_choice, listed, warn
+from support.errors import FitError, InputError, check_choice, listed, warn
+from support.growth import checks
+from support.growth.birth import FromBirth
 from support.growth.curves import CURVES
 from support.growth.likelihood import VARIANCES, Cells, Model
-from support.growth.residuals import find_outliers
 from support.growth.result import GrowthFit
-from support.growth.sample import Limit, Sample, prepare
+from support.growth.sample import Limit, Sample, prepare, total_by
 from support.growth.search import POSITIVE, inverse, maximise
-
-FEW_TRIPS = 20
 
 
 def fit_growth(
@@ -28,11 +28,12 @@ def fit_growth(
     weights: str | None = None,
     cluster: str | None = None,
     fixed: Mapping[str, float] | None = None,
+    stratified: float | None = None,
 ) -> GrowthFit:
     """Fit the population's growth curve to fish that were each caught under their own limits.
 
-    Length at age is normal, truncated at each fish's limits (the Diaz correction). No start
-    values are needed, in any unit.
+    Length at age is normal or lognormal, truncated at each fish's limits (the Diaz correction).
+    No start values are needed, in any unit.
 
     Parameters
     ----------
@@ -42,7 +43,11 @@ def fit_growth(
         Column names. Ages may be fractional.
     min_size, max_size : str or float, optional
         A column, or one number for all fish, in the unit of `length`. Blank or 0 is no limit.
-    curve : {"von_bertalanffy", "sloped_von_bertalanffy", "gompertz", "logistic"}
+    curve : str
+        "von_bertalanffy", "sloped_von_bertalanffy" (adds c), "gompertz", "logistic", "richards" or
+        "seasonal_von_bertalanffy" (adds amplitude and ts; needs fractional ages). Richards is
+        linf (1 - exp(-k (t - t0)) / B)^B, so its t0 is FSA's ti. It also gives b = 1 / B, which is
+        the one to hold or test: 1 is von Bertalanffy, 0 Gompertz and -1 logistic.
     variance : {"constant_sd", "constant_cv", "linear_sd", "lognormal"}
         With "lognormal", ln(length) is normal with SD `sd_log`, and the curve is still the mean.
     weights : str, optional
@@ -50,13 +55,19 @@ def fit_growth(
     cluster : str, optional
         A column of trip ids. Standard errors and the bootstrap then allow for clustering.
     fixed : dict, optional
-        Parameters to hold, such as ``{"t0": 0}``.
+        Parameters to hold, such as ``{"t0": 0}``. ``{"l0": 524}`` holds the length at age 0, and
+        t0 then follows from the other parameters.
+    stratified : float, optional
+        The width of the length bins, starting at 0, within which otoliths were chosen. Rows with
+        no age are then the fish that were only measured. The share aged is found for each bin and
+        pair of limits, and taken as known. Do not also weight the fish by length.
 
     Notes
     -----
     The von Bertalanffy curve was checked against TMB on real fish, with limits, slots, weights,
-    trips and a constant CV. The other curves and `linear_sd` were checked against SciPy's
-    truncated normal and by simulation. Diaz's Table 1 cannot be refitted: its fish are not public.
+    trips and a constant CV; the lognormal and `stratified` against direct fits in R; and the
+    Richards and seasonal curves against FSA. The rest were checked against SciPy's distributions
+    and by simulation. Diaz's Table 1 cannot be refitted: its fish are not public.
 
     Examples
     --------
@@ -64,10 +75,15 @@ def fit_growth(
     >>> round(float(fit_growth(fish).params["linf"]))
     57
     """
-    sample = prepare(fish, age, length, min_size, max_size, weights, cluster)
-    fit = fit_sample(sample, curve, variance, fixed)
-    for message in fit.warnings:
-        warn(message)
+    sample = prepare(fish, age, length, min_size, max_size, weights, cluster, stratified)
+    return reviewed(fit_sample(sample, curve, variance, fixed))
+
+
+def reviewed(fit: GrowthFit) -> GrowthFit:
+    """The fit with the rest of its notices, all of which are given."""
+    fit = replace(fit, warnings=(*fit.warnings, *checks.cautions(fit)))
+    for notice in fit.warnings:
+        warn(notice)
     return fit
 
 
@@ -78,28 +94,34 @@ def specify(
     check_choice("curve", curve, CURVES)
     check_choice("variance model", variance, VARIANCES)
     model = Model(CURVES[curve], VARIANCES[variance])
+    if fixed and "l0" in fixed:
+        if "t0" in fixed:
+            raise InputError("Both l0 and t0 are fixed.", "Hold only one.", kind="l0_and_t0")
+        inner = model.curve
+        model = Model(FromBirth(inner.label, inner.shape, inner=inner), model.variance)
     for name, value in (fixed or {}).items():
-        check_choice("fixed parameter", name, model.names)
+        check_choice("fixed parameter", name, dict.fromkeys([*model.names, "l0"]))
         if not (np.isreal(value) and np.isfinite(value)) or (name in POSITIVE and value <= 0):
             kind = "a positive number" if name in POSITIVE else "a number"
-            raise InputError(f"{name} cannot be fixed at {value!r}.", f"Use {kind}.")
+            raise InputError(
+                f"{name} cannot be fixed at {value!r}.", f"Use {kind}.", kind="bad_fixed"
+            )
     return model, {name: float(value) for name, value in (fixed or {}).items()}
 
 
 def fit_sample(
     sample: Sample, curve: str, variance: str, fixed: Mapping[str, float] | None
 ) -> GrowthFit:
-    """`fit_growth` for fish that are already checked. It records its warnings and raises none."""
+    """`fit_growth` for fish that are already checked. It records its doubts and raises none."""
     model, fixed = specify(curve, variance, fixed)
     free = np.array([name not in fixed for name in model.names])
     if len(sample) <= free.sum():
         raise FitError(
             f"Only {len(sample)} usable fish, for {free.sum()} parameters.",
-            "Add fish, or hold some parameters, as in",
-            settings={"fixed": {"t0": 0}},
+            "Add fish, or hold some parameters at values from another study.",
+            kind="few_fish",
         )
-    cells = sample.cells()
-    _check_ages(model, cells, fixed)
+    _check_ages(model, sample.cells(), fixed)
     scaled = sample.scaled(model)
     best = maximise(model, scaled.cells(), fixed)
     theta = best.theta[0]
@@ -107,52 +129,62 @@ def fit_sample(
     plain = inverse(best.information)
     if not (plain.diagonal() > 0).all():
         plain = np.full_like(plain, np.nan)
-    cov, df, messages = plain, np.full(len(theta), np.inf), []
+    cov, df = plain, np.full(len(theta), np.inf)
     if free.any() and (sample.weighted or sample.cluster is not None):
-        scores = sample.total_by_cluster(model.scores(theta, scaled.fish)[free])
-        cov, df[free] = _sandwich(plain, scores)
-        if sample.cluster is not None and scores.shape[1] < FEW_TRIPS:
-            messages.append(
-                Notice(
-                    f"There are only {scores.shape[1]} trips. With fewer than {FEW_TRIPS}, "
-                    "standard errors and tests by trip are unreliable.",
-                    kind="few_trips",
-                )
-            )
-    cov, plain = _widen(cov, free), _widen(plain, free)
-
-    params = pd.Series(theta, index=model.names)
-    se = np.sqrt(np.maximum(cov.diagonal(), plain.diagonal()))
-    doubt = _doubt(model, theta, se, fixed, best.converged, cells)
-    messages = doubt + messages + _oddities(model, theta, fixed, sample, cells)
-    return GrowthFit(
-        params=params,
+        cov, df[free] = _sandwich(
+            plain, total_by(sample.cluster, scaled.scores(model, theta)[free])
+        )
+    values = model.report(theta)[0]
+    fit = GrowthFit(
+        params=pd.Series(np.array([*values.values()]), index=list(values)),
         llf=float(best.llf),
         converged=best.converged,
-        doubtful=bool(doubt),
-        warnings=tuple(messages),
+        doubtful=False,
+        warnings=(),
         curve=curve,
         variance=variance,
         fixed=fixed,
         _model=model,
         _sample=sample,
-        _cov=cov,
-        _plain_cov=plain,
+        _theta=theta,
+        _cov=_widen(cov, free),
+        _plain_cov=_widen(plain, free),
         _df=df,
     )
+    doubts = checks.doubts(fit)
+    return replace(fit, doubtful=True, warnings=tuple(doubts)) if doubts else fit
 
 
 def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
     free = [name for name in model.curve.names if name not in fixed]
+    seasons = len({"amplitude", "ts"} & {*free})
+    if seasons and len(pd.unique(np.round(100 * cells.age) % 100)) <= seasons:
+        raise FitError(
+            "A seasonal curve needs fractional ages from three or more times of year. "
+            "Whole ages cannot show a season.",
+            "Give each fish its age at capture, or use",
+            kind="whole_ages",
+            settings={"curve": "von_bertalanffy"},
+        )
     ages = len(pd.unique(cells.age[:50]))
     if ages < len(free) and (ages := len(pd.unique(cells.age))) < len(free):
         raise FitError(
-            f"{ages} distinct age(s) cannot pin down {listed(free)}.",
-            "Add fish of other ages, or hold some parameters, as in",
-            settings={"fixed": {"t0": 0}},
+            f"Fish of only {ages} age{'s' if ages > 1 else ''} cannot pin down {listed(free)}.",
+            "Add fish of other ages, or hold some parameters at values from another study.",
+            kind="few_ages",
         )
     if not cells.squares.any() and np.ptp(cells.mean) == 0:
-        raise FitError("Every fish has the same length, so k cannot be found.", "Check the column.")
+        raise FitError(
+            "Every fish has the same length, so k cannot be found.",
+            "Check the column.",
+            kind="one_length",
+        )
+    if "l0" in fixed and fixed["l0"] >= (most := fixed.get("linf", cells.mean.max())):
+        raise InputError(
+            f"The length at birth ({fixed['l0']:g}) is not below that of grown fish ({most:.4g}).",
+            "Give l0 in the unit of the lengths.",
+            kind="bad_fixed",
+        )
 
 
 def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
@@ -166,6 +198,7 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
         raise FitError(
             "All fish come from one trip.",
             "Add trips, or treat the fish as independent with",
+            kind="one_trip",
             settings={"cluster": None},
         )
     influence = bread @ scores
@@ -179,72 +212,3 @@ def _widen(cov: Array, free: Array) -> Array:
     full = np.zeros((len(free), len(free)))
     full[np.ix_(free, free)] = cov
     return full
-
-
-def _doubt(
-    model: Model, theta: Array, se: Array, fixed: Mapping[str, float], converged: bool, cells: Cells
-) -> list[Notice]:
-    """A warning that names the parameters the data leave open, if there are any."""
-    linf, k = theta[:2]
-    # t0 is judged by what it does to the curve: an error of 0.5 / k moves it by 40% of linf.
-    vague = {"linf": se[0] / linf / 0.25, "k": se[1] / k / 0.5, "t0": se[2] * k / 0.5}
-    if "linf" not in fixed and linf > 2 * cells.mean.max():
-        vague["linf"] = np.inf
-    loose = [name for name, ratio in vague.items() if name not in fixed and not ratio < 1]
-    if converged and not loose:
-        return []
-    loose = loose or [name for name in model.names if name not in fixed]
-    cause = "There may be too few fish, ages or young fish"
-    if "linf" in loose:
-        cause = "Length may still be rising at the oldest ages, or there may be too few fish"
-    text = (
-        f"The fit is doubtful{'' if converged else ' and did not converge'}: "
-        f"the data cannot pin down {listed(loose)}. {cause}."
-    )
-    held = {"linf": "a value from another study"} if "linf" in loose else {"t0": 0}
-    remedy = "Try holding a parameter, as in"
-    return [
-        Notice(
-            text,
-            remedy,
-            kind="undetermined",
-            weight="do_not_use",
-            settings={"fixed": held},
-            parameters=loose,
-        )
-    ]
-
-
-def _oddities(
-    model: Model, theta: Array, fixed: Mapping[str, float], sample: Sample, cells: Cells
-) -> list[Notice]:
-    messages = []
-    youngest = cells.age.min()
-    if (smallest := model.curve.mean(theta, youngest)) < 0:
-        messages.append(
-            Notice(
-                "The fitted length at the youngest age "
-                f"({youngest:.3g}) is below zero ({smallest:.3g}).",
-                "Do not use the curve there; add young fish or try another curve.",
-                kind="negative_length",
-            )
-        )
-    longest = sample.fish.mean.max()
-    if "linf" not in fixed and 1.25 * longest < theta[0] <= 2 * cells.mean.max():
-        messages.append(
-            Notice(
-                f"linf ({theta[0]:.4g}) is well beyond the longest fish ({longest:.4g}), "
-                "so it is an extrapolation.",
-                "Use the curve only over the ages that were sampled.",
-                kind="linf_beyond",
-            )
-        )
-    if far := len(find_outliers(model, theta, sample.scaled(model).fish)):
-        messages.append(
-            Notice(
-                f"Outliers: {far:,} fish, far from the curve, kept in the fit.",
-                "Check their ages and lengths, since a few slips can halve k.",
-                kind="outliers",
-            )
-        )
-    return messages

@@ -66,7 +66,7 @@ def _refit(
     else:
         times = times_drawn(rng, sample.cluster.max() + 1)[sample.cluster]
     best = climb(model, [sample.cells(times)], theta[None, :], slots)
-    return np.append(best.theta[0], best.converged)
+    return np.array([*model.report(best.theta[0])[0].values(), best.converged])
 
 
 def bootstrap(

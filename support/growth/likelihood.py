@@ -1,9 +1,9 @@
 """The truncated normal likelihood of Diaz, Porch and Ortiz (2004), with its derivatives.
 
-Every curve, variance model, size limit, weight and group test goes through this one likelihood.
+Every curve, distribution, limit, design, weight and group test goes through this one likelihood.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from scipy.special import log_ndtr
 
 from support.columns import Array
 from support.growth.curves import Curve
+from support.growth.stratified import Design
 
 LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 FAR = 12.0  # a limit this many SDs away removes nothing that a float can hold
@@ -47,9 +48,23 @@ class Cells(NamedTuple):
     weight: Array  # the (weighted) number of fish
     mean: Array  # their mean length
     squares: Array  # their sum of squares about that mean
+    design: Design | None = None  # where otoliths were chosen by length
 
     def take(self, rows: Array | slice) -> "Cells":
-        return Cells(*(values[rows] for values in self))
+        age, lower, upper, weight, mean, squares = (values[rows] for values in self[:6])
+        return Cells(
+            age, lower, upper, weight, mean, squares, self.design and self.design.take(rows)
+        )
+
+    @staticmethod
+    def join(parts: Sequence["Cells"]) -> "Cells":
+        joined = Cells._make(
+            [*map(np.concatenate, zip(*(p[:6] for p in parts), strict=True)), None]
+        )
+        if not (designs := [part.design for part in parts if part.design]):
+            return joined
+        stratum = np.concatenate([design.stratum for design in designs])
+        return joined._replace(design=designs[0]._replace(stratum=stratum))
 
     def blocks(self) -> Iterator["Cells"]:
         return (self.take(slice(i, i + BLOCK)) for i in range(0, len(self.age), BLOCK))
@@ -103,6 +118,14 @@ class Model:
     def names(self) -> tuple[str, ...]:
         return (*self.curve.names, *self.variance.powers)
 
+    def report(self, theta: Array) -> tuple[dict[str, float], Array]:
+        """The parameters and what follows from them, by name, and the gradient of each (a row)."""
+        rows = dict(zip(self.names, zip(theta, np.eye(len(theta)), strict=True), strict=True))
+        for name, (value, gradient) in self.curve.derived(theta).items():
+            rows[name] = value, np.pad(gradient, (0, len(self.variance.powers)))
+        order = dict.fromkeys(["linf", "k", "t0", *(n for n in rows if n not in self.names), *rows])
+        return {name: rows[name][0] for name in order}, np.array([rows[name][1] for name in order])
+
     def spread(self, theta: Array) -> Array:
         """The intercept and slope of SD against mean length."""
         line = np.zeros(2)
@@ -148,7 +171,8 @@ class Model:
     def _terms(self, theta: Array, cells: Cells, expected: bool) -> tuple[float, Array, Array]:
         mean, jacobian, curvature = self.curve.derivatives(theta, cells.age)
         centre, sd = self.normal(theta, mean)
-        log_p, (d0, d1, d2, d3) = truncation(centre, sd, cells.lower, cells.upper)
+        selection = cells.design.selection if cells.design else truncation
+        log_p, (d0, d1, d2, d3) = selection(centre, sd, cells.lower, cells.upper)
 
         # The mean of z and of z squared in each cell, where z = (length - centre) / sd.
         z1 = (cells.mean - centre) / sd

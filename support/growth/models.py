@@ -25,7 +25,8 @@ def compare_models(
 ) -> pd.DataFrame:
     """Fit each curve with each variance model to the same fish, and rank them by AIC.
 
-    `data` takes the column and limit arguments of `fit_growth`. A parameter in `fixed` is held
+    `data` takes the column, limit and `stratified` arguments of `fit_growth`. Name "lognormal",
+    "richards" or the seasonal curve to have them too. A parameter in `fixed` is held
     in every model that has it. Note that t0 is the age at zero length in the von Bertalanffy
     curves, but the age of fastest growth in the others. AIC takes fish to be independent and
     equally weighted, so with trips or weights it overstates the differences.
@@ -36,13 +37,13 @@ def compare_models(
         curve, variance, parameters, llf, aic, delta_aic, linf, k, t0, note.
     """
     sample = prepare(fish, **data)
-    models = {pair: specify(*pair, None)[0] for pair in product(curves, variances)}
+    names = {pair: (*specify(*pair, None)[0].names, "l0") for pair in product(curves, variances)}
     for name in fixed or {}:
-        check_choice("fixed parameter", name, sorted({n for m in models.values() for n in m.names}))
+        check_choice("fixed parameter", name, sorted({n for each in names.values() for n in each}))
     rows = []
-    for (curve, variance), model in models.items():
-        held = {name: value for name, value in (fixed or {}).items() if name in model.names}
-        row = {"curve": curve, "variance": variance, "parameters": len(model.names) - len(held)}
+    for (curve, variance), known in names.items():
+        held = {name: value for name, value in (fixed or {}).items() if name in known}
+        row = {"curve": curve, "variance": variance, "parameters": len(known) - 1 - len(held)}
         try:
             fit = fit_sample(sample, curve, variance, held)
         except FitError as error:

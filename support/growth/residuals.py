@@ -8,15 +8,23 @@ from support.growth.likelihood import Cells, Model, log_between
 
 
 def quantile_residuals(model: Model, theta: Array, fish: Cells) -> Array:
-    """Each fish's rank among legal fish of its age, as a standard normal deviate."""
+    """Each fish's rank among those of its age that could be sampled, as a normal deviate."""
+    return np.concatenate([[], *(_quantiles(model, theta, block) for block in fish.blocks())])
+
+
+def _quantiles(model: Model, theta: Array, fish: Cells) -> Array:
     mean, sd = model.normal(theta, model.curve.mean(theta, fish.age))
-    a, b = (fish.lower - mean) / sd, (fish.upper - mean) / sd
     # A fish recorded exactly at its limit is moved just inside, or its rank would be 0 or 1.
-    inside = np.minimum(0.01, (b - a) / 4)
-    z = np.clip((fish.mean - mean) / sd, a + inside, b - inside)
-    log_p = log_between(a, b)
-    below, above = log_between(a, z) - log_p, log_between(z, b) - log_p
-    tail = ndtri_exp(np.minimum(below, above))
+    inside = np.minimum(0.01 * sd, (fish.upper - fish.lower) / 4)
+    size = np.clip(fish.mean, fish.lower + inside, fish.upper - inside)
+
+    def log_chance(lower: Array, upper: Array) -> Array:
+        if fish.design:
+            return fish.design.selection(mean, sd, lower, upper)[0]
+        return log_between((lower - mean) / sd, (upper - mean) / sd)
+
+    below, above = log_chance(fish.lower, size), log_chance(size, fish.upper)
+    tail = ndtri_exp(np.minimum(below, above) - np.logaddexp(below, above))
     return np.where(below < above, tail, -tail)
 
 

@@ -31,7 +31,8 @@ class GrowthFit(Tabular):
     Attributes
     ----------
     params : Series
-        The estimates: linf, k, t0, any c, then sd, cv, sd_log, or sd_intercept and sd_slope.
+        The estimates: linf, k, t0, any more that the curve has (l0; c; B and b; amplitude and ts),
+        then sd, cv, sd_log, or sd_intercept and sd_slope.
     bse : Series
         Their standard errors; 0 for a fixed parameter.
     llf : float
@@ -45,7 +46,8 @@ class GrowthFit(Tabular):
     converged : bool
         Whether a maximum was found.
     doubtful : bool
-        Whether the fit failed to converge or leaves a parameter undetermined.
+        Whether the fit failed to converge, leaves a parameter undetermined, or gives lengths a
+        spread that no one stock has.
     warnings : tuple of str
         What `fit_growth` had to say about the fit.
     curve : str
@@ -62,13 +64,14 @@ class GrowthFit(Tabular):
     fixed: dict[str, float]
     _model: Model
     _sample: Sample
+    _theta: Array  # the model's own parameters, which the next three are about
     _cov: Array  # the sandwich, where there are weights or trips
     _plain_cov: Array  # the inverse of the observed information
     _df: Array  # degrees of freedom of each parameter's t interval
 
     @property
     def bse(self) -> pd.Series:
-        return pd.Series(np.sqrt(self._cov.diagonal()), index=self.params.index)
+        return pd.Series(np.sqrt(self._reported_cov().diagonal()), index=self.params.index)
 
     @property
     def nobs(self) -> int:
@@ -80,23 +83,27 @@ class GrowthFit(Tabular):
 
     @property
     def aic(self) -> float:
-        return 2 * (len(self.params) - len(self.fixed)) - 2 * self.llf
-
-    @property
-    def _theta(self) -> Array:
-        return self.params.to_numpy()
+        return 2 * (len(self._theta) - len(self.fixed)) - 2 * self.llf
 
     @property
     def _scaled(self) -> Sample:
         return self._sample.scaled(self._model)
 
+    def _reported_cov(self) -> Array:
+        if len(self.params) == len(self._theta):
+            return self._cov
+        gradients = self._model.report(self._theta)[1]
+        return gradients @ self._cov @ gradients.T
+
     def cov_params(self) -> pd.DataFrame:
         """The covariance of the estimates."""
-        return pd.DataFrame(self._cov, index=self.params.index, columns=self.params.index)
+        return pd.DataFrame(
+            self._reported_cov(), index=self.params.index, columns=self.params.index
+        )
 
     def correlations(self) -> pd.DataFrame:
         """The correlations of the parameters that were estimated."""
-        free = self.params.index.drop(list(self.fixed))
+        free = [name for name in self._model.names if name not in self.fixed]
         return self.cov_params().loc[free, free] / np.outer(self.bse[free], self.bse[free])
 
     def conf_int(
@@ -106,29 +113,37 @@ class GrowthFit(Tabular):
 
         With weights or trips, Wald limits use Student's t (on the log scale for sd or cv), and
         the profile is rescaled by the ratio of the sandwich variance to the ordinary one.
-        Bootstrap limits are percentiles.
+        Bootstrap limits are percentiles. What follows from the parameters (B, or t0 when l0 is
+        held) has no profile, and keeps its Wald limits.
         """
         check_choice("interval method", method, ("wald", "profile", "bootstrap"))
         check_level(alpha)
-        reach = stdtrit(self._df, 1 - alpha / 2) * self.bse.to_numpy()
-        limits = self._theta[:, None] + np.outer(reach, [-1, 1])
-        if np.isfinite(self._df[-1]) and self._model.names[-1] in POSITIVE:
-            limits[-1] = self._theta[-1] * np.exp(reach[-1] / self._theta[-1] * np.array([-1, 1]))
         if method == "bootstrap":
-            limits = self.bootstrap(replicates, seed).quantile([alpha / 2, 1 - alpha / 2]).T.values
+            draws = self.bootstrap(replicates, seed)
+            return draws.quantile([alpha / 2, 1 - alpha / 2]).set_axis(["lower", "upper"]).T
+        names, df = self._model.names, dict(zip(self._model.names, self._df, strict=True))
+        t = stdtrit([df.get(name, self._df.min()) for name in self.params.index], 1 - alpha / 2)
+        reach = t * self.bse
+        limits = pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+        if np.isfinite(self._df[-1]) and names[-1] in POSITIVE:
+            factor = np.exp(reach[names[-1]] / self._theta[-1])
+            limits.loc[names[-1]] = self._theta[-1] / factor, self._theta[-1] * factor
         if method == "profile":
             if not self.converged:
                 raise FitError(
-                    "A fit that did not converge has no profile.", "Fix a parameter first."
+                    "A fit that did not converge has no profile.",
+                    "Hold a parameter first.",
+                    kind="no_profile",
                 )
             setting = self._model, self._scaled.cells(), self._theta, self.fixed
-            for i in np.flatnonzero(reach):
-                name, drop = self._model.names[i], reach[i] ** 2 / self._plain_cov[i, i] / 2
-                limits[i] = [
-                    intervals.profile_limit(*setting, name, side * reach[i], drop)
-                    for side in (-1, 1)
-                ]
-        return pd.DataFrame(limits, index=self.params.index, columns=["lower", "upper"])
+            for i, name in enumerate(names):
+                if name not in self.fixed:
+                    drop = reach[name] ** 2 / self._plain_cov[i, i] / 2
+                    limits.loc[name] = [
+                        intervals.profile_limit(*setting, name, side * reach[name], drop)
+                        for side in (-1, 1)
+                    ]
+        return limits
 
     def bootstrap(
         self, replicates: int = 1000, seed: int = 0, workers: int | None = None
@@ -215,7 +230,7 @@ class GrowthFit(Tabular):
         """For each fish: `age`, `length`, `fitted`, `residual` and `quantile`.
 
         `residual` is length less the population mean, so it runs high under a minimum size.
-        `quantile` allows for the limits: it is standard normal if the model is right.
+        `quantile` allows for how fish were chosen: it is standard normal if the model is right.
         """
         fish = self._sample.fish
         fitted = self.predict(fish.age)
@@ -244,7 +259,7 @@ class GrowthFit(Tabular):
             errors = f"sandwich, by trip ({sample.cluster.max() + 1:,} trips)"
         lines = [
             f"{self._model.curve.label} curve, {self._model.variance.label}",
-            f"Fish used: {self.nobs:,}",
+            f"Fish used: {self.nobs:,}{', chosen by length' if sample.fish.design else ''}",
             *(f"Set aside, {why}: {n:,}" for why, n in self.excluded.value_counts().items()),
             f"Log-likelihood: {self.llf:.2f}   AIC: {self.aic:.2f}   Converged: {self.converged}",
             f"Standard errors: {errors}",

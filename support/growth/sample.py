@@ -11,6 +11,7 @@ from support import columns
 from support.columns import SLACK, Array
 from support.errors import InputError
 from support.growth.likelihood import Cells, Model, log_limit
+from support.growth.stratified import find_design
 
 Limit = str | float | None
 CHUNK = 65_536
@@ -30,10 +31,10 @@ class Sample:
     def __len__(self) -> int:
         return len(self.index)
 
-    def take(self, rows: Array | slice, rescale: bool = True) -> "Sample":
+    def take(self, rows: Array | slice) -> "Sample":
         """Some of the fish, with their trips renumbered and their weights again averaging 1."""
         fish = self.fish.take(rows)
-        if rescale and len(fish.age):
+        if self.weighted and len(fish.age):
             fish = fish._replace(weight=fish.weight / fish.weight.mean())
         cluster = None if self.cluster is None else pd.factorize(self.cluster[rows])[0]
         return Sample(self.index[rows], fish, self.weighted, cluster, self.excluded.iloc[:0], rows)
@@ -44,8 +45,12 @@ class Sample:
 
     @cached_property
     def _logged(self) -> "Sample":
-        limits = {"lower": log_limit(self.fish.lower), "upper": log_limit(self.fish.upper)}
-        logged = replace(self, fish=self.fish._replace(mean=np.log(self.fish.mean), **limits))
+        age, lower, upper, weight, length, squares, design = self.fish
+        design = design and design._replace(edges=log_limit(design.edges))
+        fish = Cells(
+            age, log_limit(lower), log_limit(upper), weight, np.log(length), squares, design
+        )
+        logged = replace(self, fish=fish)
         vars(logged)["_pools"] = self._pools
         return logged
 
@@ -67,18 +72,39 @@ class Sample:
     def _cells(self) -> Cells:
         return _pool(self.fish, *self._pools) if self._pools else self.fish
 
-    def total_by_cluster(self, scores: Array) -> Array:
-        """Add up the columns of `scores` by trip. Without trips, each fish stands alone."""
-        if self.cluster is None:
-            return scores
-        return np.array([np.bincount(self.cluster, row) for row in scores])
+    def scores(self, model: Model, theta: Array) -> Array:
+        """Each fish's share of the gradient: a row a parameter, a column a fish."""
+        if not self._pools or 4 * len(self._pools[1]) > len(self):
+            return model.scores(theta, self.fish)
+        # Within a cell the score is a quadratic in length, so three lengths give all the rest.
+        code, member = self._pools
+        one, step = (
+            self.fish.take(member)._replace(weight=np.ones(len(member))),
+            np.ptp(self.fish.mean),
+        )
+        low, mid, high = (
+            model.scores(theta, one._replace(mean=one.mean + i * step)) for i in (-1, 0, 1)
+        )
+        x = (self.fish.mean - one.mean[code]) / step
+        terms = zip(mid, (high - low) / 2, (high + low) / 2 - mid, strict=True)
+        return (
+            np.array([a[code] + x * (b[code] + x * c[code]) for a, b, c in terms])
+            * self.fish.weight
+        )
+
+
+def total_by(cluster: Array | None, scores: Array) -> Array:
+    """Add up the columns of `scores` by trip. Without trips, each fish stands alone."""
+    if cluster is None:
+        return scores
+    return np.array([np.bincount(cluster, row) for row in scores])
 
 
 def _pools(key: Array, cells: Cells) -> tuple[Array, Array]:
-    """Number the distinct (key, lower, upper), and find one member of each."""
+    """Number the distinct (key, lower, upper, stratum), and find one member of each."""
     code, seen = pd.factorize(key, size_hint=8192)
     size = len(seen)
-    for limit in (cells.lower, cells.upper):
+    for limit in (cells.lower, cells.upper, *([cells.design.stratum] if cells.design else [])):
         if limit.min() < limit.max():
             kind, kinds = pd.factorize(limit, size_hint=256)
             code, size = code * len(kinds) + kind, size * len(kinds)
@@ -103,8 +129,8 @@ def _pool(cells: Cells, code: Array, member: Array) -> Cells:
             x[used] for x in (member, origin, weight, first, second)
         )
     shift = first / weight
-    limits = cells.lower[member], cells.upper[member]
-    return Cells(cells.age[member], *limits, weight, origin + shift, second - first * shift)
+    pooled = cells.take(member)
+    return pooled._replace(weight=weight, mean=origin + shift, squares=second - first * shift)
 
 
 def coarsen(cells: Cells, bands: int = 160) -> Cells:
@@ -115,7 +141,7 @@ def coarsen(cells: Cells, bands: int = 160) -> Cells:
         parts = [
             coarsen(cells.take(slice(i, i + CHUNK)), bands) for i in range(0, len(cells.age), CHUNK)
         ]
-        cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
+        cells = Cells.join(parts)
     root = np.sqrt(cells.age - cells.age.min())  # narrow bands where growth is fast
     code, member = _pools((root * (bands / (root.max() or 1.0))).astype(np.int64), cells)
     pooled = _pool(cells, code, member)
@@ -156,8 +182,13 @@ def prepare(
     max_size: Limit = None,
     weights: str | None = None,
     cluster: str | None = None,
+    stratified: float | None = None,
+    groups: tuple[str, Array] | None = None,
 ) -> Sample:
-    """Check the named columns, and set aside the rows that cannot enter the likelihood."""
+    """Check the named columns, and set aside the rows that cannot enter the likelihood.
+
+    `groups` is the name of a grouping, and each row's code in it: -1 for a blank.
+    """
 
     def read_limit(limit: Limit, absent: float, what: str) -> Array:
         if isinstance(limit, str | pd.Series | np.ndarray | list):
@@ -177,23 +208,28 @@ def prepare(
             "Check the limits and their unit.",
         )
     weight = columns.weights_of(fish, weights)
-    keep, excluded = columns.screen(
-        fish.index,
-        {
-            **columns.age_faults(years),
-            **columns.length_faults(size),
-            "plus group, with no exact age": is_plus,
-            **(outside := outside_limits(size, lower, upper)),
-            **columns.weight_faults(weight),
-        },
-        expected=["no age"],
-    )
+    unmeasured, outside = columns.length_faults(size), outside_limits(size, lower, upper)
+    faults = {
+        **columns.age_faults(years),
+        **({f"no {groups[0]}": groups[1] < 0} if groups else {}),
+        **unmeasured,
+        "plus group, with no exact age": is_plus,
+        **outside,
+        **columns.weight_faults(weight),
+    }
+    keep, excluded = columns.screen(fish.index, faults, expected=["no age"])
     rows = np.flatnonzero(keep) if len(excluded) else slice(None)
     if len(excluded):
         check_limits(int(excluded.isin(list(outside)).sum()), int(keep.sum()))
     cells = Cells(years, lower, upper, weight, size, np.broadcast_to(0.0, len(fish))).take(rows)
     if weights is not None and keep.any():
         cells = cells._replace(weight=cells.weight / cells.weight.mean())
+    if stratified is not None and keep.any():
+        group = groups[1] if groups else np.zeros(len(fish), dtype=int)
+        measured = ~np.any([*unmeasured.values(), *outside.values()], axis=0)
+        aged = keep | (is_plus & (group >= 0))  # to leave out an age is no selection on length
+        design = find_design(stratified, *(x[measured] for x in (size, aged, lower, upper, group)))
+        cells = cells._replace(design=design.take(keep[measured]))
     trips = None
     if cluster is not None:
         trips = columns.cluster_codes(columns.column(fish, cluster).iloc[rows])

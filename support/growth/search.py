@@ -1,19 +1,20 @@
 """Find the maximum of the likelihood: start values from a grid, then safeguarded Newton steps."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from support.columns import Array
 from support.errors import FitError
+from support.growth.birth import FromBirth
 from support.growth.likelihood import Cells, Model
 from support.growth.sample import coarsen
 
 #: Searched on the log scale. That they stay positive is the only bound there is.
-POSITIVE = ("linf", "k", "sd", "cv", "sd_log")
-#: At 0 these give a simpler model, which is fitted first.
-EXTRAS = ("c", "sd_slope")
+POSITIVE = ("linf", "k", "l0", "sd", "cv", "sd_log")
+#: At 0 these give a simpler model, which is fitted first. They are then set free in turn.
+EXTRAS = ("c", "b", "amplitude", "ts", "sd_slope")
 
 MOST_STEPS = 300
 
@@ -124,56 +125,62 @@ def _starts(
 ) -> Iterator[Array]:
     """Least-squares points of a grid over k and t0: the best, then the best at other k."""
     unlimited = np.full(len(cells.age), np.inf)
-    cells = coarsen(cells._replace(lower=-unlimited, upper=unlimited), bands=30)
+    cells = coarsen(cells._replace(lower=-unlimited, upper=unlimited, design=None), bands=30)
     if model.variance.logged:  # near enough to the mean and squares of the lengths themselves
         size = np.exp(cells.mean + cells.squares / cells.weight / 2)
         cells = cells._replace(mean=size, squares=cells.squares * size**2)
+    curve, known = model.curve, dict.fromkeys(EXTRAS, 0.0) | dict(fixed)
+    if isinstance(curve, FromBirth):  # the grid has t0, so birth enters it as a heavy cell
+        birth = np.array([[0], [-np.inf], [np.inf], [cells.weight.sum()], [fixed["l0"]], [0]])
+        curve, cells, youngest = curve.inner, Cells.join([cells, Cells._make([*birth, None])]), 0
     k = np.array([fixed["k"]]) if "k" in fixed else RATES / (np.ptp(cells.age) or 1.0)
     k, onset = np.meshgrid(k, ONSETS, indexing="ij")
     t0 = np.full_like(k, fixed["t0"]) if "t0" in fixed else youngest - onset / k
     age, weight = cells.age, cells.weight
+    unit: Any = [
+        1,
+        k[..., None],
+        t0[..., None],
+        *(0 if n == "c" else known[n] for n in curve.names[3:]),
+    ]
     with np.errstate(all="ignore"):
-        g = model.curve.shape(k[..., None] * (age - t0[..., None]))[0]
+        g, at_youngest = curve.mean(unit, age), curve.mean(unit, np.array([youngest]))[..., 0]
         target = cells.mean - fixed["c"] * age * g if "c" in fixed else cells.mean
         linf = ((g * target) @ weight) / ((g * g) @ weight)
         linf = np.full_like(k, fixed["linf"]) if "linf" in fixed else linf
         misfit = (target - linf[..., None] * g) ** 2 @ weight
-    usable = (linf > 0) & np.isfinite(misfit)
+    usable = (linf > fixed.get("l0", 0)) & np.isfinite(misfit)
     if {"cv", "sd_log"} & {*model.names}:  # an SD in proportion to length needs a positive length
-        usable &= model.curve.shape(k * (youngest - t0))[0] > 0
+        usable &= at_youngest > 0
     misfit = np.where(usable, misfit, np.inf)
     ranked = np.argsort(misfit.min(axis=1))
     for i in dict.fromkeys([ranked[0], *range(1, len(k), 3)]):
         j = misfit[i].argmin()
         if usable[i, j]:
-            start = {"linf": linf[i, j], "k": k[i, j], "t0": t0[i, j], "c": 0.0, "sd_slope": 0.0}
+            start = {"linf": linf[i, j], "k": k[i, j], "t0": t0[i, j]}
             mean = np.abs(linf[i, j] * g[i, j]) + 1e-3 * cells.mean
             squares = cells.squares + weight * (cells.mean - mean) ** 2
             start["sd"] = start["sd_intercept"] = np.sqrt(squares.sum() / weight.sum())
             start["cv"] = start["sd_log"] = np.sqrt(squares.sum() / (weight @ mean**2))
-            yield np.array([[{**start, **fixed}[name] for name in model.names]])
+            yield np.array([[(start | known)[name] for name in model.names]])
 
 
 def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
     """The best fit to one group of fish, found with no start values."""
     coarse, slots = coarsen(cells), slots_for(model, fixed)
-    extras = [name for name in EXTRAS if name in model.names and name not in fixed]
     found: list[tuple[Optimum, Array]] = []
     for start in _starts(model, coarse, cells.age.min(), fixed):
-        theta = start
-        if extras:
-            theta = climb(model, [coarse], theta, slots_for(model, [*fixed, *extras])).theta
-        best = climb(model, [coarse], theta, slots)
+        best = _in_stages(model, coarse, start, fixed)
         if best.llf > -np.inf:
             found.append((best, start))
         top = max((other.llf for other, _ in found), default=np.inf)
         if _sharp(model, best, slots) or sum(other.llf > top - 0.01 for other, _ in found) > 2:
             break
-    for best, start in sorted(found, key=lambda pair: -pair[0].llf - 1e-6 * pair[0].converged):
+    for best, start in sorted(found, key=lambda pair: -_merit(pair[0])):
         if coarse is not cells:
-            best = climb(model, [cells], best.theta, slots, MOST_STEPS if best.converged else 10)
+            best = _settle(model, cells, best.theta, fixed, MOST_STEPS if best.converged else 10)
             if best.llf == -np.inf:  # the coarse fit left the very youngest fish with no SD
-                best = climb(model, [cells], start, slots)
+                best = _in_stages(model, cells, start, fixed)
         if best.llf > -np.inf:
             return best
     raise FitError(
@@ -183,6 +190,34 @@ def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
         kind="no_spread",
         settings={"variance": "constant_sd"},
     )
+
+
+def _in_stages(model: Model, cells: Cells, start: Array, fixed: Mapping[str, float]) -> Optimum:
+    """Climb from the simplest model up to this one; if it is seasonal, from each season."""
+    extras = [name for name in EXTRAS if name in model.names and name not in fixed]
+    tries = []
+    for ts in (0, 0.25, 0.5, 0.75) if "ts" in extras else (0,):
+        theta = np.where([name == "ts" and name in extras for name in model.names], ts, start)
+        for i in range(len(extras)):
+            theta = climb(model, [cells], theta, slots_for(model, [*fixed, *extras[i:]]), 20).theta
+        tries.append(_settle(model, cells, theta, fixed))
+    return max(tries, key=_merit)
+
+
+def _settle(
+    model: Model, cells: Cells, theta: Array, fixed: Mapping[str, float], steps: int = MOST_STEPS
+) -> Optimum:
+    """Climb, and end at the curve's standard values."""
+    for _ in range(3):
+        best = climb(model, [cells], theta, slots_for(model, fixed), steps)
+        theta = model.curve.standard(best.theta[0], fixed)[None, :]
+        if np.abs(theta - best.theta).max() < 1e-9:
+            break
+    return best
+
+
+def _merit(best: Optimum) -> float:
+    return best.llf + 1e-6 * best.converged
 
 
 def _sharp(model: Model, best: Optimum, slots: Array) -> bool:

@@ -46,6 +46,12 @@ def landings(
     return pd.concat(kept, ignore_index=True).head(n)
 
 
+def aged_by_length(fish: pd.DataFrame, width: float, quota: int) -> pd.DataFrame:
+    """The same fish, with only the first `quota` of each length bin aged."""
+    bins = columns.length_bins(fish["length"].to_numpy(), width)
+    return fish.assign(age=fish["age"].where(fish.groupby(bins).cumcount() < quota))
+
+
 def diaz_sample(data: str = "All combined", seed: Seed = 0) -> pd.DataFrame:
     """A stand-in for one row of Diaz's Table 1: its curve, and its numbers of fish and juveniles.
 

@@ -33,6 +33,7 @@ def test_300_random_life_histories_reach_the_likelihood_of_the_truth():
 def test_every_model_recovers_its_truth_in_a_slot(curve, variance, spread):
     rng = np.random.default_rng(2)
     params = {"linf": 800, "k": 0.3, "t0": -0.5 if "von" in curve else 2, "c": 8}
+    params |= {"b": 0.4, "amplitude": 0.8, "ts": 0.7}
     age = rng.uniform(1, 20, 6000).round(1)
     mean = mean_length(params, age, curve)
     sd = {"constant_sd": 40, "constant_cv": 0.1 * mean, "linear_sd": 20 + 0.05 * mean}[variance]
@@ -42,7 +43,7 @@ def test_every_model_recovers_its_truth_in_a_slot(curve, variance, spread):
     )
     fit = fit_growth(fish, min_size="lo", max_size="hi", curve=curve, variance=variance)
     expected = [params[name] for name in CURVES[curve].names] + spread
-    assert (np.abs(fit.params - expected) < 3.5 * fit.bse).all()
+    assert (np.abs(fit.params.drop("B", errors="ignore") - expected) / fit.bse).max() < 3.5
 
 
 @given(st.floats(1e-3, 1e3), st.integers(0, 1000))
@@ -154,7 +155,7 @@ def test_fish_with_no_trip_id_are_each_their_own_cluster(by_trip):
         by_trip["trip"].astype(str).mask(by_trip.index < 30, " ").mask(by_trip.index < 9)
     )
     own = by_trip["trip"].mask(by_trip.index < 30, -1 - by_trip.index)
-    with pytest.warns(AgebookWarning, match="^30 fish have no trip id"):
+    with pytest.warns(AgebookWarning, match="no trip id for 30 fish"):
         fit = fit_growth(by_trip, cluster="id")
     np.testing.assert_allclose(fit.bse, fit_growth(by_trip.assign(id=own), cluster="id").bse)
 

@@ -1,6 +1,7 @@
-"""Real fish, against values computed independently in R with TMB."""
+"""Real fish, against values computed independently in R."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from support import compare_growth, fit_growth, inverse_age_weights
@@ -89,3 +90,118 @@ def test_kimuras_hake(real):
     tests = compare_growth(real("kimura_hake"), by="sex")
     np.testing.assert_allclose(tests["statistic"], [9.4865, 3.7319, 1.2291, 12.0774], rtol=1e-3)
     assert tests["df"].tolist() == [1, 1, 1, 3]
+
+
+def measured_and_aged(aged):
+    """A row for each measured fish, from aged rows that carry their 2 cm bin's counts."""
+    bins = aged.groupby(aged["length"] // 2).first()
+    return pd.concat([aged, bins.loc[bins.index.repeat(bins["Nh"] - bins["nh"]), ["length"]]])
+
+
+def check_stratified(fish, width, n, params, llf, se):
+    fit = fit_growth(fish, variance="constant_cv", stratified=width)
+    check(fit, n, params, se=se)
+    at_age = fish["age"].value_counts()  # the reference adds the constant sum of n ln(n / N)
+    assert fit.llf + at_age @ np.log(at_age / n) == pytest.approx(llf, abs=0.01)
+
+
+def check_other_fits(fish, width, weighted, ignored):
+    bins = fish["age"].groupby((fish["length"] // width).to_numpy())
+    fish = fish.assign(w=bins.transform("size") / bins.transform("count")).dropna(subset="age")
+    check(fit_growth(fish, variance="constant_cv", weights="w"), len(fish), weighted)
+    check(fit_growth(fish, variance="constant_cv"), len(fish), ignored)
+
+
+def test_perreaults_simulated_sample(real):
+    fish = measured_and_aged(real("ep_simulated")).reset_index(drop=True)
+    params, se = [43.8730, 0.179672, -0.071890, 0.109466], [0.54252, 0.0043957, 0.016368, 0.0017235]
+    assert len(fish) == 38228
+    check_stratified(fish, 2, 1072, params, -2446.074, se)
+    params[2] -= 1  # age 0 is an age like any other
+    check_stratified(fish.assign(age=fish["age"] - 1), 2, 1072, params, -2446.074, se)
+    weighted = [44.0082, 0.178997, -0.067777, 0.111988]
+    check_other_fits(fish, 2, weighted, [47.8587, 0.166542, 0.026288, 0.136311])
+
+
+def test_snapper_surveys_with_bins_that_were_not_aged(real):
+    surveys = dict(
+        list(real("hauraki_trawl_snapper").rename(columns={"len": "length"}).groupby("survey"))
+    )
+    params, se = [48.4785, 0.117296, -1.16461, 0.136859], [1.5234, 0.0083068, 0.11830, 0.0039764]
+    check_stratified(surveys["KAH0012"], 1, 618, params, -1854.605, se)
+    weighted = [35.7239, 0.219111, -0.542049, 0.126354]
+    check_other_fits(surveys["KAH0012"], 1, weighted, [56.1903, 0.0970307, -1.17752, 0.138494])
+    params, se = [60.0771, 0.0913073, -1.40129, 0.109678], [1.9525, 0.0058637, 0.11661, 0.0029524]
+    check_stratified(surveys["KAH8810"], 1, 713, params, -2280.452, se)
+
+
+def test_rock_bass(real):
+    fish, options = real("rock_bass_subsampled"), {"length": "tl", "variance": "constant_cv"}
+    bins = fish["age"].groupby(fish["tl"] // 10)
+    aged = fish.assign(w=bins.transform("size") / bins.transform("count")).dropna()
+    for fit, means in [
+        (fit_growth(real("rock_bass_all_aged"), **options), [170.4, 209.0, 238.8]),
+        (fit_growth(fish, stratified=10, **options), [171.7, 212.6, 233.5]),
+        (fit_growth(aged, weights="w", **options), [176.2, 210.0, 239.9]),
+        (fit_growth(aged, **options), [161.2, 220.0, 252.7]),
+    ]:
+        np.testing.assert_allclose(fit.predict([4, 7, 10]), means, rtol=1e-3)
+
+
+def test_hauraki_snapper_has_no_finite_fit(real):
+    fit = fit_growth(real("hauraki_snapper"), length="len", variance="constant_cv", stratified=1)
+    assert fit.doubtful and "linf" in fit.warnings[0].facts["parameters"]
+
+
+@pytest.mark.parametrize(
+    "name, columns, params, se, rss, plain_rss, weight",
+    [
+        (
+            "bonito",
+            ["age", "fl"],
+            [71.5066, 0.270655, -1.90576, 1.10456, 0.085373],
+            [12.33, 0.1169, 0.2354, 0.2947, 0.04584],
+            4271.925,
+            4491.114,
+            "note",
+        ),
+        (
+            "mosquitofish_site2",
+            ["age2", "sl"],
+            [35.8476, 2.01189, -0.021090, 1.94794, 0.881744],
+            [0.7802, 0.1687, 0.007579, 0.05741, 0.003958],
+            11004.65,
+            14369.14,
+            "caution",
+        ),
+    ],
+)
+def test_somers_seasonal_curve(real, name, columns, params, se, rss, plain_rss, weight):
+    fish = real(name)
+    fit = fit_growth(fish, *columns, curve="seasonal_von_bertalanffy")
+    check(fit, len(fish), [*params, np.sqrt(rss / len(fish))])
+    np.testing.assert_allclose(fit.bse[:5], se, rtol=0.01)
+    assert len(fish) * fit_growth(fish, *columns).params["sd"] ** 2 == pytest.approx(
+        plain_rss, 1e-5
+    )
+    assert [n.weight for n in fit.warnings if n.kind == "shrinking"] == [weight]
+
+
+def test_richards_and_schnute(real):
+    lane = fit_growth(real("lane_snapper"), "final_age", "fork_length_mm", curve="richards")
+    params = [361.357, 0.389480, -1.23619, 0.738792, 1.35356, np.sqrt(1963569 / 974)]
+    check(lane, 974, params)
+    np.testing.assert_allclose(lane.bse[:5], [4.535, 0.06341, 0.7040, 0.2803, 0.5142], rtol=0.01)
+    band = lane.bands([1, 10])
+    np.testing.assert_allclose(band["mean"], [194.859, 356.804], rtol=1e-3)
+    np.testing.assert_allclose((band["upper"] - band["mean"]) / 1.96, [3.485, 2.871], rtol=0.01)
+
+    drum = fit_growth(real("red_drum"), length="fl", curve="richards")
+    found = [*drum.predict([1, 30]), *drum.params[["k", "b"]], 393 * drum.params["sd"] ** 2]
+    np.testing.assert_allclose(found, [356.152, 1007.59, 0.316740, 0.994665, 2833186], rtol=1e-3)
+
+
+def test_the_sloped_curve(real):
+    fit = fit_growth(real("red_drum"), length="fl", curve="sloped_von_bertalanffy")
+    check(fit, 393, [906.437, 0.391860, -0.270438, 4.56234, np.sqrt(2652548 / 393)])
+    np.testing.assert_allclose(fit.bse[:4], [19.57, 0.02181, 0.06176, 0.8410], rtol=0.01)
