@@ -125,7 +125,7 @@ def fill_length_at_age(
     -------
     DataFrame
         The table with `filled_mean`, `filled_sd`, `mean_source` and `sd_source`. The rules that
-        were used are in `attrs["rules"]`.
+        were used are in `attrs["rules"]`, and `attrs["from_curve"]` says if the curve was.
 
     Notes
     -----
@@ -139,6 +139,7 @@ def fill_length_at_age(
     out["mean_source"] = out["sd_source"] = np.where(
         out.index.isin(adequate.index), OBSERVED, UNFILLED
     )
+    out.attrs["from_curve"] = False
     for rule in rules:
         offer = _offer(rule, table, adequate, curve)
         for what in [rule["only"]] if rule.get("only") else ["mean", "sd"]:
@@ -146,6 +147,7 @@ def fill_length_at_age(
             takes &= _scope(rule.get("ages"), table.index, adequate.index)
             out.loc[takes, f"filled_{what}"] = offer.loc[takes, what]
             out.loc[takes, f"{what}_source"] = offer.loc[takes, "source"]
+            out.attrs["from_curve"] |= rule["use"] == "curve" and bool(takes.any())
 
     if len(left := out.index[(out[["mean_source", "sd_source"]] == UNFILLED).any(axis=1)]):
         warn(
@@ -153,6 +155,7 @@ def fill_length_at_age(
             "The observed values stand and are unreliable.",
             "Add a rule, or use a younger plus group.",
             kind="unfilled",
+            weight="caution",
             ages=list(left),
         )
     filled = ~out["mean_source"].isin([OBSERVED, UNFILLED])
@@ -162,6 +165,7 @@ def fill_length_at_age(
             "which legal landings cannot be.",
             "Copy an older age there instead.",
             kind="fill_below_limit",
+            weight="caution",
             ages=list(low),
         )
     out.attrs["rules"] = [dict(rule) for rule in rules]

@@ -27,6 +27,8 @@ LAYERS = [
         "hindcast",
         "ageing_error",
         "weight",
+        "agreement",
+        "regression",
         "conversions",
         "maturity",
         "natural_mortality",

@@ -16,30 +16,46 @@ fit, uncorrected, used = growth.fit, growth.uncorrected, growth.used
 # %% [markdown]
 # ## Method
 #
-# Length at age $t$ is taken to be normal, with mean $\mu(t)$ and standard deviation $\sigma$. A fish
+# Length at age $t$ has mean $\mu(t)$. It is either normal, with standard deviation $\sigma$, or lognormal. A fish
 # caught under a minimum size $M$ and a maximum size $U$ could only have been sampled between them, so
-# its likelihood is that of a truncated normal {cite:p}`diaz2004`:
+# its likelihood is that of a truncated distribution {cite:p}`diaz2004`. For the normal,
 #
 # $$
 # f(L \mid t) = \frac{\frac{1}{\sigma}\,\phi\left(\frac{L - \mu(t)}{\sigma}\right)}
 #                    {\Phi\left(\frac{U - \mu(t)}{\sigma}\right) - \Phi\left(\frac{M - \mu(t)}{\sigma}\right)}.
 # $$
 #
-# For a fish with no limit the denominator is 1. The parameters maximise the joint likelihood. The von
-# Bertalanffy mean is $\mu(t) = L_\infty (1 - e^{-k(t - t_0)})$; its sloped form has $L_\infty + ct$ in
-# place of $L_\infty$. The Gompertz is $L_\infty \exp(-e^{-k(t - t_0)})$ and the logistic
-# $L_\infty / (1 + e^{-k(t - t_0)})$. The method assumes that the size limit is the only selection on length.
+# The lognormal is the same in $\ln L$, and is centred so that $\mu(t)$ is still the mean length. For a fish with no limit the
+# denominator is 1. The parameters maximise the joint likelihood. The von Bertalanffy mean is
+# $\mu(t) = L_\infty (1 - e^{-k(t - t_0)})$.
 
 # %% tags=["remove-input"]
-said = ["Of constant SD and constant CV, the one with the lower AIC is reported."]
-if settings.variance:
-    said = ["The variance model is the study's choice."]
+choices = {
+    "stated": "The distribution of length at age is the study's choice.",
+    "aic": "The distribution of length at age is the one with the lowest AIC, since the data show enough of it to choose.",
+    "hidden": "The limits hide most of at least one age, so AIC cannot judge the distribution of length. "
+    "The one reported is the safest there that could be fitted.",
+}
+said = [choices[growth.choice]]
+if growth.mid_year:
+    said.append("Age is exact: the time since the birthday, in years.")
+else:
+    said.append(
+        "Ages are whole years, "
+        "so the curve at age 2 is the mean length of 2-year-olds at the time of year "
+        "when they were caught. It is not their length at their second birthday."
+    )
+if settings.stratified:
+    said.append(
+        "The likelihood allows for otoliths chosen within length bins "
+        f"of {growth.options['stratified']:g} {page.unit}."
+    )
 if held := [f"{name} at {value:g}" for name, value in settings.fixed.items()]:
     said.append(f"The study fixes {', '.join(held)}.")
 weights = [f"the column {settings.weights}"] if settings.weights else []
 if settings.weights == "inverse_n":
     weights = ["one over the number of fish of their calendar age"]
-if results.study.reweight:
+if results.study.reweight and not settings.stratified:
     weights.append("the length frequency of the measured fish")
 errors = "the observed information, taking fish as independent"
 if weights:
@@ -52,15 +68,16 @@ kinds = {
     "profile": "profile-likelihood",
     "bootstrap": "bootstrap percentile",
 }
+interval = settings.interval if fit.converged else "wald"
 said.append(f"Standard errors come from {errors}.")
-said.append(f"Confidence limits are {kinds[growth.interval]} limits.")
+said.append(f"Confidence limits are {kinds[interval]} limits.")
 page.say(" ".join(said))
 
 # %% [markdown]
 # ## Data used and set aside
 
 # %% tags=["remove-input"]
-counts = tables["data"].iloc[0]
+counts = tables["data"].query("used_for == 'the growth fit'").iloc[0]
 page.say(
     f"Of {counts['read']:,} rows in {counts['file']}, "
     f"{counts['used']:,} enter the fit and {counts['set_aside']:,} are set aside."
@@ -88,28 +105,35 @@ if len(tables["size_limits"]):
 # %% tags=["remove-input"]
 curves, parameters = {"Fitted curve": fit}, tables["growth"]
 caption = "Length at age, with the population's curve."
-if uncorrected is None:
+at_age, limited = (
+    tables["growth_at_age"],
+    used[["min_size", "max_size"]].any(axis=1).sum(),
+)
+if not limited:
     page.say("No aged fish has a size limit in this study, so no correction was made.")
-else:
+elif uncorrected:
     ages = np.linspace(used["age"].min(), used["age"].quantile(0.99), 200)
     gap = uncorrected.predict(ages) - fit.predict(ages)
     at, mark = np.abs(gap).argmax(), " (doubtful fit)" if uncorrected.doubtful else ""
     page.say(
-        f"{used[['min_size', 'max_size']].any(axis=1).sum():,} "
-        "of the fish were caught under a size limit. "
+        f"Size limits applied to {limited:,} of the fish. "
         f"Ignoring the limits would give L∞ = {number(uncorrected.params['linf'])} "
         f"{page.unit} and k = {number(uncorrected.params['k'])}{mark}, "
         f"and would make fish of age {ages[at]:.1f} look {number(abs(gap[at]), 2)} "
         f"{page.unit} {'longer' if gap[at] > 0 else 'shorter'}."
     )
     curves = {"Corrected": fit, "Uncorrected": uncorrected}
-    caption += " The uncorrected curve ignores the size limits."
+    caption += (
+        " The uncorrected curve ignores the size limits. "
+        "The range is that of the curves fitted with a constant SD, "
+        "a constant CV and lognormal lengths."
+    )
     parameters = parameters.assign(
         **{f"Uncorrected{mark}": uncorrected.params.to_numpy()},
         uncorrected_se=uncorrected.bse.to_numpy(),
     )
 page.figure(
-    plot.growth(curves, page.unit),
+    plot.growth(curves, page.unit, at_age=at_age if limited else None),
     caption,
     f"Lengths of {fit.nobs:,} fish against age, "
     f"with a curve that rises toward {fit.params['linf']:.0f} {page.unit}.",
@@ -120,10 +144,46 @@ page.table(
 page.table(
     tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2
 )
+caption = "Mean length at age, with 95% limits for the mean and for one fish."
+if limited:
+    caption += (
+        " Hidden is the fitted share of that age that the size limits kept out "
+        "of the sample. The range is over the three distributions."
+    )
 page.table(
-    tables["growth_at_age"],
-    "Mean length at exact ages, with 95% limits for the mean and for one fish.",
+    at_age.drop(columns=[] if limited else ["hidden", "model_lower", "model_upper"]),
+    caption,
+    headings={"model_lower": "Range: lower", "model_upper": "Range: upper"},
 )
+
+# %% [markdown]
+# ## Curves by group
+
+# %% tags=["remove-input"]
+if growth.groups:
+    page.figure(
+        plot.groups(growth.groups, page.unit),
+        f"Growth by {settings.by}, "
+        "with 95% bands for the curves that are not doubtful.",
+        f"A growth curve for each of {len(growth.groups)} groups, over its own ages.",
+    )
+    page.table(
+        tables["growth_by_group"],
+        f"The curve of each {settings.by}, with 95% confidence limits.",
+    )
+
+# %% [markdown]
+# ## Otoliths chosen by length
+
+# %% tags=["remove-input"]
+if "growth_designs" in tables:
+    page.table(
+        tables["growth_designs"],
+        "The curve with the sampling design ignored, and allowed for. "
+        "Reweighting assumes only that the measured fish are a fair sample. "
+        "The stratified likelihood leans on the curve and the distribution too, "
+        "so a large gap between the two is a sign of lack of fit.",
+    )
 
 # %% [markdown]
 # ## Other models
@@ -142,10 +202,12 @@ if (best["curve"], best["variance"]) != (fit.curve, fit.variance):
     )
 if {"cluster", "weights"} & set(growth.options):
     text += " AIC takes fish to be independent and equally weighted, so here it overstates differences."
+if growth.choice == "hidden":
+    text += " No AIC can speak for the fish that the limits hid."
 page.say(text)
 page.table(
     tables["growth_models"].drop(columns="llf"),
-    "Every curve and variance model, fitted to the same fish. "
+    "Other curves and distributions, fitted to the same fish. "
     "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
     "and k is not comparable with the von Bertalanffy k.",
 )

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
@@ -23,6 +24,7 @@ from support.study.wording import worded
 
 TITLES = {DATA: "Data"} | {topic.name: topic.title for topic in TOPICS}
 _LIBRARIES = ("agebook", "numpy", "pandas", "scipy", "statsmodels")
+_version = cache(version)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,6 +106,9 @@ def run_study(
         for topic in TOPICS:
             if only is None or topic.name in only:
                 run.peek(topic)
+        for topic in TOPICS:  # so that a verdict does not depend on `only`
+            if run.results.keys() & topic.judges:
+                run.peek(topic)
     except Stopped as stop:
         error = stop.args[0]
         raise type(error)(worded(error.notice, True), kind=error.notice.kind) from None
@@ -160,5 +165,5 @@ def _provenance(run: Run, path: Path) -> pd.DataFrame:
     record += [(f"SHA-256 of {path.name}", hashlib.sha256(path.read_bytes()).hexdigest())]
     record += [(f"SHA-256 of {table.name}", table.checksum) for table, *_ in run.files]
     record += [("Python", f"version {python_version()}")]
-    record += [(name, f"version {version(name)}") for name in _LIBRARIES]
+    record += [(name, f"version {_version(name)}") for name in _LIBRARIES]
     return pd.DataFrame(record, columns=["item", "value"])

@@ -31,6 +31,7 @@ class Topic:
     section: ClassVar[tuple[Any, Any]]  # that section's type, and its `entry`
     needs: ClassVar[str]  # what a study must have for it to run
     assumes: ClassVar[str] = ""  # what no check can see. It is shown, and leaves the verdict alone
+    judges: ClassVar[tuple[str, ...]] = ()  # other topics that its notices may name as `affects`
     essential: ClassVar[bool] = False  # if it fails, the study fails
     #: The study key for an argument of its method, where that is not `key.argument`.
     arguments: ClassVar[Mapping[str, str]] = {"cluster": "ages.columns.trip"}

@@ -23,6 +23,8 @@ def doubts(run: Run, name: str, titles: Mapping[str, str]) -> list[Notice]:
         touched = sources.intersection(notice.facts.get("affects", [by]))
         if notice.weight == "note" or not touched or by in run.failures:
             continue
+        if by == name and name not in touched:  # its own finding about one that it is made from
+            continue
         source = name if name in touched else min(touched)
         if source in run.failures:
             continue

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
+import pandas as pd
 
 import support
 from support.display import p_clause
@@ -12,7 +13,7 @@ from support.files.source import Name, as_list, entry
 from support.growth.compare import GroupFits
 from support.study.schema import Selection
 from support.study.topic import Run, Topic, stack
-from support.study.topics.growth import Growth
+from support.study.topics.growth import Growth, doubt_pooling
 
 
 class Settings(Selection):
@@ -29,6 +30,10 @@ class Comparison(Topic):
     title = "Growth comparison"
     section = Annotated[list[Settings], as_list], entry([], "One comparison, or a list.")
     needs = "a column of groups, as in compare: {by: sex}"
+    assumes = (
+        "The groups were caught with like gear. Without trip ids, fish are taken to be independent."
+    )
+    judges = ("growth",)
     essential = True
     arguments = {**Topic.arguments, "fixed": "growth.fixed"}
 
@@ -42,12 +47,15 @@ class Comparison(Topic):
         for section in settings:
             fish.ages.need([section.by, *section.where, *section.unless])
             name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
-            rows = fish.select(fish.ages, section, growth.used)
+            rows = growth.model.rows  # the unaged fish of a lengths file have no row to select by
+            chosen = fish.select(fish.ages, section, rows[rows.index >= 0])
+            rows = pd.concat([chosen, rows[rows.index < 0]])
             with collected() as notices:
                 groups[name] = support.fit_groups(rows, section.by, **growth.options)
             for notice in notices:
                 if notice.kind != "outliers":  # they are judged, and listed, by the pooled curve
-                    warn(notice)
+                    # One loose group leaves the others' curves, and the tests among them, standing.
+                    warn(notice if notice.weight == "note" else notice.but(weight="caution"))
         curves = {name: g.table().rename_axis("group").reset_index() for name, g in groups.items()}
         tests, pairs = {}, {}
         for name, group in groups.items():
@@ -56,6 +64,7 @@ class Comparison(Topic):
                     f"'{name}' has fewer than two groups with a fitted curve, "
                     "so nothing is tested.",
                     kind="too_few_groups",
+                    weight="do_not_use" if len(groups) == 1 else "caution",
                     by=name,
                 )
                 continue
@@ -63,6 +72,9 @@ class Comparison(Topic):
                 group.test().filter(["p_cluster", "statistic", "df", "p", "note"]).reset_index()
             )
             pairs[name] = group.pairwise()
+            overall = tests[name].iloc[-1]
+            if not growth.fit.doubtful and group.by != growth.settings.by:
+                doubt_pooling(growth.fit, group, overall.get("p_cluster", overall["p"]))
         parts = {"comparison_curves": curves, "comparison_tests": tests, "comparison_pairs": pairs}
         return cls({name: stack(part, "by") for name, part in parts.items() if part}, groups)
 

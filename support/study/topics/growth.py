@@ -1,7 +1,8 @@
-"""A study's population growth curve."""
+"""A study's population growth curve, and the checks on it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,99 +10,136 @@ import pandas as pd
 
 import support
 from support.columns import count_reasons
-from support.display import number
-from support.errors import collected, listed, warn
+from support.display import number, p_clause
+from support.errors import InputError, collected, listed, warn
 from support.files.read import AMOUNT
-from support.files.source import Name, Section, entry
+from support.files.source import Name, entry
+from support.growth import diagnostics
+from support.growth.compare import GroupFits
 from support.growth.curves import CURVES
+from support.growth.diagnostics import LIMITS, gap
 from support.growth.likelihood import VARIANCES
 from support.growth.result import GrowthFit
 from support.growth.sample import check_limits
+from support.keys.quota import flat_top
+from support.study import sampling
 from support.study.fish import Fish
-from support.study.schema import Replicates, one_of
-from support.study.topic import Run, Topic, marked
+from support.study.schema import Length, Replicates, Selection, one_of
+from support.study.topic import Run, Topic, marked, stack
 from support.study.topics.reweighting import Reweighting
 
 INVERSE_N = "inverse_n"
+#: The distributions that a study chooses among, safest under a limit first, and their parameters.
+DISTRIBUTIONS = {"lognormal": "sd_log", "constant_cv": "cv", "constant_sd": "sd"}
+#: An error of 5% in length matters. A known cause is a doubt at half that, since chance adds more.
+MATTERS, MOVES = 0.05, 0.025
+_TABLED = ["von_bertalanffy", "sloped_von_bertalanffy", "gompertz", "logistic"]
 
 
-class Settings(Section):
+class Settings(Selection):
     """The population's growth curve."""
 
     curve: Annotated[str, one_of("curve", CURVES)] = entry(
         "von_bertalanffy", f"{', '.join(CURVES)}."
     )
     variance: Annotated[str, one_of("variance model", VARIANCES)] | None = entry(
-        None, f"{', '.join(VARIANCES)}. Default: the better of the first two."
+        None,
+        f"{', '.join(VARIANCES)}. "
+        "Default: lognormal if size limits hide most of an age, else by AIC.",
     )
-    fixed: dict[Name, float] = entry({}, "Parameters to hold, as {t0: 0}.")
+    by: Name | None = entry(None, "A column of groups, each to get a curve beside the pooled one.")
+    fixed: dict[Name, float] = entry({}, "Parameters to hold, as {t0: 0}; l0 is length at birth.")
     weights: Name | None = entry(
         None, "A column of weights, or inverse_n for 1 / (fish of that age)."
+    )
+    stratified: Length | None = entry(
+        None, "Otoliths were chosen within length bins this wide: allow for it in the likelihood."
     )
     interval: Literal["wald", "profile", "bootstrap"] = entry("wald", "wald, profile or bootstrap.")
     replicates: Replicates = entry(1000, "For bootstrap intervals.")
 
 
 @dataclass(frozen=True, eq=False)
+class Model:
+    """Fish, and the arguments of `fit_growth` that go with them."""
+
+    rows: pd.DataFrame  # with the unaged fish too, if the likelihood is the stratified one
+    options: dict[str, Any]
+
+    @cached_property
+    def used(self) -> pd.DataFrame:
+        return self.rows.dropna(subset="age")
+
+    @cached_property
+    def ages(self) -> pd.Series:
+        """The well-sampled ages, at which the checks compare curves."""
+        return _judged(self.used)
+
+    def variant(self, rows: pd.DataFrame | None = None, **changes: Any) -> GrowthFit | None:
+        """A quiet fit with other fish or options, or None if there can be none."""
+        options = {k: v for k, v in (self.options | changes).items() if v is not None}
+        try:
+            with collected():
+                return support.fit_growth(self.rows if rows is None else rows, **options)
+        except InputError:
+            return None
+
+
+@dataclass(frozen=True, eq=False)
 class Growth(Topic):
-    """The population's curve, its uncorrected twin, and the fish and options that it used."""
+    """The population's curve, and its rivals.
+
+    Attributes
+    ----------
+    fit, uncorrected : GrowthFit
+        The pooled curve, and the same with the size limits ignored (None, if there are none).
+    groups : dict
+        A fit for each group of `growth.by`.
+    choice : str
+        How the distribution was chosen: "stated", "aic", or "hidden" for the default that stands
+        where the limits hide too much for the data to choose.
+    mid_year : float
+        Add this to a whole age to read the curve at the middle of that year of life.
+    """
 
     name = key = "growth"
     title = "Growth"
     section = Settings, entry(Settings(), "The population's curve.")
     needs = "a file of aged fish under ages"
+    assumes = (
+        "Ages are exact, and the stated size limits are the only selection on length. "
+        "Gear that misses small fish makes the young look too long, and leaves no trace."
+    )
     essential = True
 
     fit: GrowthFit
     uncorrected: GrowthFit | None
-    used: pd.DataFrame
-    options: dict[str, Any]
-    interval: str
+    groups: dict[Any, GrowthFit]
+    model: Model
+    settings: Settings
+    choice: str
+    mid_year: float
     unit: str
-    groups: dict[Any, GrowthFit]  # by `growth.by`
-    mid_year: float  # add to a whole age to read the curve at the middle of that year of life
+
+    @property
+    def used(self) -> pd.DataFrame:
+        return self.model.used
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.model.options
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (fish := run.fish):
             return None
-        reweighting, frame = run.use(Reweighting), fish.ages.frame
-        weight = pd.Series(1.0, frame.index) * (reweighting.weight if reweighting else 1)
-        if settings.weights not in (None, INVERSE_N):
-            if (stated := fish.column(str(settings.weights), AMOUNT)) is None:
-                fish.ages.need([str(settings.weights)])
-            weight *= stated
-        reason = frame["_reason"].mask(
-            (frame["_reason"] == "") & ~(weight > 0), "no weight, or a weight of zero"
-        )
-        used = frame[reason == ""].assign(_weight=weight)
-        if settings.weights == INVERSE_N:
-            used["_weight"] *= support.inverse_age_weights(used, "calendar_age")
-        check_limits(int(reason.str.endswith(("minimum size", "maximum size")).sum()), len(used))
-        if len(aside := reason[(reason != "") & frame["age"].notna()]):
-            warn(
-                f"{len(aside):,} aged fish were set aside from the fit ({count_reasons(aside)}).",
-                kind="set_aside",
-                rows=len(aside),
-            )
-        if not reweighting:
-            _check_representative(fish)
+        reweighting = None if settings.stratified else run.use(Reweighting)
+        model = _gather(run, fish, settings, reweighting)
+        rivals = _distributions(model)
+        variance, choice = _choose(model, settings, rivals)
+        model = Model(model.rows, model.options | {"variance": variance})
+        fit, used = support.fit_growth(model.rows, **model.options), model.used
 
-        data = {"min_size": "min_size", "max_size": "max_size"}
-        data |= {"weights": "_weight"} if settings.weights or reweighting else {}
-        with collected():  # the chosen model speaks for itself below; the others have a note
-            models = support.compare_models(used, fixed=settings.fixed, **data)
-        simple = models[(models["curve"] == settings.curve) & (models["variance"] != "linear_sd")]
-        implied = [f"constant_{name}" for name in ("sd", "cv") if name in settings.fixed]
-        variance = settings.variance or [*implied, *simple["variance"]][0]
-        options: dict[str, Any] = {
-            "curve": settings.curve,
-            "variance": variance,
-            "fixed": settings.fixed,
-            **data,
-        }
-        options |= {"cluster": "trip"} if "trip" in used else {}
-        fit = support.fit_growth(used, **options)
         interval = settings.interval if fit.converged else "wald"
         tables = {
             "growth": fit.table(
@@ -109,44 +147,48 @@ class Growth(Topic):
             )
         }
         uncorrected = None
-        if used[["min_size", "max_size"]].any(axis=None):
-            with collected():
-                uncorrected = support.fit_growth(
-                    used, **{k: v for k, v in options.items() if "size" not in k}
-                )
+        if used[LIMITS].any(axis=None) and (
+            uncorrected := model.variant(min_size=None, max_size=None)
+        ):
             tables["growth_uncorrected"] = uncorrected.table()
-        ages = np.arange(int(used["age"].min()), int(used["age"].max()) + 2)
-        tables["growth_at_age"] = fit.bands(ages).set_axis(pd.Index(ages, name="age"))
+        tables["growth_at_age"] = _at_age(fit, used, rivals)
         tables["growth_correlations"] = fit.correlations().rename_axis("parameter")
         tables = {name: marked(table.reset_index(), fit.doubtful) for name, table in tables.items()}
-        tables |= {"growth_models": models, "size_limits": fish.rules}
-        run.account(fish.ages, "the growth fit", reason[reason != ""])
-        if fish.lengths is not fish.ages:
-            run.account(fish.lengths, "the measured fish")
-        mid_year = 0.0 if (used["age"] % 1 == 0).all() else 0.5
+        tables |= {"growth_models": _models(model), "size_limits": fish.rules}
+
+        groups = _groups(fish, model, settings.by) if settings.by else {}
+        if groups:
+            each = {label: group.table().reset_index() for label, group in groups.items()}
+            tables["growth_by_group"] = stack(each, "group")
+        if (weights := run.peek(Reweighting)) or settings.stratified:
+            tables["growth_designs"] = _designs(fish, model, fit, weights, run.study.reweight)
+        if not fit.doubtful:
+            _check_distribution(model, fit, rivals, choice)
+            _check_fit(model, fit)
+            _check_selection(fish, model, fit, allowed=bool(weights or settings.stratified))
+            _check_recording(fish, model, fit)
+            if not settings.by and "sex" not in [section.by for section in run.study.compare]:
+                _check_sexes(fish, model, fit)
         far = fit.outliers()
         lists = {"outliers": fish.ages.trace(far.index).join(far.reset_index(drop=True))}
-        return cls(
-            tables,
-            fit,
-            uncorrected,
-            used,
-            options,
-            interval,
-            fish.unit,
-            {},
-            mid_year,
-            row_lists=lists,
-        )
+        mid_year = 0.0 if (used["age"] % 1 == 0).all() else 0.5
+        parts = fit, uncorrected, groups, model, settings, choice, mid_year, fish.unit
+        return cls(tables, *parts, row_lists=lists)
 
     def headline(self) -> str:
-        fit = self.fit
-        linf, k, t0 = (number(fit.params[name]) for name in ("linf", "k", "t0"))
-        return (
-            f"The {CURVES[fit.curve].label} curve "
-            f"with {VARIANCES[fit.variance].label} gives L∞ = {linf} {self.unit}, "
-            f"k = {k} per year and t₀ = {t0} years, from {fit.nobs:,} fish."
+        def values(fit: GrowthFit) -> str:
+            linf, k, t0 = (number(fit.params[name]) for name in ("linf", "k", "t0"))
+            curve = f"L∞ = {linf} {self.unit}, k = {k} per year and t₀ = {t0} years"
+            return f"{curve}, from {fit.nobs:,} fish."
+
+        model = (
+            f"The {CURVES[self.fit.curve].label} curve with {VARIANCES[self.fit.variance].label}"
         )
+        sound = {label: fit for label, fit in self.groups.items() if not fit.doubtful}
+        each = [f"For {self.settings.by} {label}, {values(fit)}" for label, fit in sound.items()]
+        if each:
+            return " ".join([f"{model} is fitted to each {self.settings.by}.", *each])
+        return f"{model} gives {values(self.fit)}"
 
     def details(self) -> Iterator[str]:
         for rule in self.tables["size_limits"].itertuples():
@@ -154,22 +196,357 @@ class Growth(Topic):
                 f"Size limit rule {rule.rule} covers {rule.covered:,} fish, "
                 f"{rule.outside:,} of them outside it"
             )
-        if self.uncorrected is None:
+        if not self.used[LIMITS].any(axis=None):
             yield "No aged fish has a size limit, so no correction was made."
         if len(outliers := self.row_lists["outliers"]):
             yield f"Outliers, kept in the fit: row {listed(outliers['row'], 30)}"
 
 
-def _check_representative(fish: Fish) -> None:
-    aged, measured = np.sort(fish.aged["length"]), np.sort(fish.lengths.frame["length"])
-    below = [
-        np.searchsorted(sample, aged, side="right") / len(sample) for sample in (aged, measured)
-    ]
-    # The Kolmogorov-Smirnov distance: a gap that matters, on top of what chance gives at 1%.
-    if np.abs(below[0] - below[1]).max() > 0.15 + 1.63 / np.sqrt(len(aged)):
+def _judged(fish: pd.DataFrame) -> pd.Series:
+    table = diagnostics.by_age(fish)
+    return table.loc[table["judged"], "age"]
+
+
+def _gather(run: Run, fish: Fish, settings: Settings, reweighting: Reweighting | None) -> Model:
+    """The fish that enter the fit, with their weights. The others are accounted for."""
+    frame = fish.ages.frame
+    weight = pd.Series(1.0, frame.index) * (reweighting.weight if reweighting else 1)
+    if settings.weights not in (None, INVERSE_N):
+        if (stated := fish.column(str(settings.weights), AMOUNT)) is None:
+            fish.ages.need([str(settings.weights)])
+        weight *= stated
+    reason, chosen = frame["_reason"], pd.Series(True, frame.index)
+    if settings.where or settings.unless:
+        fish.ages.need([*settings.where, *settings.unless])
+        chosen[:] = frame.index.isin(fish.select(fish.ages, settings).index)
+    reason = reason.mask((reason == "") & ~(weight > 0), "no weight, or a weight of zero")
+    reason = reason.mask(~chosen, "left out by growth.where or growth.unless")
+    rows, aside = frame[reason == ""].assign(_weight=weight), reason[reason != ""]
+    run.account(fish.ages, "the growth fit", aside)
+    if fish.lengths is not fish.ages:
+        run.account(fish.lengths, "the measured fish")
+    check_limits(int(aside.str.endswith(("minimum size", "maximum size")).sum()), len(rows))
+    if len(aside := aside[frame["age"].notna() & chosen]):
         warn(
-            f"The aged fish (median length {np.median(aged):g}) are unlike the measured ones "
-            f"({np.median(measured):g}). If otoliths were chosen by length, "
-            "growth and length-at-age are biased: set  reweight: true",
-            kind="unrepresentative",
+            f"The fit leaves out {len(aside):,} of the aged fish ({count_reasons(aside)}).",
+            kind="set_aside",
+            rows=len(aside),
+        )
+    if settings.weights == INVERSE_N:
+        rows["_weight"] *= support.inverse_age_weights(rows, "calendar_age")
+
+    options: dict[str, Any] = {"curve": settings.curve, "fixed": settings.fixed}
+    options |= {name: name for name in LIMITS}
+    options |= {"weights": "_weight"} if settings.weights or reweighting else {}
+    options |= {"cluster": "trip"} if "trip" in rows else {}
+    if settings.stratified:
+        options["stratified"] = settings.stratified.to(fish.unit)
+        unaged = sampling.unaged(fish, options["stratified"]).drop(
+            frame.index[~chosen], errors="ignore"
+        )
+        if unaged.empty:
+            raise InputError(
+                "growth.stratified needs the fish that were measured but not aged.",
+                "Add them with a blank age, or name their file under lengths.",
+            )
+        rows = pd.concat([rows, unaged.assign(_weight=1.0)])
+    return Model(rows, options)
+
+
+def _distributions(model: Model) -> dict[str, GrowthFit]:
+    """The curve under each distribution that can be fitted."""
+    spreads = {name for variance in VARIANCES.values() for name in variance.powers}
+    fits = {}
+    for variance, own in DISTRIBUTIONS.items():
+        fixed = {k: v for k, v in model.options["fixed"].items() if k == own or k not in spreads}
+        if fit := model.variant(variance=variance, fixed=fixed, cluster=None):
+            fits[variance] = fit
+    return fits
+
+
+def _choose(model: Model, settings: Settings, rivals: dict[str, GrowthFit]) -> tuple[str, str]:
+    """The distribution of length at age, and how it was chosen.
+
+    AIC judges a distribution by the fish that were seen. Where the limits hide most of an age,
+    the mean rests on a tail that was not, and the lognormal does the least harm: its thin lower
+    tail cannot run off to negative lengths, as the normal's can.
+    """
+    implied = [variance for variance, own in DISTRIBUTIONS.items() if own in settings.fixed]
+    if settings.variance or implied or not rivals:
+        return settings.variance or [*implied, "constant_sd"][0], "stated"
+    if not model.used[LIMITS].any(axis=None):  # the mean hardly depends on the shape
+        normal = [name for name in rivals if name != "lognormal"] or list(rivals)
+        return min(normal, key=lambda name: rivals[name].aic), "aic"
+    sound = {name: fit for name, fit in rivals.items() if not fit.doubtful} or rivals
+    if len(diagnostics.blind_ages(sound[safest := next(iter(sound))], model.used)):
+        return safest, "hidden"
+    return min(sound, key=lambda name: sound[name].aic), "aic"
+
+
+def _at_age(fit: GrowthFit, used: pd.DataFrame, rivals: dict[str, GrowthFit]) -> pd.DataFrame:
+    ages = np.arange(int(used["age"].min()), int(used["age"].max()) + 2)
+    means = [fit.predict(ages), *(np.fmax(f.predict(ages), 0) for f in rivals.values())]
+    table = fit.bands(ages).set_axis(pd.Index(ages, name="age"))
+    hidden = diagnostics.hidden(fit, used, ages) if used[LIMITS].any(axis=None) else 0.0
+    return table.assign(hidden=hidden, model_lower=np.min(means, 0), model_upper=np.max(means, 0))
+
+
+def _models(model: Model) -> pd.DataFrame:
+    data = {k: v for k, v in model.options.items() if k not in ("curve", "variance", "cluster")}
+    curves = list(dict.fromkeys([*_TABLED, model.options["curve"]]))
+    with collected():  # the chosen model speaks for itself; the others have a note
+        return support.compare_models(model.rows, curves, list(VARIANCES), **data)
+
+
+def _groups(fish: Fish, model: Model, by: str) -> dict[Any, GrowthFit]:
+    """A curve for each group. One that is loose is a doubt, unless the group is a small one."""
+    fish.ages.need([by])
+    with collected():
+        groups = support.fit_groups(model.rows, by, **model.options)
+    sizes = model.used[by].value_counts()
+    for label, n in sizes.items():
+        if label in groups.failed or groups.fits[label].doubtful:
+            warn(
+                f"The {n:,} fish of {by} {label} do not determine a curve.",
+                "Add fish, or hold a parameter with growth.fixed.",
+                kind="loose_group",
+                weight="caution" if n > 0.1 * sizes.sum() else "note",
+            )
+    blank = (
+        f" It alone holds the {n:,} fish with no {by}."
+        if (n := len(model.used) - sizes.sum())
+        else ""
+    )
+    warn(
+        f"The pooled curve is kept beside those by {by}, "
+        f"and is the one that other results use.{blank}",
+        kind="pooled",
+    )
+    return groups.fits
+
+
+def _by(share: float, age: float) -> str:
+    return f"{abs(share):.1%} {'longer' if share > 0 else 'shorter'} at age {age:.3g}"
+
+
+def _designs(
+    fish: Fish, model: Model, fit: GrowthFit, weights: Reweighting | None, section: Any
+) -> pd.DataFrame:
+    """The two ways to allow for otoliths chosen by length, beside ignoring the design."""
+    used, plain = model.used, {"weights": None, "stratified": None}
+    width = model.options.get("stratified") or fish.bin_width(section.bin_width)
+    fits = {"ignored": model.variant(used, **plain), "reweighted": fit, "stratified": fit}
+    if "stratified" in model.options:
+        pairs = list(sampling.matches(used, model.rows))
+        found = weights or sampling.weigh(pairs, width, nested=True)
+        rows = used.assign(_weight=found.weight if found else 1.0).fillna({"_weight": 1.0})
+        fits["reweighted"] = model.variant(rows, weights="_weight", stratified=None)
+    elif (
+        "stratified" not in support.fit_growth.__code__.co_varnames
+        or section.by
+        or section.where
+        or section.unless
+    ):  # strata that the likelihood cannot follow
+        fits["stratified"] = None
+    else:
+        rows = pd.concat([used, sampling.unaged(fish, width)])
+        fits["stratified"] = model.variant(rows, weights=None, stratified=width)
+    one, other = fits["reweighted"], fits["stratified"]
+    if (
+        one
+        and other
+        and not fit.doubtful
+        and abs((apart := gap(one, other, model.ages))[0]) > MATTERS
+    ):
+        warn(
+            f"The likelihood for otoliths chosen by length makes fish {_by(*apart)} "
+            "than reweighting does. "
+            "The two agree when the model is right, so the curve or the distribution fits badly.",
+            "Look at the residuals, and prefer the reweighted curve, which assumes less.",
+            kind="designs_disagree",
+            weight="caution",
+        )
+    notes = {name: "doubtful fit" if f.doubtful else "" for name, f in fits.items() if f}
+    table = pd.DataFrame({name: f.params for name, f in fits.items() if f}).T.assign(note=notes)
+    return table.rename_axis("design").reset_index()
+
+
+def _check_distribution(
+    model: Model, fit: GrowthFit, rivals: dict[str, GrowthFit], choice: str
+) -> None:
+    """Would another distribution, which the data cannot rule out, give another curve?"""
+    if not rivals or not model.used[LIMITS].any(axis=None):
+        return
+    blind, best = diagnostics.blind_ages(fit, model.used), min(f.aic for f in rivals.values())
+    others = [f for f in rivals.values() if len(blind) or f.aic < best + 10]
+    ages = blind["age"] if len(blind) else model.ages
+    other = max(others, key=lambda f: abs(gap(fit, f, ages)[0]))
+    share, age = gap(fit, other, ages)
+    if abs(share) <= MOVES * (1 if len(blind) else 2):
+        return
+    mean, rival = (number(float(np.fmax(f.predict(age), 0)), 3) for f in (fit, other))
+    hidden = diagnostics.hidden(fit, model.used, [age])[0]
+    better = "lognormal" if len(blind) else min(rivals, key=lambda name: rivals[name].aic)
+    switch = choice == "stated" and fit.variance != better and better in rivals
+    warn(
+        f"The size limits hide {min(hidden, 0.99):.0%} of the fish at age {age:.3g}, "
+        "so their mean length rests on the distribution assumed: "
+        f"{mean} as fitted, and {rival} with {VARIANCES[other.variance].label}.",
+        "A safer choice is" if switch else "Add young fish that were caught with no limit.",
+        kind="hidden_ages",
+        weight="caution",
+        share=share,
+        age=age,
+        settings={"growth.variance": better} if switch else None,
+    )
+
+
+def _check_fit(model: Model, fit: GrowthFit) -> None:
+    """Is the curve known well enough, and does it pass through the fish?"""
+    band = fit.bands(model.ages)
+    reach = (band["upper"] / band["mean"] - 1).abs()
+    if reach.max() > MATTERS:
+        warn(
+            f"Mean length at age {reach.idxmax():.3g} is known only to within {reach.max():.0%}.",
+            "Age more fish, from more trips.",
+            kind="imprecise",
+            weight="caution",
+        )
+    if "stratified" in model.options:  # its residuals are not meant to average zero
+        return
+    used = model.used
+    free = used[~used[LIMITS].any(axis=1)]
+    parts = [used, *([free] if diagnostics.ENOUGH <= len(free) < len(used) else [])]
+    table = pd.concat(diagnostics.misfit(fit, part, part["_weight"]) for part in parts)
+    table = table[table["n"] >= diagnostics.ENOUGH]
+    table = table[table["share"].abs() > np.maximum(MATTERS, 3 * table["se"])]
+    if len(table):
+        worst = table.iloc[table["share"].abs().argmax()]
+        warn(
+            "The curve misses the fish: "
+            f"they are {_by(worst['share'], worst['age'])} than it predicts.",
+            "Look at the residuals and the other curves, or use the empirical length-at-age there.",
+            kind="lack_of_fit",
+            weight="caution",
+            share=worst["share"],
+        )
+
+
+def _moved(model: Model, fit: GrowthFit, other: GrowthFit | None) -> str | None:
+    """How another fit differs, if that is by enough to doubt this one."""
+    if other is None:
+        return None
+    share, age = gap(fit, other, model.ages)
+    k = other.params["k"] / fit.params["k"] - 1
+    if abs(share) > MOVES or (abs(k) > 0.1 and abs(share) > MOVES / 2):
+        return f"makes fish {_by(share, age)}, and moves k by {k:+.0%}".replace("by -", "by −")
+    return None
+
+
+def _check_selection(fish: Fish, model: Model, fit: GrowthFit, allowed: bool) -> None:
+    """Were fish picked by length in a way that the study does not state?"""
+    used = model.used
+    if not allowed and (found := sampling.chosen_by_length(fish)):
+        rows = used.assign(_weight=used["_weight"] * found[0])
+        if moved := _moved(model, fit, model.variant(rows, weights="_weight")):
+            warn(
+                f"The share of fish that were aged varies with length. Allowing for that {moved}.",
+                "Reweight the otoliths with",
+                kind="chosen_by_length",
+                weight="caution",
+                settings=found[1],
+            )
+    if len(fish.aged) == len(fish.lengths.frame) and (top := flat_top(used["length"].to_numpy())):
+        warn(
+            f"The otoliths look chosen by length: {top}. "
+            "That spreads the ages apart, and biases k.",
+            "Add the fish that were measured but not aged, "
+            "under lengths, and set reweight to true.",
+            kind="flat_lengths",
+            weight="caution",
+            affects=["growth", "length_at_age"],
+        )
+    if fish.rules.empty and not used[LIMITS].any(axis=None):
+        least = float(used["length"].min()) - fish.rounded / 2
+        missing = (1 - fit.retention(used["age"].to_numpy(), least)).sum()
+        crowded = (used["length"] <= 1.03 * used["length"].min()).sum()
+        if min(missing, crowded) > max(8, len(used) / 200) and (
+            moved := _moved(model, fit, model.variant(min_size=least))
+        ):
+            warn(
+                f"Lengths stop short at {least:g} {fish.unit}, "
+                f"as under a size limit, but none is stated. Allowing for one {moved}.",
+                "If there was one, state it, as in",
+                kind="unstated_limit",
+                weight="caution",
+                settings={"size_limits": [{"min": f"{least:g} {fish.unit}"}]},
+            )
+
+
+def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
+    """Were lengths or ages recorded too coarsely to take at face value?"""
+    used = model.used
+    steps = np.diff(np.unique(used["length"]))
+    step = float(np.median(steps)) if len(steps) > 3 else 0.0
+    is_grid = step and (steps > 0.8 * step).mean() > 0.9 and len(used) > 3 * len(steps)
+    stated = "rounded_down_to" in fish.source.model_fields_set
+    if is_grid and not stated and step / 2 > 0.01 * fit.predict(model.ages).min():
+        rows = model.rows.assign(length=model.rows["length"] + step / 2)
+        if moved := _moved(model, fit, model.variant(rows)):
+            inches = step / {"mm": 25.4, "cm": 2.54, "in": 1}[fish.unit]
+            near = next((x for x in (0.5, 1, 2) if abs(inches / x - 1) < 0.03), None)
+            is_metric = fish.unit != "in" and np.ptp(steps % step) < 1e-6 and step % 0.5 == 0
+            size = f"{near:g} in" if near and not is_metric else f"{step:.4g} {fish.unit}"
+            warn(
+                f"Lengths come in steps of {size}. "
+                f"If they were rounded down, allowing for that {moved}.",
+                "Set this to 0 if they were rounded to the nearest step, and otherwise add",
+                kind="coarse_lengths",
+                weight="caution",
+                settings={"ages.rounded_down_to": size},
+            )
+    days = used.reindex(columns=["_first_day", "_last_day"])
+    days = days[days["_last_day"] - days["_first_day"] < 32]
+    # The length of the mean of the dates, taken as points on a circle: 1 if all fall on one day.
+    season = np.abs(np.exp(2j * np.pi * days["_first_day"] / 365.25).mean()) if len(days) else 1
+    if not fish.birthday and (used["age"] % 1 == 0).all() and season < 0.85:
+        share = (fit.predict(model.ages + 0.5) / fit.predict(model.ages) - 1).max()
+        warn(
+            "Ages are whole years, "
+            "yet fish were caught through the year, so t₀ is about half a year too low. "
+            f"Read at exact ages, the curve is up to {share:.0%} too long.",
+            "Give the stock's birthday, as in",
+            kind="whole_ages",
+            weight="caution" if share > MOVES else "note",
+            settings={"ages.birthday": "01-01"},
+        )
+
+
+def _check_sexes(fish: Fish, model: Model, fit: GrowthFit) -> None:
+    try:
+        with collected():
+            sex = fish.column("sex", "label")
+            if sex is None or len(common := sex[model.used.index].value_counts().index[:2]) < 2:
+                return
+            rows = model.rows.assign(sex=sex.where(sex.isin(common)))
+            groups = support.fit_groups(rows, "sex", **model.options)
+            test = groups.test().loc["all"]
+    except InputError:  # the study did not ask for this column
+        return
+    doubt_pooling(fit, groups, test.get("p_cluster", test["p"]))
+
+
+def doubt_pooling(pooled: GrowthFit, groups: GroupFits, p: float) -> None:
+    """A difference between groups that is real, and large enough, is a doubt about their mean."""
+    ages = {fit: _judged(fit.residuals()) for fit in groups.fits.values()}
+    share, age = max((gap(pooled, fit, at) for fit, at in ages.items()), key=lambda g: abs(g[0]))
+    if p < 0.05 and abs(share) > MOVES:
+        warn(
+            f"Growth differs by {groups.by} ({p_clause(p)}): "
+            f"one group is {_by(share, age)} than the pooled curve.",
+            "Fit a curve to each with",
+            kind="groups_differ",
+            weight="caution",
+            settings={"growth.by": groups.by},
+            affects=["growth"],
         )

@@ -10,10 +10,10 @@ import support
 from support.errors import FitError, about, collected, listed, warn
 from support.files.source import Section, as_list, entry
 from support.length_at_age import OBSERVED, RULES, UNFILLED, default_fills
-from support.study import rules
+from support.study import rules, sampling
 from support.study.schema import Age, Ages, Length, PlusGroup, Selection, Span, one_of
 from support.study.topic import Run, Topic, mark_plus, marked, stack
-from support.study.topics.growth import Growth
+from support.study.topics.growth import MOVES, Growth
 from support.study.topics.reweighting import Reweighting
 
 
@@ -30,7 +30,11 @@ class Fill(Section):
     over: Ages | None = entry(
         None, "For average_sd: the ages to average. Default: the adequate ones."
     )
-    offset: float | None = entry(None, "For curve: read it at age + offset. Default: 0.")
+    offset: float | None = entry(
+        None,
+        "For curve: read it at age + offset. "
+        "Default: 0; with a birthday, the mean time of capture.",
+    )
 
 
 class Period(Span):
@@ -66,6 +70,7 @@ class LengthAtAge(Topic):
     title = "Length-at-age"
     section = Settings, entry(Settings(), "Empirical length-at-age.")
     needs = "a file of aged fish under ages"
+    assumes = "Ages are exact, and the sampled fish are like the landed ones."
 
     settings: Settings
     periods: dict[str, Filled]
@@ -74,7 +79,7 @@ class LengthAtAge(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not ((fish := run.fish) and (growth := run.use(Growth))):
+        if not ((fish := run.fish) and (growth := run.peek(Growth))):
             return None
         curve, reweighting = growth.fit, run.use(Reweighting)
         fish.ages.need([*settings.where, *settings.unless])
@@ -87,8 +92,8 @@ class LengthAtAge(Topic):
         )
         if outside := int((~members.any(axis=1)).sum()):
             warn(
-                f"{outside:,} of {len(rows):,} aged fish have no date or are in no period, "
-                "and are left out.",
+                f"Of {len(rows):,} aged fish, "
+                f"{outside:,} have no date or are in no period, and are left out.",
                 kind="no_period",
                 fish=outside,
             )
@@ -99,6 +104,7 @@ class LengthAtAge(Topic):
         # Calendar age a is not age a on the curve: fish are caught through the year.
         offset = round(float((rows["age"] - rows["calendar_age"]).mean()), 1) + 0.0
 
+        found = None if reweighting else sampling.chosen_by_length(fish)
         tables, residuals, curves, summary = {}, {}, {}, {}
         for period, name in zip(periods, members, strict=True):
             part = rows[members[name]]
@@ -113,11 +119,18 @@ class LengthAtAge(Topic):
                 fills = default_fills(not curve.doubtful, limit > 0, offset)
                 if stated is not None:
                     fills = [rule.model_dump(exclude_none=True) for rule in stated]
+                for rule in fills:
+                    if fish.birthday and rule["use"] == "curve":
+                        rule.setdefault("offset", offset)
+                if found:
+                    _check_selection(part, *found, settings.min_n)
                 first = int(rows["calendar_age"].min())
                 table = support.length_at_age(
                     part, plus, "calendar_age", "length", "_weight", first
                 )
                 table = support.fill_length_at_age(table, fills, curve, settings.min_n, limit)
+                if table.attrs["from_curve"]:
+                    run.use(Growth)
                 tables[name] = mark_plus(table.reset_index(), plus)
                 summary[name] = Filled(len(part), fills, stated is None)
                 exact = part[~part["_age_plus"]]
@@ -157,4 +170,24 @@ class LengthAtAge(Topic):
             f"Of {len(source)} mean lengths ({listed(self.periods)}), "
             f"{own} are observed from at least {self.settings.min_n} fish "
             f"and {len(source) - own - thin} are filled{unfilled}. They describe {which}."
+        )
+
+
+def _check_selection(fish: pd.DataFrame, weight: pd.Series, line: dict, min_n: int) -> None:
+    """Would weights for otoliths chosen by length move the mean of a well-sampled age?"""
+    sums = (
+        pd.DataFrame({"w": weight, "wl": weight * fish["length"]})
+        .groupby(fish["calendar_age"])
+        .sum()
+    )
+    plain = fish.groupby("calendar_age")["length"].agg(["mean", "size"])
+    share = (sums["wl"] / sums["w"] / plain["mean"] - 1)[plain["size"] >= min_n].abs()
+    if share.max() > MOVES:
+        warn(
+            "The share of fish that were aged varies with length. "
+            f"Allowing for that moves the mean at age {share.idxmax():g} by {share.max():.1%}.",
+            "Reweight the otoliths with",
+            kind="chosen_by_length",
+            weight="caution",
+            settings=line,
         )

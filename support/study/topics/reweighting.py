@@ -1,18 +1,17 @@
 """A study's weights by length interval."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator
 
 import support
-from support import columns
 from support.display import number
-from support.errors import InputError, about, collected
+from support.errors import InputError, collected, warn
 from support.files.source import entry
+from support.reweighting import EXTREME
+from support.study import sampling
 from support.study.schema import Length, Names, Selection
 from support.study.topic import Run, Topic, mark_plus
 
@@ -25,10 +24,10 @@ class Settings(Selection):
 
 
 def _switch(value: Any) -> Any:
-    words: dict[str, Any] = dict.fromkeys(["true", "yes", "on"], {}) | dict.fromkeys(
-        ["false", "no", "off"]
+    word = value.lower() if isinstance(value, str) else ""
+    return (
+        {} if word in ("true", "yes", "on") else None if word in ("false", "no", "off") else value
     )
-    return words.get(value.lower(), value) if isinstance(value, str) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +41,7 @@ class Reweighting(Topic):
         entry(None, "true turns on Chih's weights for growth, length-at-age and age frequencies."),
     )
     needs = "fish that were measured but not aged, and reweight: true"
+    assumes = "The measured fish are a fair sample, and the aged ones were picked by length alone."
     essential = True
 
     weight: pd.Series
@@ -60,29 +60,25 @@ class Reweighting(Topic):
             )
         for table in (fish.ages, fish.lengths):
             table.need(settings.by)
-        codes, strata = columns.strata(
-            pd.concat([aged[settings.by], measured[settings.by]]), settings.by
-        )
-        own, theirs = np.split(codes, [len(aged)])
-        weight, parts = pd.Series(1.0, fish.aged.index), []
-        for code in np.unique(own):
-            labels = columns.stratum_labels(strata, code)
-            with about(columns.stratum_name(labels)) if labels else nullcontext():
-                result = support.length_weights(
-                    aged[own == code],
-                    measured[theirs == code],
-                    fish.bin_width(settings.bin_width),
-                    "calendar_age",
-                )
-            weight[result.weights.index] = result.weights
-            parts.append(pd.DataFrame(labels | dict(result.table.reset_index())))
+        pairs = list(sampling.matches(aged, measured, settings.by))
+        found = sampling.weigh(pairs, fish.bin_width(settings.bin_width), fish.lengths is fish.ages)
+        if found is None:
+            warn(
+                "Nothing was reweighted, "
+                "because no aged fish were caught under the limits of the measured ones.",
+                "Check that the lengths are of the same fishery.",
+                kind="no_match",
+            )
+            return None
+        _check(found, len(aged))
+        weight = found.weight.reindex(fish.aged.index, fill_value=1.0)
         plus = fish.plus_group(run.study.length_at_age.plus_group, 20)
         aged = aged.assign(_weight=weight)
         frequency = support.age_frequency(aged, plus, "calendar_age")
         with collected():  # the zero weights have been reported
             reweighted = support.age_frequency(aged, plus, "calendar_age", "_weight")["proportion"]
         frequency["reweighted"] = reweighted.reindex(frequency.index, fill_value=0)
-        tables = {"reweighting": pd.concat(parts, ignore_index=True)}
+        tables = {"reweighting": found.table}
         return cls(tables | {"age_frequency": mark_plus(frequency.reset_index(), plus)}, weight)
 
     def headline(self) -> str:
@@ -94,4 +90,47 @@ class Reweighting(Topic):
             f"to {number(table['weight'].max(), 2)}, "
             f"and move {moved:.0%} of the age frequency to other ages. "
             f"{uncovered:.1%} of the measured fish are in intervals with no otoliths."
+        )
+
+
+def _check(found: sampling.Weights, aged: int) -> None:
+    table = found.table
+    if alone := aged - len(found.weight):
+        warn(
+            "No measured fish share the stratum, size limit "
+            f"and range of lengths of {alone:,} of the aged fish, which keep a weight of 1.",
+            kind="unmatched",
+            fish=alone,
+        )
+    if found.strays > 0.03 * aged:
+        warn(
+            f"The measured fish could not have held {found.strays / aged:.0%} of the aged fish, "
+            "which lie beyond their range. Weights between two different fisheries bias growth.",
+            "Select one fishery with reweight.where, or turn the weights off with",
+            kind="different_fish",
+            weight="caution",
+            settings={"reweight": False},
+        )
+    if uncovered := table.loc[table["otoliths"] == 0, "lengths"].sum():
+        share = uncovered / table["lengths"].sum()
+        warn(
+            f"Intervals with no otoliths hold {uncovered:,} of the measured fish ({share:.1%}), "
+            "which no weight can repair.",
+            "Age fish of those lengths, or use wider intervals.",
+            kind="uncovered",
+            weight="caution" if share > 0.05 else "note",
+            share=share,
+        )
+    if (most := table["weight"].max()) > EXTREME:
+        warn(
+            f"Weights reach {most:.3g}, so a few otoliths carry much of the result.",
+            "Use wider intervals, or age more fish there.",
+            kind="extreme_weights",
+        )
+    if lost := table.loc[table["weight"] == 0, "otoliths"].sum():
+        warn(
+            f"The weight is zero for {lost:,} of the aged fish, "
+            "whose intervals hold no measured fish.",
+            kind="zero_weights",
+            fish=int(lost),
         )
