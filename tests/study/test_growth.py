@@ -152,3 +152,29 @@ def test_a_curve_that_the_fish_do_not_determine_is_marked_and_withheld():
     assert "L∞" not in results.headline("growth")
     assert (results.tables["growth"]["verdict"] == "do_not_use").all()
     assert results.doubts["length_at_age"][0].text.startswith("From growth:")
+
+
+@pytest.mark.parametrize("files", ["one", "two"])
+def test_the_stratified_likelihood_stands_beside_reweighting(files):
+    fish = trials.by_length(STOCK, np.random.default_rng(7))[1]["fish"]
+    data, more = {"fish": fish}, ""
+    if files == "two":
+        data, more = {"fish": fish.dropna(), "lengths": fish[["length"]]}, "lengths: lengths.csv"
+    results = study(f"ages: fish.csv\ngrowth.stratified: 25\n{more}", ["growth"], **data)
+    direct = fit_growth(fish, stratified=25, variance="constant_cv")
+    np.testing.assert_allclose(results["growth"].fit.params, direct.params, rtol=1e-4)
+    designs = results.tables["growth_designs"].set_index("design")[["linf", "k", "t0"]]
+    off = designs.apply(lambda row: abs(mean_length(row, 12) / mean_length(STOCK, 12) - 1), axis=1)
+    assert max(off["stratified"], off["reweighted"]) < 0.02 < 0.05 < off["ignored"]
+    assert results.verdict("growth") == "use"
+
+
+def test_a_gap_between_the_two_designs_is_read_as_lack_of_fit(real):
+    fish = (
+        real("hauraki_trawl_snapper").query("survey == 'KAH0012'").rename(columns={"len": "length"})
+    )
+    settings = "ages: fish.csv\nlength_unit: cm\ngrowth: {stratified: 1, variance: constant_cv}"
+    results = study(settings, ["growth"], fish=fish)
+    linf = results.tables["growth_designs"].set_index("design")["linf"]
+    np.testing.assert_allclose(linf, [56.1903, 35.7239, 48.4785], rtol=1e-3)
+    assert "designs_disagree" in kinds(results)

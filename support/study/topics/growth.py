@@ -11,7 +11,7 @@ import pandas as pd
 import support
 from support.columns import count_reasons
 from support.display import number, p_clause
-from support.errors import InputError, collected, listed, warn
+from support.errors import InputError, about, collected, listed, warn
 from support.files.read import AMOUNT
 from support.files.source import Name, entry
 from support.growth import diagnostics
@@ -156,15 +156,16 @@ class Growth(Topic):
         tables = {name: marked(table.reset_index(), fit.doubtful) for name, table in tables.items()}
         tables |= {"growth_models": _models(model), "size_limits": fish.rules}
 
-        groups = _groups(fish, model, settings.by) if settings.by else {}
+        groups = _groups(fish, model, settings.by, choice) if settings.by else {}
         if groups:
             each = {label: group.table().reset_index() for label, group in groups.items()}
             tables["growth_by_group"] = stack(each, "group")
         if (weights := run.peek(Reweighting)) or settings.stratified:
             tables["growth_designs"] = _designs(fish, model, fit, weights, run.study.reweight)
         if not fit.doubtful:
-            _check_distribution(model, fit, rivals, choice)
-            _check_fit(model, fit)
+            if all(group.doubtful for group in groups.values()):
+                _check_distribution(model, fit, rivals, choice)
+                _check_fit(model, fit)
             _check_selection(fish, model, fit, allowed=bool(weights or settings.stratified))
             _check_recording(fish, model, fit)
             if not settings.by and "sex" not in [section.by for section in run.study.compare]:
@@ -298,20 +299,29 @@ def _models(model: Model) -> pd.DataFrame:
         return support.compare_models(model.rows, curves, list(VARIANCES), **data)
 
 
-def _groups(fish: Fish, model: Model, by: str) -> dict[Any, GrowthFit]:
-    """A curve for each group. One that is loose is a doubt, unless the group is a small one."""
+def _groups(fish: Fish, model: Model, by: str, choice: str) -> dict[Any, GrowthFit]:
+    """A curve for each group. Each is checked as the pooled one is, unless its group is small."""
     fish.ages.need([by])
     with collected():
         groups = support.fit_groups(model.rows, by, **model.options)
     sizes = model.used[by].value_counts()
     for label, n in sizes.items():
+        is_large = n > 0.1 * sizes.sum()
         if label in groups.failed or groups.fits[label].doubtful:
             warn(
                 f"The {n:,} fish of {by} {label} do not determine a curve.",
                 "Add fish, or hold a parameter with growth.fixed.",
                 kind="loose_group",
-                weight="caution" if n > 0.1 * sizes.sum() else "note",
+                weight="caution" if is_large else "note",
             )
+        elif is_large:
+            own = Model(
+                model.rows[model.rows[by].isin([label]) | model.rows["age"].isna()], model.options
+            )
+            with about(f"{by} {label}"):
+                rivals = _distributions(own) if own.used[LIMITS].any(axis=None) else {}
+                _check_distribution(own, groups.fits[label], rivals, choice)
+                _check_fit(own, groups.fits[label])
     blank = (
         f" It alone holds the {n:,} fish with no {by}."
         if (n := len(model.used) - sizes.sum())
@@ -341,12 +351,7 @@ def _designs(
         found = weights or sampling.weigh(pairs, width, nested=True)
         rows = used.assign(_weight=found.weight if found else 1.0).fillna({"_weight": 1.0})
         fits["reweighted"] = model.variant(rows, weights="_weight", stratified=None)
-    elif (
-        "stratified" not in support.fit_growth.__code__.co_varnames
-        or section.by
-        or section.where
-        or section.unless
-    ):  # strata that the likelihood cannot follow
+    elif section.by or section.where or section.unless:  # strata that the likelihood cannot follow
         fits["stratified"] = None
     else:
         rows = pd.concat([used, sampling.unaged(fish, width)])
@@ -439,7 +444,8 @@ def _moved(model: Model, fit: GrowthFit, other: GrowthFit | None) -> str | None:
     share, age = gap(fit, other, model.ages)
     k = other.params["k"] / fit.params["k"] - 1
     if abs(share) > MOVES or (abs(k) > 0.1 and abs(share) > MOVES / 2):
-        return f"makes fish {_by(share, age)}, and moves k by {k:+.0%}".replace("by -", "by −")
+        rate = f", and {'raises' if k > 0 else 'lowers'} k by {abs(k):.0%}" if abs(k) > 0.01 else ""
+        return f"makes fish {_by(share, age)}{rate}"
     return None
 
 
