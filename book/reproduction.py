@@ -1,39 +1,64 @@
 # %% [markdown]
 # # 6. The reproduction ledger
 #
-# What agrees with the five papers, and what does not? This page lists each published number that can be checked, beside
-# ours. `agebook reproduce --out DIR` writes the same rows, and fails if a claim of agreement is outside its tolerance.
+# Do our methods give the papers' numbers? This page lists each published number that can be checked, beside ours. Only
+# some of those checks test a method, and they come first. `agebook reproduce --out DIR` writes the same rows, and fails if
+# a claim of agreement is outside its tolerance.
 
 # %% tags=["hide-input"]
 from support.report.page import Page
 from support.reproduce import ledger
 
 page, rows = Page("6"), ledger.recompute()
-counts = ledger.counts(rows)
-page.table(counts, "Rows of the ledger, by paper and status.")
+counts, counted_as = ledger.counts(rows), ledger.counted_as(rows)
+total, failed = counts.loc["All"], len(ledger.failures(rows))
 page.say(
-    f"{counts.loc['All', ledger.AGREEING].sum()} rows claim agreement, "
-    f"and {len(ledger.failures(rows))} of them are outside their tolerance."
+    f"The package's own methods recompute {total['method']} published numbers. "
+    f"Another {total['arithmetic']} only check a paper against itself, "
+    f"and {total['calibration']} were used in a calibration. "
+    f"Rows outside their tolerance: {failed or 'none'}.",
+    "lead",
 )
+page.table(counts, "Rows of the ledger, each counted once.")
+
+
+def show(name, by):
+    """The rows counted as `name`, with their notes in the captions."""
+    for labels, part in rows[counted_as == name].groupby(by, sort=False):
+        notes = part["note"][part["note"].str.len() > 0].unique()
+        page.table(
+            part[["table", "quantity", "published", "computed", "tolerance"]],
+            " ".join([f"{', '.join(labels)}.", *notes]),
+            decimals="printed",
+            most=len(part),
+        )
+
 
 # %% [markdown]
-# reproduced
-# : Computed from other printed numbers. The tolerance is what their rounding allows.
+# In the CSV file, `kind` is `method`, `calibration` or `arithmetic`, and `status` says how the row fared: `reproduced`,
+# `calibrated` (it agrees once something that the paper did not print in full is recovered), `simulated`, `differs` or
+# `unavailable`. The counts above go by kind for the first two of those, and by status for the rest.
 #
-# calibrated
-# : Needs a quantity that the paper did not print in full, recovered from its own table. For Scott's fish the tolerance is 0.1%,
-#   the rounding of two coefficients on the log scale. For his pounds it is the rounding of the fish and the pounds.
+# ## Numbers that test a method
 #
-# simulated
-# : The raw data are not public. A fit to fish simulated at the published value recovers it within four standard errors. This
-#   tests our code, and **does not** confirm the paper's number.
+# These come from the functions that a study runs: the fills of length at age, the design effect, and the hindcast's
+# interpolation, design matrix and prediction. The tests put a fault in each, and see its rows fail. A tolerance is what the
+# paper's rounding allows. For Scott's fish that is 0.1%, the rounding of two coefficients on the log scale. His rows are
+# many, but they are one test: two smooth curves, read at the years between the censuses.
+
+# %% tags=["hide-input"]
+show("method", ["paper", "table"])
+
+# %% [markdown]
+# ## Methods tested on simulated fish
 #
-# differs
-# : Does not agree, for the reason given.
-#
-# unavailable
-# : Cannot be checked without the thing named.
-#
+# The raw data are not public. A fit to fish simulated at the published values recovers them within four standard errors.
+# This tests our code, and **does not** confirm the paper's numbers.
+
+# %% tags=["hide-input"]
+show("simulated", ["paper"])
+
+# %% [markdown]
 # ## Misprints and other differences
 
 # %% tags=["hide-input"]
@@ -55,15 +80,19 @@ page.table(
 )
 
 # %% [markdown]
-# ## Every number
+# ## The calibration's own points
+#
+# Scott's year slopes are printed too coarsely to use, so [chapter 5](methods/hindcast) moves them, within their rounding, to
+# fit these census years. Agreement here shows only that such slopes exist.
 
 # %% tags=["hide-input"]
-for paper, part in rows[rows["status"].isin(ledger.AGREEING)].groupby(
-    "paper", sort=False
-):
-    page.table(
-        part.drop(columns="paper"),
-        f"{paper}: published and recomputed values.",
-        decimals="printed",
-        most=len(part),
-    )
+show("calibration", ["paper", "table"])
+
+# %% [markdown]
+# ## Arithmetic
+#
+# Sums, shares and ratios of a paper's own printed numbers. They catch misprints, and slips in our copy of the tables. They say
+# nothing of our methods.
+
+# %% tags=["hide-input"]
+show("arithmetic", ["paper"])

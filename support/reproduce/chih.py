@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from support import fit_growth, published
+from support import clusters, fit_growth, published
 from support.reproduce.entries import STANDARD_ERRORS, Entry, differs, rounded, unavailable
 from support.simulate.fish import chih_population
 
@@ -14,7 +14,7 @@ def design_effects() -> pd.DataFrame:
     """Table 6, with 1 + (m - 1) rho as `computed`, and the `tolerance` that rounding allows."""
     table = published.table("chih2012_table6")
     table[["computed", "tolerance"]] = [
-        rounded(lambda m, rho: 1 + (m - 1) * rho, 0.5, (row.mean_trip_size, 0.5), (row.rho, 0.0005))
+        rounded(clusters.paper_design_effect, 0.5, (row.mean_trip_size, 0.5), (row.rho, 0.0005))
         for row in table.itertuples()
     ]
     return table
@@ -49,7 +49,12 @@ def entries() -> Iterator[Entry]:
     yield from _comparisons()
     for row in design_effects().itertuples():
         yield Entry(
-            "Table 6", f"design effect, {row.year}", row.design_effect, row.computed, row.tolerance
+            "Table 6",
+            f"design effect, {row.year}",
+            row.design_effect,
+            row.computed,
+            row.tolerance,
+            kind="method",
         )
     yield differs(
         "Table 6",
@@ -63,7 +68,8 @@ def entries() -> Iterator[Entry]:
 
 def _comparisons() -> Iterator[Entry]:
     panels = published.table("chih2012_tables3to5").groupby(["table", "group1", "group2"]).first()
-    fit = fit_growth(chih_population().assign(weight=1), weights="weight")  # for sandwich SEs
+    fish = chih_population().iloc[::10].assign(weight=1)  # weights bring sandwich SEs
+    fit = fit_growth(fish, weights="weight")
     for name in ("linf", "k", "t0"):
         yield Entry(
             "Table 4",
@@ -72,7 +78,9 @@ def _comparisons() -> Iterator[Entry]:
             fit.params[name],
             STANDARD_ERRORS * fit.bse[name] * np.sqrt(fit.nobs / 2000),
             "simulated",
-            "Fitted to the population rebuilt from Table 2. The SE is that of a sample of 2,000.",
+            "Fitted to a tenth of the population rebuilt from Table 2. "
+            "The SE is that of a sample of 2,000.",
+            "method",
         )
     yield differs(
         "Table 3",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,16 @@ from support.growth.result import GrowthFit
 
 #: A simulation agrees if it lands within this many of its own standard errors.
 STANDARD_ERRORS = 4
+Kind = Literal["method", "calibration", "arithmetic"]
 
 
 class Entry(NamedTuple):
+    """`kind` says what agreement shows, or would show.
+
+    A "method" row is computed by one of our methods, and fails if that is wrong. A "calibration"
+    row was used to find something that the paper left out. The rest check the paper against itself.
+    """
+
     table: str
     quantity: str
     published: float = np.nan
@@ -20,10 +27,13 @@ class Entry(NamedTuple):
     tolerance: float = np.nan
     status: str = "reproduced"
     note: str = ""
+    kind: Kind = "arithmetic"
 
 
 def unavailable(table: str, quantity: str, needs: str, published: float = np.nan) -> Entry:
-    return Entry(table, quantity, published, status="unavailable", note=f"Needs {needs}.")
+    return Entry(
+        table, quantity, published, status="unavailable", note=f"Needs {needs}.", kind="method"
+    )
 
 
 def differs(table: str, quantity: str, published: float, computed: float, why: str) -> Entry:
@@ -49,5 +59,12 @@ def recovered(
     for name, value in truth.items():
         tolerance = STANDARD_ERRORS * fit.bse[name]
         yield Entry(
-            table, f"{label}: {name}", value, fit.params[name], tolerance, "simulated", note
+            table,
+            f"{label}: {name}",
+            value,
+            fit.params[name],
+            tolerance,
+            "simulated",
+            note,
+            "method",
         )

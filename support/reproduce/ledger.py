@@ -14,10 +14,12 @@ PAPERS = {
 }
 AGREEING = ["reproduced", "calibrated", "simulated"]
 STATUSES = [*AGREEING, "differs", "unavailable"]
+#: The columns of `counts`. Only the first is evidence that our methods are the papers'.
+COUNTED = ["method", "simulated", "calibration", "arithmetic", "differs", "unavailable"]
 
 
 def recompute() -> pd.DataFrame:
-    """paper, table, quantity, published, computed, tolerance, status and note."""
+    """paper, table, quantity, published, computed, tolerance, status, note and kind."""
     with collected():  # of chance outliers among simulated fish
         rows = [
             {"paper": paper, **e._asdict()} for paper, entries in PAPERS.items() for e in entries()
@@ -31,9 +33,16 @@ def failures(ledger: pd.DataFrame) -> pd.DataFrame:
     return ledger[ledger["status"].isin(AGREEING) & ~within]
 
 
-def counts(ledger: pd.DataFrame) -> pd.DataFrame:
-    """The number of rows, by paper and status."""
-    table = pd.crosstab(ledger["paper"], ledger["status"], margins=True)
-    return table.reindex(index=[*PAPERS, "All"], columns=STATUSES, fill_value=0).rename_axis(
-        columns=None
+def counted_as(ledger: pd.DataFrame) -> pd.Series:
+    """Each row's kind if it agrees with a printed number, and otherwise its status."""
+    return ledger["kind"].where(
+        ledger["status"].isin(["reproduced", "calibrated"]), ledger["status"]
     )
+
+
+def counts(ledger: pd.DataFrame) -> pd.DataFrame:
+    """The number of rows of each paper, and of "All", with each row counted once."""
+    table = ledger.groupby(["paper", counted_as(ledger)]).size().unstack(fill_value=0)
+    table = table.reindex(index=list(PAPERS), columns=COUNTED, fill_value=0)
+    table.loc["All"] = table.sum()
+    return table.rename_axis(index="paper", columns=None)

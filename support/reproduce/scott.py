@@ -7,12 +7,16 @@ import pandas as pd
 from scipy.special import stdtr
 
 from support import annual_population, published
-from support.reproduce.entries import Entry, differs, rounded, unavailable
+from support.columns import Array
+from support.hindcast.design import SCOTT, Design
+from support.reproduce.entries import Entry, Kind, differs, rounded, unavailable
 from support.simulate.catch import gulf_series, median_catch, printed_coefficients
 
 HALF = 0.0005  # half a unit in the last digit of Table 3's coefficients
 LAST_YEAR = {"A": 1972, "B": 1980}  # after 1972, Model A needs the index, which is not printed
 YEARS = range(1900, 1981)
+FITTED: tuple[str, Kind] = "Used to calibrate the slopes.", "calibration"
+CHECKED: tuple[str, Kind] = "Predicted from Table 3 with the calibrated slopes.", "method"
 
 
 def table5(model: str) -> pd.Series:
@@ -34,30 +38,28 @@ def calibrate(model: str) -> pd.Series:
     """
     from scipy.optimize import least_squares
 
-    printed, census = printed_coefficients(model), range(1900, LAST_YEAR[model] + 1, 10)
-    slopes = printed.filter(like="year:").index
+    coefficients, census = printed_coefficients(model), range(1900, LAST_YEAR[model] + 1, 10)
     rows, target = gulf_series(census), np.log(table5(model)[census].to_numpy())
+    plain, decade = median_catch(rows, coefficients).to_numpy(), (rows["year"] - 1900) // 10
+    sloped = Design.of(SCOTT, rows).matrix(rows).filter(like="year:")
 
-    def moved(shift: np.ndarray) -> pd.Series:
-        return printed.add(pd.Series(shift * HALF, slopes), fill_value=0)
-
-    def gap(shift: np.ndarray) -> np.ndarray:
+    def gap(shift: Array) -> Array:
         return target - np.log(
-            median_catch(rows, moved(shift)).groupby(rows["year"]).sum().to_numpy()
+            np.bincount(decade, plain * np.exp(sloped.to_numpy() @ shift * HALF))
         )
 
-    def misfit(shift: np.ndarray) -> np.ndarray:
+    def misfit(shift: Array) -> Array:
         gaps = gap(shift)
         return gaps - gaps.mean() if model == "A" else gaps
 
+    start = np.zeros(sloped.shape[1])
     if model == "A":  # its level is shared with the index, so start from Model B's offsets
-        start = (calibrate("B") - printed_coefficients("B"))[slopes].to_numpy() / HALF
-    else:
-        start = np.zeros(len(slopes))
+        start = (calibrate("B") - printed_coefficients("B"))[sloped.columns].to_numpy() / HALF
+        start = start.clip(-1, 1)
     shift = least_squares(misfit, start, bounds=(-1, 1), xtol=1e-12, ftol=1e-12, gtol=1e-12).x
-    coefficients = moved(shift)
+    coefficients[sloped.columns] += shift * HALF
     if model == "A":
-        coefficients["index"] = np.exp(gap(shift).mean() / printed["ln(abundance)"])
+        coefficients["index"] = np.exp(gap(shift).mean() / coefficients["ln(abundance)"])
     return coefficients
 
 
@@ -89,8 +91,9 @@ def entries() -> Iterator[Entry]:
         ("Table 2", f"table2_{mode}", f"{mode} trips", 0.5) for mode in ("private", "charter")
     ]
     for table, file, what, half in totals:  # censuses are counts; trips are rounded estimates
-        for year, row in published.table(f"scott2004_{file}").set_index("year").iterrows():
-            values = row["total"], row.drop("total").sum(), half * row.count()
+        rows = published.table(f"scott2004_{file}").set_index("year")
+        sums = rows["total"], rows.drop(columns="total").sum(axis=1), half * rows.count(axis=1)
+        for year, *values in zip(rows.index, *sums, strict=True):
             yield Entry(table, f"total {what}, {year}", *values)
     yield from _table3()
     yield from _table5()
@@ -121,7 +124,10 @@ def _table3() -> Iterator[Entry]:
 
 
 def _table5() -> Iterator[Entry]:
-    pounds, weight = published.table("scott2004_table5").set_index("year"), pounds_per_fish()
+    pounds, weight = (
+        published.table("scott2004_table5").set_index("year").to_dict(),
+        pounds_per_fish(),
+    )
     for model, last in LAST_YEAR.items():
         ours = total(calibrate(model))
         for year, fish in table5(model).items():
@@ -130,33 +136,20 @@ def _table5() -> Iterator[Entry]:
                 yield unavailable("Table 5", f"{name}: fish", "the abundance index", fish)
             else:
                 # The intercept and a state's coefficient are each known to HALF on the log scale.
-                use = (
-                    "Used to calibrate the slopes."
-                    if year % 10 == 0
-                    else "A check on the calibrated slopes."
-                )
-                yield Entry(
-                    "Table 5", f"{name}: fish", fish, ours[year], 2 * HALF * fish, "calibrated", use
-                )
-            values = (
-                pounds.at[year, f"pounds_model_{model.lower()}"],
-                fish * weight,
-                0.5 + 0.5 * weight,
-            )
-            yield Entry(
-                "Table 5",
-                f"{name}: pounds",
-                *values,
-                "calibrated",
-                "Printed fish times the implied mean weight.",
-            )
+                values = fish, ours[year], 2 * HALF * fish
+                use = CHECKED if year % 10 else FITTED
+                yield Entry("Table 5", f"{name}: fish", *values, "calibrated", *use)
+            printed = pounds[f"pounds_model_{model.lower()}"][year]
+            values = printed, fish * weight, 0.5 + 0.5 * weight
+            note = "Printed fish times a mean weight that was taken from the same columns."
+            yield Entry("Table 5", f"{name}: pounds", *values, "calibrated", note)
     yield differs(
         "Table 5",
         "Model B, 1980, from the printed coefficients",
         table5("B")[1980],
         total(printed_coefficients("B"))[1980],
         "The slopes are printed to 0.001 and then multiplied by the year.",
-    )
+    )._replace(kind="method")
     yield differs(
         "Text", "pounds a fish", 1.8, weight, "Table 5 uses more digits than the text gives."
     )

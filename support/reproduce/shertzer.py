@@ -34,12 +34,14 @@ def _fills() -> Iterator[Entry]:
                 if (source := ours[f"{what}_source"]) != OBSERVED:
                     values = theirs[f"filled_{what}"], ours[f"filled_{what}"], tolerance
                     quantity = f"alternative {what}, age {theirs['age']}"
-                    yield Entry(f"Table {number}", quantity, *values, note=f"From: {source}.")
+                    yield Entry(
+                        f"Table {number}", quantity, *values, note=f"From: {source}.", kind="method"
+                    )
 
 
 def fill_errors() -> pd.DataFrame:
     """Each filled value of Tables 2 and 3: as published, as computed, and the difference."""
-    table = pd.DataFrame(_fills()).drop(columns=["tolerance", "status"])
+    table = pd.DataFrame(_fills()).drop(columns=["tolerance", "status", "kind"])
     table.insert(4, "difference", table["computed"] - table["published"])
     return table
 

@@ -9,6 +9,7 @@ import pandas as pd
 from support import published
 from support.hindcast.design import SCOTT, Design
 from support.hindcast.inputs import abundance_at, abundance_index, annual_population
+from support.hindcast.prediction import back_transform
 from support.simulate.fish import Seed
 
 POOL = {"MS/AL": ["MS", "AL"]}
@@ -39,7 +40,7 @@ def gulf_series(years: range) -> pd.DataFrame:
 def median_catch(rows: pd.DataFrame, coefficients: pd.Series) -> pd.Series:
     """The model's back-transformed catch for rows of `gulf_series`, at an abundance of 1."""
     logs = Design.of(SCOTT, rows).log_catch(rows, coefficients)
-    return pd.Series(np.exp(logs), rows.index)
+    return pd.Series(back_transform(logs), rows.index)
 
 
 def surveys(seed: Seed = 0) -> pd.DataFrame:
