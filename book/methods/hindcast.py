@@ -11,11 +11,14 @@
 import numpy as np
 import pandas as pd
 from support import annual_population, fit_hindcast, published
-from support.report import charts, figures
+from support.plot import theme
+from support.plot.hindcast import effort as plot_effort
+from support.plot.hindcast import totals as plot_totals
 from support.report.page import Page
 from support.reproduce import scott
 from support.simulate import catch as simulated
 from support.simulate import hindcast_trials
+from support.study.verdicts import WORDS
 
 page = Page("5")
 
@@ -24,28 +27,17 @@ page = Page("5")
 
 # %%
 census = published.coastal_population()  # Table 1a
-people = annual_population(census, range(1900, 2001))  # interpolated linearly
+people = annual_population(census, range(1900, 2001))  # interpolated
 
 # %% tags=["hide-input"]
 page.figure(
-    charts.lines(people / 1e6, "Year", "People (millions)"),
+    theme.lines(people / 1e6, "Year", "People (millions)"),
     "Population of the Gulf's coastal counties, by state. After Scott's Figure 1.",
     "Every state grows, Florida by far the most, and fastest from 1950 to 1990.",
 )
 effort = scott.effort() / 1e6
 page.figure(
-    charts.lines(
-        {
-            f"{mode.title()} boats": effort.set_index("people")[[mode]].set_axis(
-                ["Trips"], axis=1
-            )
-            for mode in ("private", "charter")
-        },
-        "Coastal population (millions)",
-        "Angler trips (millions)",
-        markers=True,
-        share_y=False,
-    ),
+    plot_effort(effort, {"Private boats": "private", "Charter boats": "charter"}),
     "Effort against population, both without Texas: private boats in 1981–2000 "
     "and charter boats in 1986–1999. After Scott's Figure 2.",
     "Private trips rise loosely with population. "
@@ -83,16 +75,17 @@ printed = simulated.printed_coefficients("B")
 calibrated = {model: scott.calibrate(model) for model in "BA"}
 
 as_printed = scott.total(printed) / scott.table5("B")
-ratios = pd.DataFrame(
-    {model: scott.total(c) / scott.table5(model) for model, c in calibrated.items()}
-)
+ratios = {
+    model: scott.total(coefficients) / scott.table5(model)
+    for model, coefficients in calibrated.items()
+}
 
 # %% tags=["hide-input"]
 errors = 100 * (
     pd.DataFrame({"Model B": ratios["B"], "Model A": ratios["A"].loc[:1972]}) - 1
 )
 page.figure(
-    charts.lines(
+    theme.lines(
         {
             "Printed slopes": 100 * (as_printed - 1).to_frame("Model B"),
             "Calibrated slopes": errors,
@@ -151,7 +144,7 @@ page.say(
     "where the text says 1.8."
 )
 page.figure(
-    charts.lines(
+    theme.lines(
         pd.DataFrame({"Model B": scott.table5("B"), "Model A": scott.table5("A")}),
         "Year",
         "Catch (fish, log scale)",
@@ -186,48 +179,81 @@ page.table(
 )
 totals = catches.groupby("year")["catch"].sum()
 page.figure(
-    figures.hindcast(
-        {"": hindcast}, totals.loc[1981:], "fish", truth=totals.loc[:1980]
-    ),
+    plot_totals({"": hindcast}, totals.loc[1981:], "fish", truth=totals.loc[:1980]),
     "The hindcast of simulated catches.",
     "The hidden true catches scatter around the two hindcast lines, "
     "inside an interval that widens toward 1950.",
 )
 
 # %% [markdown]
-# ### The bias correction and the intervals
+# ### The mean
 #
-# The exponential of a mean log is a median. Removals add up, so an assessment needs the mean, which is larger by
-# $e^{\sigma^2/2}$. Table 5 has no such correction; ours is `catch_corrected`. The limits `lower` and `upper` come from drawing
-# $\sigma$, the coefficients and each series' scatter many times, and summing.
+# The exponential of a mean log is a median, and Table 5 is a sum of medians. Removals add up, so an assessment needs the mean.
+# The textbook factor, $e^{\sigma^2/2}$, gives it only if every series has the same normal scatter. Real series do not: the small
+# ones are the erratic ones, and their variance then inflates the large ones. That version is `catch_corrected`.
+#
+# The series to use is `catch_mean`. It scales each state and mode by its own observed catch over its fitted medians, so it
+# totals what was caught in the fitted years, zeros included, whatever the shape of the scatter. Here the smallest series
+# are given the largest SDs.
+
+# %%
+uneven = hindcast_trials.uneven_totals()  # simulated
 
 # %% tags=["hide-input"]
-checked = hindcast_trials.coverage([1950, 1965, 1980])
 page.table(
-    checked.set_axis(
-        [
-            "Interval holds the total (%)",
-            "Plain, % of the true mean",
-            "Corrected, % of the true mean",
-        ],
-        axis=1,
-    ),
-    "Coverage of the 95% interval, "
-    "and the median hindcast, over 200 simulated histories.",
+    100 * uneven.to_frame("% of the observed total").rename_axis("Column"),
+    "Each hindcast of the fitted years, against the simulated catch. "
+    "The median of 20 histories.",
+    decimals=0,
 )
 anova = published.table("scott2004_table3_anova").set_index("model").loc["B"]
+factor = np.exp(anova["ss_error"] / anova["df_error"] / 2)
+page.say(
+    f"The plain hindcast is {uneven['catch']:.0%} of the catch, "
+    f"and the textbook correction overshoots to {uneven['catch_corrected']:.0%}. "
+    f"So Table 5 is too low to be a mean, but the factor of {factor:.2f} "
+    "that the paper's variance implies need not be the right one. "
+    "That would take the paper's catches."
+)
+
+# %% [markdown]
+# ### The limits
+#
+# Least squares takes each catch to be fresh evidence. But a good year tends to follow a good year, and to be good in every state,
+# so twenty years of ten series say less about a trend than 200 independent catches would. The limits `lower` and `upper` come
+# from a parametric bootstrap in which
+#
+# $$ \operatorname{cov}(\varepsilon_{iy}, \varepsilon_{jy'}) = \sigma_i \sigma_j \, \rho^{|y - y'|} \times \begin{cases} 1 & i = j \\ \text{shared} & i \ne j \end{cases} $$
+#
+# for series $i$ and $j$. Residuals understate $\rho$, because the fit absorbs whatever looks like a trend. So each draw solves
+# for the $\rho$, share and SDs at which its own residuals would look like the real ones. `model.scatter()` reports them.
+
+# %% tags=["hide-input"]
+errors, replicates = simulated.CORRELATED, 100
+checked = hindcast_trials.trials([1950, 1965, 1980], replicates)
+page.table(
+    checked[["coverage", "independent", "plain", "mean"]],
+    "Coverage of the 95% limits, and the median hindcast, "
+    f"over {replicates} simulated histories with ρ = {errors['rho']}, "
+    f"{errors['shared']:.0%} of the variance shared, "
+    f"and SDs from {min(errors['sd'])} to {max(errors['sd'])}.",
+    decimals=0,
+    headings={
+        "coverage": "Our limits hold the total (%)",
+        "independent": "Independent limits do (%)",
+        "plain": "Plain, % of the true mean",
+        "mean": "Mean, % of the true mean",
+    },
+)
 width = hindcast["upper"] / hindcast["lower"]
 page.say(
-    "With the paper's residual variance the correction would multiply Model B "
-    f"by {np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f}. "
-    "In the simulations the plain hindcast "
-    f"for 1980 is {checked.at[1980, 'plain']:.0f}% of the true mean, "
-    f"and the corrected one {checked.at[1980, 'corrected']:.0f}%. "
-    "Far back, error in the coefficients inflates both: "
-    f"the corrected value for 1950 is {checked.at[1950, 'corrected']:.0f}%. "
-    "The intervals hold their level, but only by being wide: "
-    f"a factor of {width[1980]:.0f} from end to end in 1980, "
-    f"and {width[1950]:.0f} in 1950."
+    "Limits that assume independent errors hold the total "
+    f"for 1950 in {checked.at[1950, 'independent']:.0f}% of histories, "
+    f"and ours in {checked.at[1950, 'coverage']:.0f}%. "
+    "They do so only by being wide. Even for the independent catches fitted above, "
+    f"they span a factor of {width[1980]:.0f} in 1980 and {width[1950]:.0f} in 1950. "
+    "Far back, error in the coefficients also inflates a sum of exponentials: "
+    f"the mean for 1950 is typically {checked.at[1950, 'mean']:.0f}% of the truth."
 )
 
 # %% [markdown]
@@ -238,6 +264,9 @@ page.say(
 # %%
 reach = model.extrapolation([1900, 1950, 1980])
 backtest = model.backtest(hide=5)
+
+apart = fit_hindcast(catches.query("year >= 1981"), census)  # no pooling
+doubts = apart.doubts(range(1900, 1981))
 
 # %% tags=["hide-input"]
 page.table(
@@ -259,22 +288,26 @@ page.say(
     "So the exponent rests largely on the gap between Mississippi and Alabama, "
     "which share their other coefficients."
 )
-apart = fit_hindcast(catches.query("year >= 1981"), census)
 page.say(
     "Unpool those two states in the simulated fit, "
-    "and the exponent's standard error goes "
-    f"from {model.bse['ln(people)']:.2f} to {apart.bse['ln(people)']:.1f}."
+    f"and the exponent's standard error goes from {model.bse['ln(people)']:.2f} "
+    f"to {apart.bse['ln(people)']:.1f}. A study would give that hindcast this verdict:"
 )
+page.points([(WORDS[doubt.weight], doubt.text) for doubt in doubts])
 page.table(
-    backtest,
+    backtest[
+        ["observed", "catch_mean", "lower", "upper"]
+        + ["catch_mean_error", "proportional_error"]
+    ],
     "Back-test on the simulated catches: the first five years are hidden. "
     "The rival holds catch per person constant.",
+    headings={"catch_mean": "Mean", "catch_mean_error": "Error: mean"},
 )
 
 # %% [markdown]
 # ## When to use it
 #
-# **Use it** as one scenario for the decade or two before the surveys, with the bias correction, and run the assessment at both
+# **Use it** as one scenario for the decade or two before the surveys, with `catch_mean`, and run the assessment at both
 # ends of the interval. Report the back-test, and the exponent with and without pooling.
 #
 # **Do not** enter it as data with a small CV, or trust its level where the population was a fraction of any that was observed. It

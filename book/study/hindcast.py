@@ -11,6 +11,16 @@ from support.report.study import open_page
 page, results = open_page("hindcast")
 tables, settings = results.tables, results.study.hindcast
 models = results["hindcast"].models
+SHOWN = ["catch_mean", "lower", "upper", "se_log", "catch", "weight_mean"]
+HEADINGS = {
+    "catch_mean": "Mean",
+    "catch": "Plain",
+    "se_log": "SE of log",
+    "weight_mean": "Mean, in weight",
+    "catch_mean_error": "Error: mean",
+    "sd_log": "SD of log catch",
+    "factor": "Mean ÷ median",
+}
 
 # %% [markdown]
 # ## Method
@@ -21,23 +31,29 @@ models = results["hindcast"].models
 # three-year running mean of the averaged surveys, with its first value carried backward.
 #
 # The plain hindcast is the exponential of the prediction, as in the paper, and estimates a median. The
-# bias-corrected one multiplies it by $e^{s^2/2}$, where $s^2$ is the residual variance, and estimates a mean.
-# The prediction intervals for the total are simulated from the uncertainty of the coefficients and of $s$,
-# and from independent scatter in each series. They assume that the model holds in the years hindcast.
+# recommended one is the mean: each state and mode's median, scaled so that it totals that series' observed
+# catch in the fitted years. The CSV files also hold the median times $e^{s^2/2}$, where $s^2$ is the residual
+# variance, as `catch_corrected`. It is too high where the small series are the erratic ones.
 
 # %% tags=["remove-input"]
 for name, model in models.items():
-    page.say(
-        f"Model {name} has the terms {', '.join(model.terms)}. "
-        f"It explains {model.rsquared:.0%} "
-        f"of the variance of {model.nobs:,} log catches, "
-        f"and its bias correction is {model.correction:.2f}."
+    page.say(f"Model {name} has the terms {', '.join(model.terms)}.")
+if settings.independent:
+    errors = "takes the errors to be independent, with one variance"
+else:
+    errors = (
+        "gives each series its own variance, and allows for correlation "
+        "from year to year (first-order autoregression) and between series"
     )
-page.say(f"The interpolation between censuses is {settings.interpolation}.")
+page.say(
+    f"The interpolation between censuses is {settings.interpolation}. "
+    f"The prediction limits come from a parametric bootstrap that {errors}. "
+    "They assume that the model holds in the years hindcast."
+)
 if aside := len(models["B"].excluded):
     page.say(
-        f"Catches that were zero or incomplete were set aside ({aside:,}). "
-        "Leaving out true zeros raises the hindcast."
+        "Catches that were zero or incomplete were left out of the regression "
+        f"({aside:,}). The zeros count toward the mean."
     )
 
 # %% [markdown]
@@ -63,12 +79,13 @@ weights = (
 )
 for name, table in totals.items():
     page.table(
-        table.drop(columns="model"),
+        table.filter(SHOWN),
         f"{name}: total catch ({settings.catch_unit}), "
         f"with 95% prediction limits.{weights}",
+        headings=HEADINGS,
     )
-page.say("The hindcast of each state and mode is in its own file.")
-page.links(["hindcast_series.csv"], tables)
+page.say("These files hold every column, in total and by state and mode.")
+page.links(["hindcast.csv", "hindcast_series.csv"], tables)
 
 # %% [markdown]
 # ## How far it reaches
@@ -126,14 +143,17 @@ if "hindcast_backtest" in tables:
     )
     page.say(
         "On the hidden years, "
-        f"Model B's mean absolute error is {errors['catch_error']:.0%} plain "
-        f"and {errors['catch_corrected_error']:.0%} corrected, "
+        f"Model B's mean absolute error is {errors['catch_mean_error']:.0%}, "
         f"against {errors['proportional_error']:.0%} "
         "for catch in proportion to population."
     )
     page.table(
-        tables["hindcast_backtest"],
+        tables["hindcast_backtest"].filter(
+            ["model", "year", "observed", "catch_mean", "lower", "upper"]
+            + ["catch_mean_error", "proportional_error"]
+        ),
         f"Observed and hindcast totals ({settings.catch_unit}) of the hidden years.",
+        headings=HEADINGS,
     )
 else:
     page.say("There are too few years for a back-test.")
@@ -142,10 +162,24 @@ else:
 # ## The fit
 
 # %% tags=["remove-input"]
+for name, model in models.items():
+    scatter = tables["hindcast_scatter"].query("model == @name").iloc[0]
+    page.say(
+        f"Model {name} explains {model.rsquared:.0%} "
+        f"of the variance of {model.nobs:,} log catches. The correlation "
+        f"of its errors from one year to the next is {scatter['rho']:.2f}, "
+        f"and the series share {scatter['shared']:.0%} of their variance in a year."
+    )
+page.table(
+    tables["hindcast_scatter"].drop(columns=["rho", "shared"]),
+    "The scatter of each series, and the factor that gives its mean.",
+    headings=HEADINGS,
+)
 page.table(
     tables["hindcast_coefficients"],
-    "Coefficients. The last state, "
-    "and each state's last mode, in alphabetical order, are the baselines.",
+    "Coefficients. The last state, and each state's last mode, in alphabetical order, "
+    "are the baselines. The SEs and tests are those of least squares, "
+    "as in the paper, and are too sure where the errors are correlated.",
 )
 page.table(
     tables["hindcast_anova"],

@@ -13,8 +13,8 @@ from support.hindcast.prediction import Prediction, quantiles
 from support.hindcast.regression import Regression
 
 #: A hindcast's sum is wrong when it is off by this factor, and no estimate at all at the second.
-WRONG, UNDETERMINED = 3, 100
-CHANCE = 0.1  # of being that far off, which is as much as passes without a doubt
+WRONG, UNDETERMINED = 3, 30
+CHANCE = 0.2  # of being that far off, which is as much as passes without a doubt
 #: The same two levels, for a year's mean as a multiple of the largest total that was observed.
 HIGH, RUNAWAY = 3, 10
 VAGUE = 1000  # a year's upper limit over its lower

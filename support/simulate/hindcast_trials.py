@@ -12,6 +12,24 @@ from support.replicates import run_replicates
 from support.simulate.catch import CORRELATED, INDEPENDENT, POOL, catches, history
 
 
+def uneven_totals(replicates: int = 20) -> pd.Series:
+    """The median share of the fitted years' catch that each kind of hindcast adds up to.
+
+    The SDs run from 0.55 in the largest series to 1.8 in the smallest, as in real landings.
+    """
+    truth = catches(range(1981, 2001))
+    rank = truth.groupby(["state", "mode"])["median"].sum().rank(ascending=False)
+    sd = np.interp(rank, [1, len(rank)], [0.55, 1.8])
+
+    def shares(rng: np.random.Generator) -> pd.Series:
+        every = history(truth, list(sd), 0.0, 0.0, rng)
+        model = fit_hindcast(every, published.coastal_population(), POOL)
+        table = model.predict(range(1981, 2001), independent=True)
+        return table[["catch", "catch_corrected", "catch_mean"]].sum() / every["catch"].sum()
+
+    return pd.DataFrame(run_replicates(shares, replicates)).median()
+
+
 def _trial(
     truth: pd.DataFrame, errors: Mapping[str, Any], years: list[int], rng: np.random.Generator
 ) -> pd.DataFrame:
