@@ -39,9 +39,11 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_dmath_allow_digits: true
+    mathjax3_config:
+      options: {enableMenu: false}  # its choices load files that the extension leaves out
     myst_heading_anchors: 3
     bibtex_reference_style: round_brackets
-    bibtex_default_style: plain
+    bibtex_default_style: surname_first
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: literal

@@ -17,6 +17,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq poppler-utils  # reads the PDF back
       - run: make test
       - run: make book
       - uses: actions/upload-pages-artifact@v5

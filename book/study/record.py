@@ -32,6 +32,11 @@ page.table(
     "For each file, the rows read are the rows used plus the rows set aside.",
     name="tab-rows",
 )
+page.notices(
+    ("Note", notice)
+    for name, notice in results.notices
+    if name == "data" and notice.weight == "note"
+)
 
 # %% [markdown]
 # ## Rows set aside

@@ -36,9 +36,10 @@ rows = [
 ]
 page.table(
     pd.DataFrame(rows, columns=["Result", "Verdict", "Finding"]),
-    "Each result, and its verdict. Use: the checks found nothing. "
-    "Caution: something in these data could move it by an amount that matters. "
-    "Do not use: the data contradict the method, or do not determine the result.",
+    "The results and their verdicts. “Use” means that the checks found nothing; "
+    "“caution”, that something in these data could move the result "
+    "by an amount that matters; and “do not use”, "
+    "that the data contradict the method or do not determine the result.",
     name="tab-results",
 )
 
@@ -66,13 +67,13 @@ for weight in ("do_not_use", "caution"):
 # %% [markdown]
 # ## Assumptions that the data cannot test
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "web-only"]
 page.points((TITLES[n], results[n].assumes) for n in usable if results[n].assumes)
 
 # %% [markdown]
 # ## Notes
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "web-only"]
 notes = {}  # each note, and the results that gave it
 for name, notice in results.notices:
     if notice.weight == "note" and name in ["data", *usable]:

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -39,11 +40,18 @@ def check_format(format: str) -> None:
 def build(results: Results, folder: Path, format: str = "html", whole_book: bool = False) -> None:
     """Write the pages into `folder`, as index.html and the rest, report.docx or report.pdf."""
     check_format(format)
-    build_html(results, folder, whole_book)
+    build_site = partial(_build_site, results, whole_book)
+    if format == "html":
+        build_site(folder)
+    else:
+        from support.report.paper.write import write
+
+        folder.mkdir(parents=True, exist_ok=True)
+        write(results, folder / f"report.{format}", whole_book, build_site)
 
 
-def build_html(results: Results, out: Path, whole_book: bool) -> None:
-    """Write the pages into `out`, with the study's tables in `tables/` beside its pages."""
+def _build_site(results: Results, whole_book: bool, out: Path) -> None:
+    """Write the HTML into `out`, with the study's tables in `tables/` beside its pages."""
     with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
         stage = Path(scratch)
         shutil.copytree(ROOT / "book", stage / "book", ignore=_NOT_SOURCES)

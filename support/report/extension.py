@@ -6,15 +6,16 @@ a time, and writes the study's tables beside its pages.
 
 import os
 import posixpath
-import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import yaml
+from pybtex.plugin import register_plugin
+from pybtex.style.formatting import plain
 from sphinx.addnodes import pending_xref
-from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex import plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
@@ -25,9 +26,10 @@ from support.study import Results
 
 #: In _toc.yml, this entry stands for the pages of the topics that the study runs.
 STUDY_PAGES = {"glob": "book/study/*"}
-#: What the theme and MathJax put in _static that no page loads: over 25 MB.
-_UNUSED = ["**/*.map", "**/*.ttf", "locales", "mathjax/sre", "mathjax/output/svg*"]
-_MATHJAX = "tex-chtml.js"
+#: What the theme puts in _static that no page loads.
+_UNUSED = ["**/*.map", "**/*.ttf", "locales/**/*"]
+#: Of MathJax, pages load only these.
+_MATHJAX = ("tex-chtml.js", "input/tex/extensions", "output/chtml/fonts/woff-v2")
 
 
 def _round() -> Any:
@@ -40,6 +42,10 @@ class _RoundBrackets(AuthorYearReferenceStyle):
 
     bracket_textual: BracketStyle = _round()
     bracket_parenthetical: BracketStyle = _round()
+
+
+class _SurnameFirst(plain.Style):
+    default_name_style = "lastfirst"
 
 
 class _Build:
@@ -90,17 +96,19 @@ def _link_notebooks(app: Any, doctree: Any) -> None:
 
 def _prune(app: Any, _: Exception | None) -> None:
     static = Path(app.outdir, "_static")
-    unused = [path for pattern in _UNUSED for path in static.glob(pattern)]
-    unused += [path for path in static.glob("mathjax/*.js") if path.name != _MATHJAX]
-    for path in unused:
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
+    unused = {path for pattern in _UNUSED for path in static.glob(pattern)}
+    for path in static.glob("mathjax/**/*"):
+        if not path.relative_to(static / "mathjax").as_posix().startswith(_MATHJAX):
+            unused.add(path)
+    for path in filter(Path.is_file, unused):
+        path.unlink()
 
 
 def setup(app: Any) -> None:
-    register_plugin("sphinxcontrib.bibtex.style.referencing", "round_brackets", _RoundBrackets)
+    plugin.register_plugin(
+        "sphinxcontrib.bibtex.style.referencing", "round_brackets", _RoundBrackets
+    )
+    register_plugin("pybtex.style.formatting", "surname_first", _SurnameFirst)
     build = _Build()
     app.connect("config-inited", build.list_pages, priority=850)  # the contents are read at 900
     app.connect("env-before-read-docs", build.execute)

@@ -146,7 +146,7 @@ class Page:
             shown = shown.drop(columns="note")
         if decimals is None and {"parameter", "term"} & set(shown):
             decimals = "mixed"
-        kinds = ["number" if pd.api.types.is_numeric_dtype(shown[c]) else "text" for c in shown]
+        kinds = ["number" if pd.api.types.is_numeric_dtype(table[c]) else "text" for c in shown]
         columns = [formats.cells(shown[column], self.unit, decimals) for column in shown]
         kinds = [
             f"{k} long" if max(map(len, c), default=0) > 32 else k

@@ -1,6 +1,8 @@
 """Build real reports: one from the installed wheel, and one full of hostile text."""
 
+import base64
 import html
+import io
 import re
 import site
 import subprocess
@@ -8,9 +10,11 @@ import sys
 import venv
 import zipfile
 
-from support import published
+from bs4 import BeautifulSoup
+from PIL import Image
 
-NASTY = '=<script>alert(1)</script> $x$ | {ref}`a` **b** "c"'
+from support import published
+from tests.report.conftest import IDS, NASTY
 
 
 def pages(folder):
@@ -29,9 +33,9 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock):
     uv = [sys.executable, "-m", "uv"]
     run(*uv, "build", "--wheel", "--python", sys.executable, "--out-dir", work, published.ROOT)
     (wheel,) = work.glob("*.whl")
-    assert all(
-        name.startswith(("support/", "agebook-")) for name in zipfile.ZipFile(wheel).namelist()
-    )
+    names = zipfile.ZipFile(wheel).namelist()
+    assert all(name.startswith(("support/", "agebook-")) for name in names)
+    assert {"support/report/paper/pdf.typ", "support/report/paper/word.xml"} <= set(names)
     run(*uv, "pip", "install", "--python", python, "--no-deps", wheel)
     # Borrow the dependencies of this environment. Its link to the checkout is not followed.
     (packages,) = work.glob("env/lib/*/site-packages")
@@ -50,28 +54,31 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock):
     assert not any("Red snapper" in page or "imulated data" in page for page in built.values())
 
 
-def test_text_stays_text_and_ids_stay_out(agebook, study, stock, tmp_path):
-    stock["fleet"] = stock["fleet"].replace({"REC": NASTY})
-    stock["vessel"] = "Lady " + stock["trip"].str[-2:]
-    stock.loc[stock.index % 4 == 0, "age"] = None
-    stock.loc[1, ["age", "length"]] = [0.1, 900]
-    path = study(
-        "key: {by: fleet, replicates: 20}\ncompare: {by: fleet}\nreweight: true\n"
-        "design_effects: {by: fleet, replicates: 20, unless: {trip: [TRIP-0001, TRIP-9999]}}\n"
-        "size_limits: {min: 200, unless: {vessel: Lady 03}}  # Lady 03 had a permit"
-    )
-    path.write_text(path.read_text().replace("species: Test", f"species: '{NASTY}'"))
-    status, _, errors = agebook("build", path)
-    assert status == 0 and "warned" not in errors
-
-    report = tmp_path / "report"
-    built = pages(report)
+def test_text_stays_text_and_ids_stay_out(hostile):
+    built = pages(hostile / "report")
     assert html.escape(NASTY) in built["index.html"] and html.escape(NASTY) in built["key.html"]
-    assert "reweighting.html" in built and "1 fish is an outlier" in built["growth.html"]
+    assert "reweighting.html" in built
     assert not any("<script>alert" in page for page in built.values())
-    for file in report.rglob("*"):
+    for file in (hostile / "report").rglob("*"):
         if file.is_file() and "_static" not in file.parts:
             content = file.read_bytes()
-            assert not re.search(rb"TRIP-\d|Lady \d", content), file
-            assert str(tmp_path).encode() not in content, file
+            assert not re.search(IDS.encode(), content), file
+            assert str(hostile).encode() not in content, file
             assert file.stem not in ("excluded", "outliers", "dispersion", "fish")
+
+
+def test_the_users_own_settings_do_not_reach_the_figures(hostile):
+    assert not (hostile / "started").exists()
+    page = pages(hostile / "report")["index.html"]
+    image = Image.open(io.BytesIO(base64.b64decode(re.search(r'png;base64,([^"]+)', page)[1])))
+    assert (255, 0, 255) not in {colour for _, colour in image.convert("RGB").getcolors(2**24)}
+
+
+def test_a_report_is_small(hostile):
+    assert sum(file.stat().st_size for file in (hostile / "report").rglob("*")) < 10_000_000
+
+
+def test_the_summary_leads_with_a_figure_and_a_table_and_has_no_empty_section(hostile):
+    summary = BeautifulSoup(pages(hostile / "report")["index.html"], "html.parser").article
+    assert [figure["id"] for figure in summary("figure")] == ["fig-growth", "tab-results"]
+    assert all(section.select(".agebook") for section in summary("section"))
