@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -65,6 +66,38 @@ def test_the_page(tab, path):
         target = Path(unquote(urlparse(address).path))
         assert target.is_file(), link
         assert not anchor or f'id="{unquote(anchor)}"' in target.read_text("utf-8"), link
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(SITE)))
+def test_code_fits_the_column_of_a_laptop(tab, path):
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    tab.goto(path.as_uri())
+    # Lines that are too long wrap, so look at them unwrapped.
+    tab.add_style_tag(content=".cell_input pre { white-space: pre !important; }")
+    too_wide = "blocks => blocks.filter(b => b.scrollWidth > b.clientWidth).map(b => b.innerText)"
+    assert not tab.locator("article pre:not(details pre)").evaluate_all(too_wide)
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_verdicts_can_be_read_in_either_theme(tab, theme):
+    def brightness(colour):
+        parts = np.array(re.findall(r"[\d.]+", colour)[:3], float) / 255
+        return ((parts + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722] + 0.05
+
+    tab.emulate_media(color_scheme=theme)
+    tab.goto(
+        next(path for path in PAGES if path.stem == "growth" and "study" in path.parts).as_uri()
+    )
+    box, fills = tab.locator(".agebook p:has-text('Verdict:')"), set()
+    for verdict in ("use", "caution", "do_not_use"):
+        box.evaluate("(p, verdict) => p.className = verdict", verdict)
+        style = box.evaluate(
+            "p => [getComputedStyle(p).color, getComputedStyle(p).backgroundColor]"
+        )
+        dark, light = sorted(map(brightness, style))
+        assert light / dark >= 4.5  # the contrast that WCAG asks of text
+        fills.add(style[1])
+    assert len(fills) == 3
 
 
 def test_search_finds_truncated(tab):

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 import shutil
+import socket
 import subprocess
 import zipfile
 from xml.etree import ElementTree
@@ -209,7 +210,6 @@ def test_an_agencys_template_keeps_its_styles_page_and_footer(write, hostile, tm
     [
         ("![a](../outside.png)", "bad_image"),
         ("![a](link.png)", "bad_image"),
-        ("![a](https://example.invalid/a.png)", "bad_image"),
         ("![a](own.md)", "bad_image"),
         (r"$\input{own.md}$", "bad_markdown"),
         (r'$\text{" #panic() "}$', "bad_markdown"),
@@ -224,6 +224,16 @@ def test_a_section_cannot_reach_beyond_the_study(tmp_path, markdown, kind):
     with pytest.raises(InputError, match="own.md") as raised:
         read_section(study, "own.md", tmp_path)
     assert raised.value.notice.kind == kind
+
+
+def test_an_image_is_never_fetched(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        (tmp_path / "own.md").write_text(f"![a](http://127.0.0.1:{server.getsockname()[1]}/a.png)")
+        with pytest.raises(InputError, match="not in the study's folder"):
+            read_section(tmp_path, "own.md", tmp_path)
+        with pytest.raises(BlockingIOError):  # nobody called
+            server.accept()
 
 
 def test_a_reference_to_no_figure_lists_those_that_have_names(write, hostile):

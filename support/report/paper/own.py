@@ -38,7 +38,9 @@ def read_section(study_folder: Path, file: str, folder: Path) -> Any:
             raise InputError("This Markdown cannot be read.", said, kind="bad_markdown") from None
         for math in section("math"):
             math.replace_with(_equation(math))
-        for image in section("img"):
+        for image in section.select("img, embed, video, audio"):  # pandoc goes by the suffix
+            image.name = "img"
+            image.clear()
             source = path.parent / unquote(image.get("src", ""))
             image["src"] = _image(source, [study_folder, path.parent], image.get("src", ""), folder)
     for link in section.select("a.footnote-ref"):
