@@ -54,6 +54,13 @@ def _parser() -> argparse.ArgumentParser:
         "--format", choices=["html", "docx", "pdf"], default="html", help="default: html"
     )
     out(build, "report, beside the study; for the book, _build/FORMAT")
+    export = command(_export)
+    export.add_argument("study", **study)
+    export.add_argument(
+        "--to", choices=["ss3", "bam"], required=True, help="Stock Synthesis, or the Beaufort model"
+    )
+    export.add_argument("--force", action="store_true", help="export results marked do not use")
+    out(export, "ss3 or bam, beside the study")
     out(command(_reproduce), "_build/reproduction")
     return parser
 
@@ -199,6 +206,17 @@ def _build(args: argparse.Namespace) -> int:
     except BuildError as error:
         return _failed(1, str(error), error)
     _say(f"Open {out / first}")
+    return 0
+
+
+def _export(args: argparse.Namespace) -> int:
+    """Write a study's results as inputs for an assessment model."""
+    from support.export.models import export
+
+    out = args.out or _beside(args.study, args.to)
+    with _writing(out, "model inputs", args.to) as folder:
+        told = export(_run(args.study), args.to, folder, args.force)
+    _say("\n".join(["\nExport", *(f"  - {line}" for line in told), f"Wrote the inputs to {out}"]))
     return 0
 
 

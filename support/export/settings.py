@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from support.files.source import Name, Section, as_list, entry
-from support.study.schema import Age, Length, PlusGroup, Selection
+from support.study.schema import Age, DayOfYear, Length, PlusGroup, Selection
 
 Labels = Annotated[list[str], as_list]
 
@@ -68,13 +68,18 @@ class Settings(Section):
     fleets: Annotated[list[Fleet], as_list] = entry([], "Default: all fish as fleet 1.")
     sexes: Sexes | None = entry(None, "As {female: F, male: M}. Default: one sex.")
     oldest_age: PlusGroup | None = entry(None, "The model's plus group. Default: the oldest seen.")
+    birthday: DayOfYear | None = entry(
+        None, "The day from which the file's fractional ages count, as 07-01."
+    )
     amin: float | None = entry(
         None, "Where Stock Synthesis's curve starts. Default: the first age that it can.", ge=0
     )
     population_bins: Bins = entry(Bins(), "Default: bins that span the fish and the curve.")
     length_bins: DataBins = entry(DataBins(), "Default: the population bins that span the fish.")
     age_bins: AgeBins = entry(AgeBins(), "Default: the ages seen.")
-    maturity: Literal["age", "length"] = entry("age", "Stock Synthesis's ogive: age or length.")
+    maturity: Literal["age", "length"] | None = entry(
+        None, "Stock Synthesis's curve: age or length. Default: age, if it was fitted."
+    )
     catch_fleet: int = entry(1, "The fleet that took the hindcast's catch.", ge=1)
     year: int | None = entry(None, "The year of fish whose file has no year or date.", ge=1)
 
