@@ -17,6 +17,8 @@ POSITIVE = ("linf", "k", "l0", "sd", "cv", "sd_log")
 EXTRAS = ("c", "b", "amplitude", "ts", "sd_slope")
 
 MOST_STEPS = 300
+#: Each start gets this many. Only the best goes on, so a fit that fails is cheap.
+TRIAL_STEPS = 30
 
 # The grid: k times the range of ages, and u = k (t - t0) at the youngest age.
 RATES = np.geomspace(0.1, 60, 14)
@@ -96,7 +98,7 @@ def climb(
         gain, size = 0.5 * slope @ step, np.abs(step).max()
         if concave and size < 1e-4:  # the error left after this step is about its square
             return Optimum(moved(step), llf + gain, information, True)
-        if gain < 1e-4 and size > 0.3:
+        if (gain < 1e-4 and size > 0.3) or (gain < 1e-2 and theta[:, 0].max() > 100 * length):
             break
         step = step / max(1.0, size)
         for _ in range(30):
@@ -173,14 +175,15 @@ def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
         best = _in_stages(model, coarse, start, fixed)
         if best.llf > -np.inf:
             found.append((best, start))
-        top = max((other.llf for other, _ in found), default=np.inf)
-        if _sharp(model, best, slots) or sum(other.llf > top - 0.01 for other, _ in found) > 2:
+        if _sharp(model, best, slots) or _agree([other for other, _ in found]):
             break
     for best, start in sorted(found, key=lambda pair: -_merit(pair[0])):
+        if not best.converged:
+            best = _settle(model, coarse, best.theta, fixed, MOST_STEPS)
         if coarse is not cells:
-            best = _settle(model, cells, best.theta, fixed, MOST_STEPS if best.converged else 10)
+            best = _settle(model, cells, best.theta, fixed, MOST_STEPS if best.converged else 5)
             if best.llf == -np.inf:  # the coarse fit left the very youngest fish with no SD
-                best = _in_stages(model, cells, start, fixed)
+                best = _settle(model, cells, start, fixed, MOST_STEPS)
         if best.llf > -np.inf:
             return best
     raise FitError(
@@ -199,13 +202,14 @@ def _in_stages(model: Model, cells: Cells, start: Array, fixed: Mapping[str, flo
     for ts in (0, 0.25, 0.5, 0.75) if "ts" in extras else (0,):
         theta = np.where([name == "ts" and name in extras for name in model.names], ts, start)
         for i in range(len(extras)):
-            theta = climb(model, [cells], theta, slots_for(model, [*fixed, *extras[i:]]), 20).theta
-        tries.append(_settle(model, cells, theta, fixed))
+            slots = slots_for(model, [*fixed, *extras[i:]])
+            theta = climb(model, [cells], theta, slots, TRIAL_STEPS).theta
+        tries.append(_settle(model, cells, theta, fixed, TRIAL_STEPS))
     return max(tries, key=_merit)
 
 
 def _settle(
-    model: Model, cells: Cells, theta: Array, fixed: Mapping[str, float], steps: int = MOST_STEPS
+    model: Model, cells: Cells, theta: Array, fixed: Mapping[str, float], steps: int
 ) -> Optimum:
     """Climb, and end at the curve's standard values."""
     for _ in range(3):
@@ -218,6 +222,12 @@ def _settle(
 
 def _merit(best: Optimum) -> float:
     return best.llf + 1e-6 * best.converged
+
+
+def _agree(found: Sequence[Optimum]) -> bool:
+    """Have three starts reached the same height?"""
+    heights = sorted(best.llf for best in found)
+    return len(heights) > 2 and heights[-1] - heights[-3] < 0.01
 
 
 def _sharp(model: Model, best: Optimum, slots: Array) -> bool:
