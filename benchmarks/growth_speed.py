@@ -1,21 +1,28 @@
-"""Time the growth fit beside TMB (or plain SciPy, where R or TMB is absent), on simulated fish."""
+"""Time the growth fit beside TMB (or plain SciPy, where R or TMB is absent), on simulated fish.
+
+The two take turns, so that both meet the same machine. Each figure is a median of CPU times.
+"""
 
 import shutil
 import subprocess
-import tempfile
+import time
 import timeit
 import tracemalloc
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy import optimize, stats
+from threadpoolctl import threadpool_limits
 
 from support import fit_growth, published
 from support.errors import collected
 from support.simulate.fish import landings
 
 HERE = Path(__file__).parent
-N = 82_438
+FOLDER = HERE.parent / "_build" / "benchmarks"  # keeps the compiled model between runs
+N, PAIRS = 82_438, 5
 
 
 def stock(n, ties=True):
@@ -27,20 +34,35 @@ def stock(n, ties=True):
     return fish
 
 
-def seconds(call, repeat=15):
-    return min(timeit.repeat(call, number=1, repeat=repeat))
+def seconds(call, repeat):
+    return np.median(timeit.repeat(call, timer=time.process_time, number=1, repeat=repeat))
 
 
-def tmb(fish, folder):
-    shutil.copy(HERE / "growth.cpp", folder)
-    fish.to_csv(folder / "fish.csv", index=False)
-    command = ["Rscript", str(HERE / "growth.R"), "fish.csv"]
-    text = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
-    time, *values = map(float, text.rsplit("result", 1)[1].split())
-    return time, np.array(values[:4]), np.array(values[4:])
+def ours(fish):
+    fit = fit_growth(fish, min_size="min_size")
+    return fit.params, fit.bse
 
 
-def plain_scipy(fish, folder):
+@contextmanager
+def tmb(fish):
+    """A function that fits once in a waiting R, and gives the time, the estimates and the SEs."""
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    shutil.copy2(HERE / "growth.cpp", FOLDER)
+    fish.to_csv(FOLDER / "fish.csv", index=False)
+    command, pipe = ["Rscript", str(HERE / "growth.R"), "fish.csv"], subprocess.PIPE
+    with subprocess.Popen(command, cwd=FOLDER, stdin=pipe, stdout=pipe, text=True) as r:
+
+        def fit():
+            print(file=r.stdin, flush=True)
+            line = next(line for line in r.stdout if line.startswith("result"))
+            values = np.array(line.split()[1:], dtype=float)
+            return values[0], values[1:5], values[5:]
+
+        yield fit
+
+
+@contextmanager
+def plain_scipy(fish):
     age, length, limit = (fish[name].to_numpy() for name in ("age", "length", "min_size"))
     limit = np.where(limit > 0, limit, -np.inf)
 
@@ -55,7 +77,7 @@ def plain_scipy(fish, folder):
     def fit():
         return optimize.minimize(cost, [np.log(900), np.log(0.2), 0, np.log(60)], tol=1e-7)
 
-    return seconds(fit, 3), natural(fit().x), None
+    yield lambda: (seconds(fit, 1), natural(fit().x), None)
 
 
 def has_tmb():
@@ -63,44 +85,45 @@ def has_tmb():
     return shutil.which("Rscript") and not subprocess.run(probe, capture_output=True).returncode
 
 
-def against_baseline(folder):
+def against_baseline():
     name, baseline = ("TMB", tmb) if has_tmb() else ("SciPy", plain_scipy)
     for ties in (False, True):
-        fish = stock(N, ties)
-        theirs, estimates, errors = baseline(fish, folder)
-        fit = fit_growth(fish, min_size="min_size")
-        ours = seconds(lambda fish=fish: fit_growth(fish, min_size="min_size").bse)
+        fish, pairs = stock(N, ties), []
+        with baseline(fish) as fit_theirs:
+            for _ in range(PAIRS):
+                theirs, estimates, errors = fit_theirs()
+                pairs.append((seconds(partial(ours, fish), 15), theirs))
+        (mine, theirs), ratios = np.median(pairs, axis=0), [b / a for a, b in pairs]
+        params, bse = ours(fish)
         print(
-            f"{'Aged to the day' if ties else 'No two ages equal'}: {ours * 1e3:.1f} ms, "
-            f"{name} {theirs:.2f} s, {theirs / ours:.0f} times faster. "
-            f"Estimates differ by {np.abs(fit.params / estimates - 1).max():.0e}"
-            + ("" if errors is None else f", SEs by {np.abs(fit.bse / errors - 1).max():.0e}")
+            f"{'Aged to the day' if ties else 'No two ages equal'}: "
+            f"{mine * 1e3:.1f} ms, {name} {theirs:.2f} s, {np.median(ratios):.0f} times faster "
+            f"({min(ratios):.0f} to {max(ratios):.0f} over {PAIRS} pairs). "
+            f"Estimates differ by {np.abs(params / estimates - 1).max():.0e}"
+            + ("" if errors is None else f", SEs by {np.abs(bse / errors - 1).max():.0e}")
         )
     fit = fit_growth(fish, min_size="min_size", cluster="trip")
-    ours = seconds(lambda: fit.bootstrap(1000), 2)
-    print(f"1,000 trip-bootstrap refits: {ours:.2f} s, or {ours / theirs:.1f} {name} fits")
+    mine = seconds(partial(fit.bootstrap, 1000), 1)
+    print(f"1,000 trip-bootstrap refits: {mine:.2f} s, or {mine / theirs:.1f} {name} fits")
 
 
 def scaling():
     for ties in (True, False):
-        times = []
-        for n in (N, 10 * N, 100 * N):
-            fish = stock(n, ties)
-            times.append(seconds(lambda fish=fish: fit_growth(fish, min_size="min_size"), 7))
+        times = [seconds(partial(ours, stock(n, ties)), 3) for n in (N, 10 * N, 100 * N)]
         fish = stock(10_000_000, ties)
         tracemalloc.start()
         fit_growth(fish, min_size="min_size", cluster="trip")
         peak = tracemalloc.get_traced_memory()[1] + fish.memory_usage().sum()
         tracemalloc.stop()
         print(
-            f"{'Aged to the day' if ties else 'No two ages equal'}: 10 times the fish takes "
-            f"{times[1] / times[0]:.1f} times as long, and 10 "
-            f"times more {times[2] / times[1]:.1f}. "
+            f"{'Aged to the day' if ties else 'No two ages equal'}: "
+            f"10 times the fish takes {times[1] / times[0]:.1f} times as long, "
+            f"and 10 times more {times[2] / times[1]:.1f}. "
             f"Ten million fish with trips peak at {peak / 1e9:.2f} GB, data included"
         )
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, collected():
-        against_baseline(Path(scratch))
+    with collected(), threadpool_limits(1):
+        against_baseline()
         scaling()

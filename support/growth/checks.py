@@ -31,6 +31,7 @@ def cautions(fit: GrowthFit) -> list[Notice]:
 
 def _too_wide(fit: GrowthFit) -> Iterator[Notice]:
     cells = fit._sample.cells()
+    cells = cells.take(slice(None, None, 1 + len(cells.age) // 5000))
     mean, sd = fit._model.moments(fit._theta, cells.age)
     cv = (cells.weight @ sd) / (cells.weight @ np.abs(mean))
     if cv > WIDEST_CV and not fit.fixed.keys() >= fit._model.variance.powers.keys():

@@ -23,8 +23,8 @@ TURN = 2 * np.pi
 
 
 def _von_bertalanffy(u: Array) -> Shape:
-    g = -np.expm1(-u)
-    return g, 1 - g, g - 1
+    e = np.exp(-u)
+    return 1 - e, e, -e
 
 
 def _gompertz(u: Array) -> Shape:

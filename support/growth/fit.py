@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -136,7 +137,7 @@ def fit_sample(
         )
     values = model.report(theta)[0]
     fit = GrowthFit(
-        params=pd.Series(np.array([*values.values()]), index=list(values)),
+        params=pd.Series(np.array([*values.values()]), index=_labels(*values).view()),
         llf=float(best.llf),
         converged=best.converged,
         doubtful=False,
@@ -153,6 +154,11 @@ def fit_sample(
     )
     doubts = checks.doubts(fit)
     return replace(fit, doubtful=True, warnings=tuple(doubts)) if doubts else fit
+
+
+@cache  # an index of text is slow to build, beside the fit itself
+def _labels(*names: str) -> pd.Index:
+    return pd.Index(names)
 
 
 def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:

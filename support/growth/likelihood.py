@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from support.columns import Array
 from support.growth.curves import Curve
@@ -92,7 +92,7 @@ def truncation(
     a = (lower - mean) / sd
     if np.isinf(upper).all():
         a = np.maximum(a, -FAR)
-        log_p = log_ndtr(-a)
+        log_p = np.log(ndtr(-a)) if a.max(initial=0) < FAR else log_ndtr(-a)  # the first is faster
         return log_p, _edge(a, log_p)
     b = (upper - mean) / sd
     a, b = np.maximum(a, np.minimum(b, 0) - FAR), np.minimum(b, np.maximum(a, 0) + FAR)

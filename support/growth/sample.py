@@ -102,12 +102,14 @@ def total_by(cluster: Array | None, scores: Array) -> Array:
 
 def _pools(key: Array, cells: Cells) -> tuple[Array, Array]:
     """Number the distinct (key, lower, upper, stratum), and find one member of each."""
-    code, seen = pd.factorize(key, size_hint=8192)
+    code, seen = pd.factorize(key, size_hint=16_384)
     size = len(seen)
     for limit in (cells.lower, cells.upper, *([cells.design.stratum] if cells.design else [])):
-        if limit.min() < limit.max():
-            kind, kinds = pd.factorize(limit, size_hint=256)
-            code, size = code * len(kinds) + kind, size * len(kinds)
+        if limit.strides[0]:  # or else it is one value, broadcast
+            kind, kinds = _number(limit)
+            code *= kinds
+            code += kind
+            size *= kinds
             if size > len(code):  # too sparse to leave the unused numbers in
                 code, seen = pd.factorize(code)
                 size = len(seen)
@@ -116,24 +118,34 @@ def _pools(key: Array, cells: Cells) -> tuple[Array, Array]:
     return code, member
 
 
+def _number(limit: Array) -> tuple[Array, int]:
+    """A code for each limit, and how many there are. A few are quicker compared than hashed."""
+    likely = np.unique(limit[:: 1 + len(limit) // 500])
+    if len(likely) <= 8 and (same := limit == likely[:, None]).any(axis=0).all():
+        return (same * np.arange(len(likely), dtype=np.int8)[:, None]).sum(0, np.int8), len(likely)
+    code, seen = pd.factorize(limit, size_hint=256)
+    return code, len(seen)
+
+
 def _pool(cells: Cells, code: Array, member: Array) -> Cells:
     # Sums run about one member's length, so that the squares lose no digits.
     origin = cells.mean[member]
-    offset = cells.mean - origin[code]
+    offset = origin.take(code)
+    np.subtract(cells.mean, offset, out=offset)
     moment = cells.weight * offset
     weight, first = np.bincount(code, cells.weight), np.bincount(code, moment)
-    second = np.bincount(code, moment * offset + cells.squares)
-    if not weight.all():
-        used = np.flatnonzero(weight)
-        member, origin, weight, first, second = (
-            x[used] for x in (member, origin, weight, first, second)
-        )
+    moment *= offset
+    moment += cells.squares
+    used = np.flatnonzero(weight > 0)
+    member, origin, weight, first, second = (
+        x[used] for x in (member, origin, weight, first, np.bincount(code, moment))
+    )
     shift = first / weight
     pooled = cells.take(member)
     return pooled._replace(weight=weight, mean=origin + shift, squares=second - first * shift)
 
 
-def coarsen(cells: Cells, bands: int = 160) -> Cells:
+def coarsen(cells: Cells, bands: int) -> Cells:
     """Merge neighbouring ages into so many bands: a cheap stand-in to search on."""
     if len(cells.age) <= 5 * bands:
         return cells

@@ -169,7 +169,9 @@ def _starts(
 
 def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
     """The best fit to one group of fish, found with no start values."""
-    coarse, slots = coarsen(cells), slots_for(model, fixed)
+    # With many cells, narrow bands bring the search so close that one pass over them all is enough.
+    coarse = coarsen(cells, bands=640 if len(cells.age) > 10_000 else 160)
+    slots = slots_for(model, fixed)
     found: list[tuple[Optimum, Array]] = []
     for start in _starts(model, coarse, cells.age.min(), fixed):
         best = _in_stages(model, coarse, start, fixed)
