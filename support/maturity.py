@@ -53,14 +53,15 @@ class MaturityFit(regression.Regression):
         table = {"fitted": self.predict(x), "lower": lower, "upper": upper}
         return pd.DataFrame(table, pd.Index(x, name="x"))
 
-    def quantile(self, p: float) -> pd.Series:
-        """The `estimate` and `se` of the age or length at which the proportion is `p`."""
+    def quantile(self, p: float, alpha: float = 0.05) -> pd.Series:
+        """The age or length at which the proportion is `p`, as a row of `table`."""
         if not 0 < p < 1:
             raise InputError(f"p is {p}.", "Use a proportion between 0 and 1, such as 0.95.")
         x50, slope = self.params
         gradient = np.array([1, -logit(p) / slope**2])
         se = np.sqrt(np.abs(gradient @ self._cov @ gradient))
-        return pd.Series({"estimate": x50 + logit(p) / slope, "se": se})
+        x, reach = x50 + logit(p) / slope, self._t(alpha) * se
+        return pd.Series({"estimate": x, "se": se, "lower": x - reach, "upper": x + reach})
 
 
 def fit_maturity(
@@ -92,7 +93,7 @@ def fit_maturity(
     """
     size, state = columns.numbers(columns.column(fish, x)), _states(columns.column(fish, mature))
     faults = {f"no {x}": np.isnan(size), f"impossible {x}": (size < 0) | np.isinf(size)}
-    faults["no stage"] = np.isnan(state)
+    faults["no label"] = np.isnan(state)
     data, excluded, trip = regression.usable(fish, size, state, faults, cluster)
     size, state = data.to_numpy().T
     if np.ptp(state) == 0:

@@ -51,7 +51,8 @@ class WeightFit(regression.Regression):
         if lognormal:
             return self.predict(mean) * (1 + (sd / mean) ** 2) ** (b * (b - 1) / 2)
         z, share = hermegauss(40)
-        return self.predict((mean[..., None] + sd[..., None] * z).clip(0)) @ share / share.sum()
+        length = mean[..., None] + sd[..., None] * z
+        return self.predict(np.abs(length)) * (length > 0) @ share / share.sum()
 
 
 def fit_weight(

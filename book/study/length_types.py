@@ -30,8 +30,8 @@ page.table(
     "Use each line only between its least and greatest measured lengths.",
     "mixed",
     headings={
-        "intercept_se": "SE",
-        "slope_se": "SE",
+        "intercept_se": "Its SE",
+        "slope_se": "Its SE",
         "from": "Least",
         "to": "Greatest",
     },

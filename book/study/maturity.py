@@ -6,7 +6,6 @@ from support.report import ogives
 from support.report.study import open_page
 
 page, results = open_page("maturity")
-stages = results.study.maturity
 
 # %% [markdown]
 # ## Method
@@ -18,11 +17,7 @@ stages = results.study.maturity
 # fitted by maximum likelihood. Where there are trip ids, the standard errors allow for them.
 
 # %% tags=["remove-input"]
-page.say(
-    f"The mature stages are: {', '.join(stages.mature)}. "
-    f"The immature ones are: {', '.join(stages.immature)}."
-)
-ogives.describe(page, results["maturity"])
+ogives.describe(page, results["maturity"], results.study.maturity)
 
 # %% [markdown]
 # ## Proportion mature

@@ -18,7 +18,7 @@ page, results = open_page("proportion_male")
 # standard errors allow for them.
 
 # %% tags=["remove-input"]
-ogives.describe(page, results["proportion_male"])
+ogives.describe(page, results["proportion_male"], results.study.proportion_male)
 
 # %% [markdown]
 # ## The change of sex

@@ -14,6 +14,7 @@ from support.study.topics.mortality import Mortality
 from support.study.topics.natural_mortality import NaturalMortality
 from support.study.topics.reweighting import Reweighting
 from support.study.topics.weight import Weight
+from support.study.topics.weight_at_age import WeightAtAge
 
 #: In the order of a report's pages. The order of the run follows from what each is made from.
 TOPICS: list[type[Topic]] = [
@@ -27,6 +28,7 @@ TOPICS: list[type[Topic]] = [
     Hindcast,
     AgeingError,
     Weight,
+    WeightAtAge,
     LengthTypes,
     Maturity,
     ProportionMale,

@@ -214,8 +214,10 @@ def _blur(fit: AgeingErrorFit, key: Key) -> pd.DataFrame:
     fish = fish.reindex(range(fish.index[-1] + 1), fill_value=0)
     p = fish / fish.sum()
     matrix = support.error_matrix(fit.sd(p.index)).to_numpy(copy=True)
-    if key.fit.plus_group == p.index[-1]:  # most of its fish are too old to be read out of it
-        matrix[-1] = np.arange(len(p)) == p.index[-1]
+    if key.fit.plus_group == p.index[-1] and p.iloc[-1]:
+        # Only its youngest fish can be read out of a plus group: about as many as the age before.
+        matrix[-1, :-1] *= min(1, p.iloc[-2] / p.iloc[-1])
+        matrix[-1, -1] = 1 - matrix[-1, :-1].sum()
     table = pd.DataFrame({"proportion": p, "blurred": p @ matrix})
     table["se"] = np.sqrt(p * (1 - p) / key.fit.nobs)
     misread, change = 1 - p @ matrix.diagonal(), (table["blurred"] - p).abs()

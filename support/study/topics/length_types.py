@@ -14,6 +14,9 @@ from support.files.source import as_list, entry
 from support.study.fish import LENGTH
 from support.study.topic import Run, Topic
 
+COLUMNS = ["measured", "wanted", "n", "intercept", "intercept_se", "slope", "slope_se", "sd"]
+COLUMNS += ["from", "to"]
+
 
 @dataclass(frozen=True, eq=False)
 class LengthTypes(Topic):
@@ -48,9 +51,11 @@ class LengthTypes(Topic):
                 fits[own, header] = support.fit_conversion(rows, "length", "_other", cluster)
             slips.append(fish.ages.trace(fit.excluded.index[fit.excluded == SLIP]))
         table = pd.DataFrame(
-            {"measured": measured, "wanted": wanted, "n": fit.nobs, **fit.params}
-            | {**fit.bse.add_suffix("_se"), "sd": fit.sd, "from": fit.span[0], "to": fit.span[1]}
-            for (measured, wanted), fit in fits.items()
+            [
+                (*names, fit.nobs, *fit.table()[["estimate", "se"]].stack(), fit.sd, *fit.span)
+                for names, fit in fits.items()
+            ],
+            columns=COLUMNS,
         )
         return cls({"length_types": table}, fits, row_lists={"length_slips": pd.concat(slips)})
 

@@ -66,6 +66,7 @@ class Ogive(Topic):
             for name in getattr(settings, key):
                 if meaning.setdefault(fold(label(name)), state) is not state:
                     raise InputError(f"'{name}' is listed twice.", "Keep it under one key.")
+        fish.ages.need([*settings.where, *settings.unless])
         rows = fish.select(fish.ages, settings)
         labels = labels[rows.index]
         counts = labels.value_counts()
@@ -227,14 +228,14 @@ def _check_curve(fit: MaturityFit, table: pd.DataFrame, x: str) -> None:
     fitted = fitted / seen["n"]
     chance = np.hypot(np.sqrt(fitted * (1 - fitted) / seen["n"]), doubt / 2)
     miss = (seen["observed"] - fitted).abs()
-    if (miss := miss[(miss > 4 * chance) & (seen["n"] >= 30)]).max() > 0.1:
+    if (miss := miss[(miss > 4 * chance) & (seen["n"] >= 30)]).max() > 0.05:
         row = seen.loc[miss.idxmax()]
         warn(
             f"At {x} {row[x]:g} the curve gives {fitted[row.name]:.2f}, "
             f"and its {row['n']:,.0f} fish show {row['observed']:.2f}.",
             "Use the observed proportions where fish are many.",
             kind="lack_of_fit",
-            weight="caution",
+            weight="caution" if miss.max() > 0.1 else "note",
         )
 
 
@@ -266,7 +267,8 @@ def _check_limits(run: Run, rows: pd.DataFrame, fit: MaturityFit | None) -> None
     """A size limit hides the small fish of an age, which are the last to change."""
     if not fit or fit.separated or not (rows := rows.loc[fit.data.index])["min_size"].any():
         return
-    assert (growth := run.peek(Growth))
+    growth = run.peek(Growth)
+    assert growth
     lengths, p = growth.fit.bands(rows["age"]), fit.predict(fit.data["x"])
     limit = rows["min_size"].where(rows["min_size"] > 0).to_numpy()
     hidden = ndtr((limit - lengths["mean"]) / lengths["sd"]).fillna(0)

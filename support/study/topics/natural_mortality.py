@@ -20,6 +20,8 @@ from support.study.topic import Run, Topic
 from support.study.topics.growth import Growth
 from support.study.topics.weight import Weight
 
+LONGER = "If fish live half as long again, M is a third lower."
+
 
 class Settings(Section):
     """Natural mortality."""
@@ -172,11 +174,10 @@ def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit) -> None:
             f"At the oldest age, {oldest}, the curve has reached only {grown:.0%} of L∞, "
             "so the sample may lack old fish. If fish live half as long again, M is a third lower."
         )
-    elif counts.sum() < 220:  # 1 / exp(-5.4), the survival to longevity that Hamel and Cope imply
+    elif counts.sum() < 200:  # Hamel and Cope's rule has about 1 fish in 200 reach the longevity
         kind = "few_fish"
         text = (
-            f"The oldest of only {counts.sum()} fish is likely to be short of the longevity. Even "
-            f"with no fishing, M would be about {5.4 / np.log(counts.sum()) - 1:.0%} too high."
+            f"The oldest of only {counts.sum()} fish is probably short of the longevity. {LONGER}"
         )
     else:
         return

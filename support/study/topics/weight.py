@@ -1,6 +1,5 @@
-"""A study's length-weight line, and its mean weights at age."""
+"""A study's length-weight line."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Self
@@ -10,14 +9,12 @@ import pandas as pd
 
 import support
 from support.display import number
-from support.errors import listed, warn
+from support.errors import InputError, listed, warn
 from support.files.read import Number
 from support.files.source import entry
-from support.study.schema import MILLIMETRES, Selection, one_of
-from support.study.topic import Run, T, Topic
-from support.study.topics.growth import Growth
-from support.study.topics.length_at_age import LengthAtAge
-from support.study.verdicts import doubts
+from support.study.fish import Fish
+from support.study.schema import MILLIMETRES, Selection, Study, one_of
+from support.study.topic import Run, Topic
 from support.weight import WeightFit
 
 GRAMS = {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125}
@@ -54,46 +51,28 @@ class Weight(Topic):
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (fish := run.fish):
             return None
-        if (weight := _weights(run, settings)) is None:
+        if (weight := _weights(run.study, fish, settings)) is None:
             return None
+        fish.ages.need([*settings.where, *settings.unless])
         rows = fish.select(fish.ages, settings).assign(_weight=weight)
         cluster = "trip" if "trip" in rows else None
         fit = support.fit_weight(rows, "length", "_weight", cluster, settings.screen)
         middle = float(fit.data["x"].median())
-        _check_unit(
-            float(fit.predict(middle)) / (middle * MILLIMETRES[fish.unit]) ** 3, settings.unit
-        )
+        cube = (middle * MILLIMETRES[fish.unit]) ** 3
+        _check_unit(float(fit.predict(middle)) / cube, settings.unit)
         _check_line(fit, fish.lengths.frame["length"], fish.unit)
         line = fit.table()
         line.loc["sd_log", "estimate"], line.loc["a_mean", "estimate"] = fit.sd, fit.a_mean
         units = {"length_unit": fish.unit, "weight_unit": settings.unit or "not stated"}
         tables = {"weight": line.reset_index().assign(n=fit.nobs, **units)}
-
-        def weighed(lengths: pd.DataFrame, lognormal: bool = False) -> pd.DataFrame:
-            return lengths.assign(
-                mean_weight=fit.mean_weight(lengths["mean"], lengths["sd"], lognormal),
-                weight_at_mean=fit.predict(lengths["mean"].where(lengths["mean"] > 0)),
-                note=np.where(lengths["mean"].between(*fit.span), "", "beyond the weighed fish"),
-            )
-
-        if growth := _sound(run, Growth):
-            ages = np.arange(int(fish.aged["calendar_age"].max()) + 1)
-            lengths = growth.fit.bands(ages + growth.mid_year)[["mean", "sd"]]
-            lengths = lengths.set_axis(pd.Index(ages, name="age")).reset_index()
-            tables["weight_at_age"] = weighed(lengths, growth.fit.variance == "lognormal")
-        if landed := _sound(run, LengthAtAge):
-            table = landed.tables["length_at_age"]
-            table = table.assign(mean=table["filled_mean"], sd=table["filled_sd"])
-            kept = ["period", "age", "plus_group", "n", "mean", "sd", "mean_source"]
-            tables["weight_of_landings"] = weighed(table[kept])
         lists = {"weight_slips": fish.ages.trace(fit.slips)}
         return cls(tables, fit, settings.unit, fish.unit, middle, row_lists=lists)
 
     def headline(self) -> str:
         fit, unit = self.fit, self.unit or "in the file's unit"
         return (
-            f"Mean weight is {fit.a_mean:.4g} L^{number(fit.params['b'], 4)} "
-            f"(SE of the power {number(fit.bse['b'], 2)}), from {fit.nobs:,} fish. "
+            f"From {fit.nobs:,} fish, mean weight is a Lᵇ with a = {fit.a_mean:.4g} "
+            f"and b = {number(fit.params['b'], 4)} (SE {number(fit.bse['b'], 2)}). "
             f"A fish of {number(self.middle, 3)} "
             f"{self.length_unit} weighs {number(float(fit.predict(self.middle)), 3)} {unit}."
         )
@@ -103,29 +82,23 @@ class Weight(Topic):
             yield f"Likely slips in length or weight: row {listed(slips['row'], 30)}"
 
 
-def _weights(run: Run, settings: Settings) -> pd.Series | None:
+def _weights(study: Study, fish: Fish, settings: Settings) -> pd.Series | None:
     """The fishes' weights. A column that the study uses in another way keeps that meaning."""
-    assert (fish := run.fish)
-    taken = run.study.growth.weights == "weight" or "weight" in fish.ages.frame
-    asked = Weight.key in run.study.model_fields_set
-    if taken and not asked:
-        return None
+    taken = study.growth.weights == "weight" or "weight" in fish.ages.frame
+    asked = Weight.key in study.model_fields_set
+    if taken and not settings.column:
+        if not asked:
+            return None
+        raise InputError(
+            "The study already uses the column called weight in another way.",
+            "Name the column of the fishes' own weights with",
+            kind="column_taken",
+            settings={"column": "<its header>"},
+        )
     weight = fish.column("weight", Number(positive=True), settings.column)
     if weight is None and asked:
         raise fish.ages.layout.absent("weight", settings.column or "weight")
     return weight
-
-
-def _sound(run: Run, topic: type[T]) -> T | None:
-    """A result with its doubts, unless it must not be used: that would condemn the line too."""
-    run.peek(topic)
-    if all(doubt.weight == "caution" for doubt in doubts(run, topic.name, defaultdict(str))):
-        return run.use(topic)
-    warn(
-        f"No weights at age are made from the {topic.title.lower()}, which must not be used.",
-        kind="no_weight_at_age",
-    )
-    return None
 
 
 def _check_unit(per_cubic_mm: float, unit: str | None) -> None:
