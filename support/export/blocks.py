@@ -63,8 +63,11 @@ class Blocks:
     def tell(self, text: str, remedy: str = "", **settings: Any) -> None:
         """A note that the terminal gets too. Its settings are keys under `export`."""
         keys = {key if "." in key else f"export.{key}": value for key, value in settings.items()}
-        self.note(line := worded(Notice(text, remedy, kind="export", settings=keys)))
-        if (line := comment(line)[2:]) not in self.told:
+        self.pass_on(Notice(text, remedy, kind="export", settings=keys))
+
+    def pass_on(self, notice: Notice) -> None:
+        self.note(worded(notice))
+        if (line := comment(worded(notice, private=True))[2:]) not in self.told:
             self.told.append(line)
 
     def leave_out(self, why: str, remedy: str = "", **settings: Any) -> None:

@@ -16,7 +16,6 @@ from support.export.settings import Fleet, Sexes
 from support.files.read import Table
 from support.study import rules
 from support.study.schema import Selection
-from support.study.wording import worded
 
 #: The columns that tell one sample from another. `fleet` is a place in `Samples.fleets`.
 SAMPLE = ["fleet", "year", "sexed"]
@@ -47,7 +46,7 @@ class Samples:
             measured = _placed(out, scales, fleets, sexes, fish.lengths, "measured")
             aged = _placed(out, scales, fleets, sexes, fish.ages, "aged")
         for notice in notices:
-            out.tell(worded(notice))
+            out.pass_on(notice)
         if measured.empty and aged.empty:
             if settings.year is None:
                 remedy = "Map a year or date column or, for fish of one year, state it with"
@@ -99,7 +98,7 @@ def _placed(
     fish = fish[wanted & member.any(axis=0) & year.notna()].astype({"year": int})
     account = f"The compositions hold {len(fish):,} of the {wanted.sum():,} {what} fish."
     lost = ", ".join(f"{rows.sum():,} {why}" for why, rows in faults.items() if rows.any())
-    if lost and len(fish):
+    if lost:
         out.tell(f"{account} Left out: {lost}.")
     else:
         out.note(account)
@@ -141,23 +140,19 @@ def _expansion(
 
 
 def _check_recording(out: Blocks, scales: Scales) -> None:
-    """Say if lengths were recorded so coarsely that the bins misplace them."""
-    step, widths = recording_step(scales.fish), np.diff(scales.length_bins)
-    if step < widths.min() / 5:
+    """Say if the bins cut across the steps in which coarse lengths were recorded."""
+    step, edges = recording_step(scales.fish), scales.length_bins
+    width, half = np.diff(edges).min(), 0 if scales.fish.rounded else 0.5
+    if step < width / 5 or np.allclose(edges / step - half, (edges / step - half).round()):
         return
-    if not np.allclose(widths / step, (widths / step).round()):
-        out.tell(
-            f"Lengths were recorded to {step:g} cm, "
-            "and some bins hold more such steps than others.",
-            "Make the bins a multiple of it, as with",
-            length_bins={"width": f"{step * max(1, round(widths.min() / step)):g} cm"},
-        )
-    elif not scales.fish.rounded:
-        out.tell(
-            f"Lengths were recorded to {step:g} cm. "
-            f"If they were rounded to the nearest, the bins make them {step / 2:g} cm too long.",
-            "To mend that, start export.length_bins half a step lower.",
-        )
+    start, width = (max(1, round(length / step)) * step for length in (edges[0], width))
+    out.tell(
+        "Lengths were recorded "
+        f"in steps of {step:g} cm{', taken to be rounded to the nearest' if half else ''}. "
+        f"The bins cut across those steps, which moves fish by up to {step / 2:g} cm.",
+        "Line them up with",
+        length_bins={"from": f"{start - half * step:g} cm", "width": f"{width:g} cm"},
+    )
 
 
 def tally(

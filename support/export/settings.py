@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from support.files.source import Name, Section, as_list, entry
 from support.study.schema import Age, DayOfYear, Length, PlusGroup, Selection
@@ -67,7 +67,9 @@ class Settings(Section):
 
     fleets: Annotated[list[Fleet], as_list] = entry([], "Default: all fish as fleet 1.")
     sexes: Sexes | None = entry(None, "As {female: F, male: M}. Default: one sex.")
-    oldest_age: PlusGroup | None = entry(None, "The model's plus group. Default: the oldest seen.")
+    oldest_age: Annotated[Age, Field(ge=2)] | None = entry(
+        None, "The model's plus group. Default: the oldest seen."
+    )
     birthday: DayOfYear | None = entry(
         None, "The day from which the file's fractional ages count, as 07-01."
     )

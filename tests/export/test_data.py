@@ -213,3 +213,18 @@ def test_the_hindcast_is_catch_in_the_models_units(tmp_path, exported, unit, sca
     assert catch.iloc[0, :3].tolist() == [1978, 1, 4]
     assert_allclose(catch["catch"], ours["catch_mean"] * scale, rtol=1e-7)
     assert_allclose(catch["catch_se"], ours["se_log"])
+
+
+@pytest.mark.parametrize("stated", ["", "rounded_down_to: 1 in"])
+def test_bins_are_lined_up_with_coarse_lengths(study, simulated, exported, stated):
+    def run(lines):
+        path = study(f"length_unit: in\nexport.year: 2020\n{lines}", fish, stated)
+        return exported(run_study(path, only="growth"))
+
+    true = simulated(n=300)[["age", "length"]]
+    fish = true.assign(length=(true["length"] / 25.4 + (0 if stated else 0.5)) // 1)
+    told = run("export.length_bins: {width: 2 cm}")[1]
+    out, told = run(re.search(r"export.length_bins: {.*?}", told)[0])
+    counts = pd.read_csv(out / "length_comps.csv").filter(regex=r"^l\d").iloc[0]
+    edges = [0, *(10 * float(name[1:]) for name in counts.index[1:]), 9999]
+    assert list(counts) == list(np.histogram(true["length"] + 0.01, edges)[0]) and "steps" not in told
