@@ -1,16 +1,16 @@
-"""Find the table in a file: its sheet or delimiter, its header row, and its cells."""
+"""Find the table in a file: its sheet or delimiter, and its header row."""
 
-import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, zip_longest
 
 import pandas as pd
 
 from support.capacity import check_size
 from support.errors import InputError, listed, nearest
 from support.files.sheets import Sheet
-from support.files.values import TOTAL, fold, number_readings, tidy
+from support.files.values import MISSING, NTH, fold, number_readings, tidy
 
 HEAD = 100  # the header must be among the first rows
 
@@ -22,68 +22,95 @@ class Layout:
     sheet: Sheet
     position: int
     headers: list[str]
+    #: Where a header spans several columns: that header, and the one under it, by place.
+    spans: dict[int, tuple[str, str]] = field(default_factory=dict)
 
     @property
     def named(self) -> list[str]:
         return [header for header in self.headers if header]
 
+    @cached_property
+    def _folded(self) -> list[str]:
+        return [header.casefold() for header in self.headers]
+
     def places(self, header: str) -> list[int]:
         """Where a header stands. `Date (2)` is the second of the columns headed Date."""
-        folded = [fold(name) for name in self.headers]
-        places = [i for i, name in enumerate(folded) if name and name == fold(header)]
-        if not places and (nth := re.fullmatch(r"(.+) \(([1-9]\d?)\)", fold(header))):
+        folded, header = self._folded, fold(header)
+        if places := [i for i, name in enumerate(folded) if name and name == header]:
+            # A namesake beyond a column with no header belongs to a side table.
+            return [i for i in places if all(folded[places[0] : i])]
+        if nth := NTH.fullmatch(header):
             return [i for i, name in enumerate(folded) if name == nth[1]][int(nth[2]) - 1 :][:1]
-        # A namesake beyond a column with no header belongs to a side table.
-        return [i for i in places if all(folded[places[0] : i])]
+        return [i for i, (_, under) in self.spans.items() if under.casefold() == header]
 
-    def absent(self, name: str, header: str) -> InputError:
+    def distinct(self, place: int) -> list[str]:
+        """The different cells under a header."""
+        return self.sheet.columns(self.position + 1, [place])[0].cells.to_pylist()
+
+    def cells(self, places: list[int]) -> tuple[pd.DataFrame]:
+        return (pd.DataFrame(self.distinct(places[0])),)
+
+    def absent(self, name: str, header: str, key: str = "") -> InputError:
         """The error for a column that is not there."""
+        line = f"{key}.columns.{name}: " if key else f"{name}: "
+        fix = "Name it with" if key else "Under columns in the study file, write"
+        spanned = [
+            self.headers[i] for i, (top, _) in self.spans.items() if fold(top) == fold(header)
+        ]
+        if spanned:
+            return InputError(
+                f"The header '{header}' spans several columns: {listed(spanned)}.",
+                f"Which is meant? {fix}  {line}{spanned[-1]}",
+                kind="merged_header",
+            )
         wanted = f"'{header}'" + ("" if fold(header) == name else f" (for {name})")
+        headers = f"The file's headers are: {listed(self.named, 80) or 'none'}."
         return InputError(
-            f"There is no column {wanted}.{nearest(header, self.named)} The file's headers are: "
-            f"{listed(self.named, 80) or 'none'}.",
-            f"Under columns in the study file, write  {name}: <its header>",
+            f"There is no column {wanted}.",
+            f"{fix}  {line}<its header>",
+            kind="no_column",
+            private=f"{nearest(header, self.named)} {headers}".strip(),
+            column=name,
         )
 
-    def cells(
-        self, places: Iterable[int], most: int | None = None
-    ) -> tuple[pd.DataFrame, pd.Series]:
-        """The text of these columns by row number, and the reason for any row that is not data.
 
-        Rows are numbered as a spreadsheet shows them. Wholly blank rows are not rows.
-        """
-        places, width = sorted(set(places)), len(self.headers)
-        columns: list[list[str]] = [[] for _ in places]
-        numbers, totals, faults = [], [], {}
-        rows = islice(self.sheet.rows(), self.position + 1, most)
-        for number, row in enumerate(rows, self.sheet.first_row + self.position + 1):
-            check_size("rows in a file", number - 1, "Split the data.")
-            first = next(filter(str.strip, row), None)
-            if first is None:
-                continue
-            if self.sheet.delimiter and len(row) > width and row[width].strip():
-                faults[number] = "more cells than the header has"
-            elif TOTAL.fullmatch(first.strip()):
-                totals.append(number)
-            row += [""] * (width - len(row))
-            numbers.append(number)
-            for column, place in zip(columns, places, strict=True):
-                column.append(row[place])
-        if len(totals) <= max(3, len(numbers) / 10):  # more are labels
-            faults |= dict.fromkeys(totals, "a total, not a record")
-        frame = pd.DataFrame(dict(zip(places, columns, strict=True)), index=numbers, dtype=object)
-        return frame.rename_axis("row"), pd.Series(faults, dtype=object)
-
-
-def _head(sheet: Sheet) -> list[list[str]]:
+def _layouts(sheet: Sheet) -> Iterator[Layout]:
+    """Each of the sheet's first rows, taken as its header."""
     rows: list[list[str]] = []
     try:
-        for row in islice(sheet.rows(), HEAD):
-            rows.append([tidy(cell) for cell in row])
+        rows.extend(islice(sheet.rows(), HEAD))
     except InputError:
         if not sheet.delimiter:  # under the wrong delimiter, quotes can look unclosed
             raise
-    return rows
+    for position, row in enumerate(rows):
+        headers, below = list(map(tidy, row)), rows[position + 1 :]
+        # R's write.table gives its column of row names no header.
+        named_rows = below and all(len(r) == len(row) + 1 and r[-1] for r in below)
+        if (
+            named_rows
+            and sheet.delimiter in (" ", "\t")
+            and len({r[0] for r in below}) == len(below)
+        ):
+            headers.insert(0, "")
+        yield (below and _two_rows(sheet, position, headers, below[0])) or Layout(
+            sheet, position, headers
+        )
+
+
+def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) -> Layout | None:
+    """The layout, if a header spans columns that the next row names, as Length over SL and TL."""
+    pairs = list(zip_longest(tops, map(tidy, below), fillvalue=""))
+    spans: dict[int, tuple[str, str]] = {}
+    for i, (top, under) in enumerate(pairs):
+        if i and not top and under.casefold() not in MISSING:
+            if all(pairs[i - 1]):
+                spans[i - 1] = pairs[i - 1]
+            if i - 1 in spans:
+                spans[i] = spans[i - 1][0], under
+    if not spans or sum(map(bool, tops)) < 2 or any(number_readings(u) for _, u in pairs):
+        return None
+    headers = [" ".join(spans[i]) if i in spans else top or u for i, (top, u) in enumerate(pairs)]
+    return Layout(sheet, position + 1, headers, spans)
 
 
 def find_layout(
@@ -96,12 +123,13 @@ def find_layout(
         if not sheets:
             there = f"The sheets are: {listed(names, 30)}" if names else "This is not a workbook"
             raise InputError(
-                f"There is no sheet '{sheet_name}'.{nearest(sheet_name, names)} {there}."
+                f"There is no sheet '{sheet_name}'.{nearest(sheet_name, names)} {there}.",
+                kind="no_sheet",
             )
-    heads = [(sheet, _head(sheet)) for sheet in sheets]
     found: list[Layout] = []
-    for sheet, rows in heads:
-        found += islice(filter(suits, (Layout(sheet, *row) for row in enumerate(rows))), 1)
+    for sheet in sheets:
+        if not (found and sheet.delimiter == " "):  # spaces are the last resort
+            found += islice(filter(suits, _layouts(sheet)), 1)
     if len(found) > 1 and found[0].sheet.name:
         raise InputError(
             f"Several sheets have these columns: {listed(f.sheet.name for f in found)}.",
@@ -109,21 +137,30 @@ def find_layout(
             kind="several_sheets",
             settings={"sheet": "<its name>"},
         )
-    best = max(found or [_likeliest(*head) for head in heads], key=lambda f: len(f.named))
-    if not best.named:
-        raise InputError("The file is empty. It needs a row of headers and rows of data.")
+    found = found or [_likeliest(sheet) for sheet in sheets]
+    if any(len(f.named) > 1 for f in found[:-1]):
+        found = [f for f in found if f.sheet.delimiter != " "]
+    best = max(found, key=lambda f: len(f.named), default=None)
+    if not (best and best.named):
+        raise InputError(
+            "The file is empty.", "It needs a row of headers and rows of data.", kind="no_rows"
+        )
     check_size("columns in a file", len(best.named), "Keep only the columns you need.")
     return best
 
 
-def _likeliest(sheet: Sheet, rows: list[list[str]]) -> Layout:
+def _likeliest(sheet: Sheet) -> Layout:
     """The row with most words, or nearly, that stands over a row with numbers."""
-    filled = [(i, row) for i, row in enumerate(rows) if any(row)]
-    scores = {
-        i: sum(bool(cell) and not number_readings(cell) for cell in row)
-        for (i, row), (_, below) in zip(filled, filled[1:], strict=False)
-        if any(map(number_readings, below))
-    }
-    enough = 0.75 * max(scores.values(), default=0)
-    position = next((i for i, n in scores.items() if n >= enough), filled[0][0] if filled else None)
-    return Layout(sheet, 0, []) if position is None else Layout(sheet, position, rows[position])
+    filled = [layout for layout in _layouts(sheet) if layout.named]
+    numeric = [any(map(number_readings, layout.named)) for layout in filled]
+    scores = [
+        (layout, sum(not number_readings(cell) for cell in layout.named))
+        for i, layout in enumerate(filled)
+        if any(numeric[i + 1 : i + (3 if layout.spans else 2)])
+    ]
+    enough = 0.75 * max((score for _, score in scores), default=0)
+    return [
+        *(layout for layout, score in scores if score >= enough),
+        *filled,
+        Layout(sheet, 0, []),
+    ][0]

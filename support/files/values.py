@@ -15,6 +15,10 @@ _PLAIN = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]) | {
     code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
 }
 TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+ERROR = re.compile(r"#(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|FIELD|UNKNOWN)!|#NAME\?|Err:5\d\d|#{4,}")
+NTH = re.compile(r"(.+) \(([1-9]\d?)\)")  # one of several columns with the same header
+SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")  # a spreadsheet's number for a day
+_PLAIN_NUMBER = re.compile(r"(\d{1,20})(?:\.(\d{1,20}))?")
 
 
 def tidy(text: str) -> str:
@@ -31,7 +35,10 @@ def fold(text: str) -> str:
 
 def label(text: str) -> str:
     """A tidy label, with the `.00` that a spreadsheet adds to a whole number removed."""
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$|^(\d{4})[.,]0+$", r"\1\2", tidy(text))
+    text = tidy(text)
+    if not text.endswith("0"):
+        return text
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$|^(\d{4})[.,]0+$", r"\1\2", text)
 
 
 def _number_form(point: str, group: str) -> re.Pattern[str]:
@@ -46,6 +53,10 @@ _FORMS = {".": _number_form(".", ","), ",": _number_form(",", ".")}
 
 def number_readings(text: str) -> dict[str, float]:
     """The value of tidy text under each decimal mark that can read it. `1,234` has two."""
+    if plain := _PLAIN_NUMBER.fullmatch(text):
+        whole, part = plain.groups("")  # most cells, for which this is much quicker
+        grouped = not part or (len(part) == 3 and len(whole) <= 3 and whole[0] in "123456789")
+        return {".": float(text), ",": float(whole + part)} if grouped else {".": float(text)}
     text = text.replace("−", "-").removeprefix("'")
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
@@ -78,10 +89,13 @@ def days_of(year: int, month: int | None = None, day: int | None = None) -> Days
         return None
 
 
-def date_readings(text: str) -> dict[str, Days]:
+def date_readings(text: str, year_first: bool = False) -> dict[str, Days]:
     """The meaning of tidy text as a date, under each order of day and month that can read it."""
     text = re.sub(r"[ t:,]+\d{1,2}:\d\d.*$", "", text.casefold())  # the time of day
-    if match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)", text):
+    if year_first:
+        match = re.fullmatch(r"(\d\d)[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})", text)
+        both = {"year_first": days_of(*map(int, match.groups())) if match else _plain_date(text)}
+    elif match := re.fullmatch(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)", text):
         one, two, year = map(int, match.groups())
         both = {"month_first": days_of(year, one, two), "day_first": days_of(year, two, one)}
     else:
@@ -89,12 +103,45 @@ def date_readings(text: str) -> dict[str, Days]:
     return {order: days for order, days in both.items() if days}
 
 
+def packed_readings(text: str) -> dict[str, Days]:
+    """The past dates that digits such as 61510 may mean, having lost a leading zero or not."""
+    if not re.fullmatch(r"\d{5,8}", text):
+        return {}
+    text = text.zfill(len(text) + len(text) % 2)
+    one, two, year = int(text[:2]), int(text[2:4]), int(text[4:])
+    orders = {
+        "month_first": days_of(year, one, two),
+        "day_first": days_of(year, two, one),
+        "year_first": days_of(int(text[:-4]), int(text[-4:-2]), int(text[-2:])),
+    }
+    return {
+        o: days for o, days in orders.items() if days and days.first <= date.today().toordinal()
+    }
+
+
+def are_packed(cells: Iterable[str]) -> bool:
+    """Is this a column of dates such as 61510, and not of serial numbers or of 20100615?"""
+    cells = list(filter(None, cells))
+    if sum(map(str.isdecimal, cells)) < 0.9 * len(cells):
+        return False
+    if not (packed := list(filter(packed_readings, cells))) or len(packed) < 0.9 * len(cells):
+        return False
+    days = [_plain_date(cell) for cell in packed]
+    firsts = [day.first for day in days if day and day.first <= date.today().toordinal()]
+    if len(firsts) < 0.9 * len(packed):
+        return True
+    # Serial numbers that span many years end in any two digits, and these end in a few years.
+    ends = sorted({(int(cell[-2:]) + 50) % 100 for cell in packed})
+    spread = max(firsts) - min(firsts) > 3000 and max(map(len, packed)) == 5
+    return spread and len(packed) >= 12 and ends[-1] - ends[0] <= 30
+
+
 def _plain_date(text: str) -> Days | None:
     if match := re.fullmatch(
-        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)|-(\d\d)|[.,]0+)?", text
+        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)|-(\d\d?)|[.,]0+)?", text
     ):
         return days_of(*(int(part) for part in match.groups() if part))
-    if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):  # an Excel serial
+    if match := SERIAL.fullmatch(text):
         serial = _EXCEL_ZERO + int(match[1])
         return Days(serial, serial) if int(match[1]) < 80_000 else None
     months = [word[:3] for word in re.findall("[a-z]+", text) if word[:3] in _MONTHS]

@@ -1,5 +1,6 @@
 """Read study.yml, and turn any mistake in it into a message that names the key."""
 
+import re
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
@@ -21,6 +22,8 @@ from support.study.topics import TOPICS
 
 _SECTIONS: dict[str, Any] = {topic.key: topic.section for topic in TOPICS}
 _SECTIONS |= {"export": export.SECTION, "paper": paper.SECTION}
+#: Keys under which NULL is the text NULL.
+_FREE_TEXT = ("missing", "species", "name", "file", "sheet", "catch_unit", "weight_unit")
 #: The shared keys, and a section for each topic.
 WholeStudy = create_model("WholeStudy", __base__=Study, __module__=__name__, **_SECTIONS)
 
@@ -28,17 +31,22 @@ WholeStudy = create_model("WholeStudy", __base__=Study, __module__=__name__, **_
 def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
     """The checked study, and its keys and values as written."""
     with about(path.name):
-        raw = _parse(decode(read_bytes(path, "bytes in a study file"), None).replace("\xa0", " "))
+        text = decode(read_bytes(path, "bytes in a study file"), None)
+        raw = _parse(text.replace("\xa0", " "))
         if not isinstance(raw, dict):
             raise InputError(
                 "This is not a study file.", "Make one with: agebook new DIR --ages FILE"
             )
-        raw = _undotted(raw)
+        raw = undotted(raw)
         try:
-            return WholeStudy.model_validate(raw), raw
+            study = WholeStudy.model_validate(raw)
         except ValidationError as error:
             problems = list(dict.fromkeys(_explain(problem) for problem in error.errors()))
-            raise InputError("\n  ".join(problems[:10])) from None
+            raise InputError("\n  ".join(problems[:10]), kind="bad_study") from None
+    for number, line in enumerate(text.splitlines(), 1):
+        if choice := re.search(r"# CHOOSE ONE: to use a column as (\w+)", line):
+            study.unmade[f"ages.{choice[1]}"] = number
+    return study, raw
 
 
 def _parse(text: str) -> Any:
@@ -50,18 +58,21 @@ def _parse(text: str) -> Any:
             depth -= isinstance(event, yaml.CollectionEndEvent)
             check_size("levels of nesting in a study file", depth, "Check the brackets.")
         root = yaml.compose(text, yaml.BaseLoader)
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError, OverflowError) as error:  # the last two from escapes
+        if isinstance(error, InputError):
+            raise
         mark = getattr(error, "problem_mark", None)
         raise InputError(
             f"{f'Line {mark.line + 1}' if mark else 'The file'} is not valid YAML "
             f"({getattr(error, 'problem', None) or 'an unreadable character'}).",
-            "Indent with spaces, "
-            "and put 'single quotes' around text with a colon, a bracket or a backslash.",
+            "Indent with spaces, close every bracket, and put 'single quotes' around text "
+            "that has a colon or a backslash, or that starts with *.",
+            kind="bad_yaml",
         ) from None
     return root and _plain(root, count(1), 0)
 
 
-def _undotted(raw: dict[str, Any]) -> dict[str, Any]:
+def undotted(raw: dict[str, Any]) -> dict[str, Any]:
     """Put each key such as `growth.by` in its section, over any value that is there."""
     study = {key: value for key, value in raw.items() if "." not in key}
     for key in (key for key in raw if "." in key):
@@ -79,13 +90,19 @@ def _undotted(raw: dict[str, Any]) -> dict[str, Any]:
     return study
 
 
-def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
+def _plain(node: yaml.Node, seen: Iterator[int], depth: int, key: str = "") -> Any:
     check_size("values in a study file", next(seen), "Look for anchors that repeat each other.")
     check_size("levels of nesting in a study file", depth, "Look for an anchor inside itself.")
     if isinstance(node, yaml.ScalarNode):
-        return None if not node.style and node.value in ("", "~", "null") else node.value
+        if re.search("[\0\ud800-\udfff]", node.value):
+            raise InputError(
+                f"Line {node.start_mark.line + 1} has an escape that is no character.",
+                "Use 'single quotes'.",
+            )
+        nulls = ["", "~", "null"] + ([] if key.split(".")[-1] in _FREE_TEXT else ["NULL", "Null"])
+        return None if not node.style and node.value in nulls else node.value
     if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, seen, depth + 1) for item in node.value]
+        return [_plain(item, seen, depth + 1, key) for item in node.value]
     mapping = {}
     for name, value in node.value:
         line = name.start_mark.line + 1
@@ -95,7 +112,8 @@ def _plain(node: yaml.Node, seen: Iterator[int], depth: int) -> Any:
             )
         if name.value in mapping:
             raise InputError(f"Line {line} repeats the key '{name.value}'.", "Merge the two.")
-        mapping[name.value] = _plain(value, seen, depth + 1)
+        _plain(name, seen, depth)
+        mapping[name.value] = _plain(value, seen, depth + 1, name.value)
     return mapping
 
 
@@ -124,10 +142,12 @@ def _explain(problem: Any) -> str:
         )
     if kind == "value_error":
         message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    elif isinstance(problem["input"], list) and kind.endswith(("_type", "literal_error")):
+        message = "This takes one value, not a list"
     else:
         message = f"{problem['msg']}, not {str(problem['input'])[:60]!r}"
         if kind == "string_type":
-            message += ". Put 'single quotes' around text with a colon or a bracket"
+            message += ". Put 'single quotes' around text with a colon or a brace"
     return f"{place}: {message}." if place else f"{message}."
 
 

@@ -1,38 +1,24 @@
-"""Write a first study.yml for a file of fish, marking each guess."""
+"""Write a first study.yml for a file of fish, marking each guess and how sure it is."""
 
 import os
 import re
+import textwrap
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import yaml
 
-from support.errors import InputError, about, collected
-from support.files import values
-from support.files.layout import Layout, find_layout
-from support.files.sheets import open_sheets, read_bytes
+from support.errors import InputError, Notice, collected
+from support.files.read import open_table
+from support.study import guesses, sampling
+from support.study.fish import Fish, read_fish
+from support.study.guesses import Seen, candidates
+from support.study.load import WholeStudy, undotted
+from support.study.schema import FishSource
 
-SAMPLE = 5000
-#: For each of our names: words that suggest it in a header, and words that rule it out.
-_CLUES = {
-    "age": (r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error"),
-    "length": (
-        r"length|len|f?fl|[mn]?tl|sl|size|mm|cm|inches|longitud|talla",
-        r"weight|wt|depth|otolith|mesh|limit|min|max|type|code|units?",
-    ),
-    "calendar_age": (r"calend[ae]r( age)?", r"year|date"),
-    "trip": (
-        r"trip|collection|haul|tow|set|sampling unit|station",
-        r"start|end|date|time|depth|type|length",
-    ),
-    "date": (r"date", r"numeric|start|end|birth|aged|read|entry"),
-    "year": (r"year|yr", r"fraction|class|birth|age"),
-    "fishery": (r"fishery|fleet|sector", r"$^"),
-    "sex": (r"sex", r"$^"),
-}
-_UNITS = {"mm": r"mm|millimet\w+", "cm": r"cm|centimet\w+", "in": r"in|inch|inches"}
-
+_COLUMNS = ("age", "length", "calendar_age", "trip", "date", "year", "fishery", "sex", "weight")
 _OPTIONAL = """
 # Everything below is optional. To use a section, remove the "# " before its lines.
 # The guide's study-file page lists every key.
@@ -42,8 +28,9 @@ _OPTIONAL = """
 #     where: {fishery: [REC, CM]}
 
 # growth:
-#   variance: constant_sd      # by default, whichever of constant SD and CV fits better
+#   variance: constant_sd      # by default, chosen from the data
 #   fixed: {t0: 0}
+#   by: sex                    # a curve for each group, beside the pooled one
 
 # compare: {by: sex}           # test whether groups grow alike
 
@@ -71,160 +58,217 @@ _OPTIONAL = """
 
 
 def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Path, list[str]]:
-    """Write `folder/study.yml`, and return it with the choices that are left to the analyst."""
+    """Write `folder/study.yml`, and return it with the columns that the analyst must choose."""
     target = folder / "study.yml"
     if os.path.lexists(target):
         raise InputError(
-            f"{target} exists already, and was left as it is.", "Choose another folder."
+            f"{target} exists already, and was left as it is.",
+            "Choose another folder.",
+            kind="exists",
         )
-    with about(ages.name), collected():
-        try:
-            layout = find_layout(open_sheets(read_bytes(ages)), sheet, _has_fish)
-        except InputError as error:
-            if error.notice.kind == "several_sheets":
-                raise InputError(error.notice.text, "Choose one with --sheet NAME") from None
-            raise
-        cells = layout.cells(range(len(layout.headers)), SAMPLE)[0].map(values.tidy)
-    cells = cells.mask(cells.map(str.casefold).isin(values.MISSING))
-    found = {name: _candidates(name, layout, cells) for name in _CLUES}
-
-    lines, open_choices = [], []
-    rivals = [i for i in _candidates("length", layout, cells, True) if i not in found["length"]]
-    for name, places in found.items():
-        required = name in ("age", "length")
-        if len(places) == 1:
-            lines.append(
-                f"    {name}: {_header(layout, places[0])}   # guess: "
-                f"{_about(name, cells[places[0]])}"
+    try:
+        with collected():
+            table = open_table(
+                FishSource(file=str(ages), sheet=sheet), Path(), [], guesses.has_fish
             )
-            if name == "length" and rivals:
-                lines.append("    # Other columns that could be the length:")
-                lines += [
-                    f"    # length: {_header(layout, i)}   # {_about(name, cells[i])}"
-                    for i in rivals
-                ]
-        elif places or required:
-            ask = "CHOOSE ONE" if required else "Optional"
-            lines.append(
-                f'    # {ask}: to use a column as {name}, remove the "# " before its line.'
-            )
-            places = places or [i for i in cells if layout.headers[i] and len(_numbers(cells[i]))]
-            lines += [
-                f"    # {name}: {_header(layout, i)}   # {_about(name, cells[i])}" for i in places
-            ]
-            if required:
-                open_choices.append(f"{name}, from: {', '.join(layout.headers[i] for i in places)}")
-    unit, why = _unit(layout, cells, found["length"])
-    species, source = _species(layout, cells, ages)
+    except InputError as error:
+        if error.notice.kind == "several_sheets":
+            raise InputError(error.notice.text, "Choose one with --sheet NAME") from None
+        raise
+    columns = guesses.columns_of(table)
+    trial, mapped, choices = _map_columns(columns)
+    lengths = [column for column in columns if column.header == trial.get("length")]
+    unit, why = (
+        guesses.length_unit(lengths[0], columns) if lengths else ("mm", "(unsure): the default")
+    )
+    why += (
+        ". Change it if you choose another length"
+        if any(c.startswith("length") for c in choices)
+        else ""
+    )
+    species, source = _species(columns, ages)
     try:
         file = Path(os.path.relpath(ages.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
         file = ages.resolve().as_posix()
-    head = [
+
+    own = {"file": str(ages), "sheet": sheet, "columns": trial}
+    fish, shapes = _try({"species": species, "length_unit": unit, "ages": own}, columns)
+    again = tuple(line.split(":")[0] + ":" for line in shapes["ages.columns"] if line[0] != "#")
+    mapped = [line for line in mapped if not line.startswith(again)]
+    offers = [*_design(fish), *_topics(columns, trial)] if fish and lengths else []
+    lines = [
         "# Check every line marked as a guess, then run: agebook check study.yml",
-        f"species: {_quoted(species)}   # guess: from {source}",
-        f"length_unit: {unit}   # guess: {why}. One of mm, cm, in",
+        f"# It describes all {table.rows:,} rows of the file.",
+        _line("species", species, f"guess {source}"),
+        _line("length_unit", unit, f"guess {why}. One of mm, cm, in"),
         "ages:",
-        f"  file: {_quoted(file)}",
-        *([f"  sheet: {_quoted(layout.sheet.name)}"] if layout.sheet.name else []),
+        "  " + _line("file", file),
+        *(["  " + _line("sheet", table.layout.sheet.name)] if table.layout.sheet.name else []),
+        *(f"  {line}" for line in shapes["ages"]),
         "  columns:   # our name: the file's header",
+        *(f"    {line}" for line in mapped + shapes["ages.columns"]),
+        *offers,
     ]
+    optional = (
+        re.sub(r"# reweight: .*\n", "", _OPTIONAL)
+        if any(o.startswith("# reweight") for o in offers)
+        else _OPTIONAL
+    )
     folder.mkdir(parents=True, exist_ok=True)
-    with target.open("x", encoding="utf-8") as out:
-        out.write("\n".join(head + lines) + "\n" + _OPTIONAL)
-    return target, open_choices
+    with target.open("x", encoding="utf-8", errors="replace") as out:
+        out.write("\n".join(lines) + "\n" + optional)
+    return target, choices
 
 
-def _words(header: str) -> str:
-    return " ".join(
-        re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
-    )
+def _map_columns(columns: list[Seen]) -> tuple[dict[str, Any], list[str], list[str]]:
+    """Headers to try the file with; the lines under `columns`; and the choices left open."""
+    trial: dict[str, Any] = {}
+    lines, choices = [], []
+    for name in _COLUMNS:
+        every, required = candidates(name, columns), name in ("age", "length")
+        # A header that is our very name is read without being mapped, so it cannot be left open.
+        found = [column for column in every if column.sureness(name) == "sure"] or every
+        if len(found) == 1:
+            parts = guesses.trip_parts(found[0], columns) if name == "trip" else []
+            trial[name] = parts if len(parts) > 1 else found[0].header
+            about = (
+                "its numbers come again in each of these"
+                if len(parts) > 1
+                else found[0].about(name)
+            )
+            lines.append(_line(name, trial[name], f"guess ({found[0].sureness(name)}): {about}"))
+            found = [column for column in every if column not in found and name == "length"]
+            lines += ["# Other columns that could be the length:"] if found else []
+        elif found or required:
+            ask = "CHOOSE ONE" if required else "Optional"
+            lines.append(f'# {ask}: to use a column as {name}, remove the "# " before its line.')
+            trial[name] = found[0].header if found and required else None
+            found = found or [column for column in columns if len(column.numbers)]
+            choices += [f"{name}, from: {', '.join(c.header for c in found)}"] if required else []
+        lines += ["# " + _line(name, column.header, column.about(name)) for column in found]
+    return trial, lines, choices
 
 
-def _suggests(pattern: str, header: str) -> bool:
-    return bool(re.search(rf"\b(?:{pattern})\b", _words(header)))
+def _try(study: dict[str, Any], columns: list[Seen]) -> tuple[Fish | None, dict[str, list[str]]]:
+    """Read the fish, following the remedy of each sure doubt and offering that of the others.
+
+    The lines for these are given by the section that they go in.
+    """
+    sections: dict[str, list[str]] = {"ages": [], "ages.columns": []}
+    seen: set[str] = set()
+    while True:
+        with collected() as notices:
+            try:
+                fish = read_fish(WholeStudy.model_validate(undotted(study)), Path())
+            except InputError as error:
+                fish, notices = None, [*notices, error.notice.but(weight="do_not_use")]
+        new = [n for n in notices if n.settings and n.weight != "note" and n.kind not in seen]
+        new = [n for n in new if n.kind not in ("no_column", "length_unit")]
+        if not new:
+            return fish, sections
+        notice = max(new, key=lambda notice: (notice.kind == "repeated_fish", notice.weight))
+        seen.add(notice.kind)
+        ((key, value),) = notice.settings.items()
+        sure = notice.weight == "do_not_use" or notice.kind in ("repeated_fish", "trip_spans_years")
+        place, _, name = key.rpartition(".")
+        lines = sections[place]
+        lines += _comment(notice.text.split(": ", 1)[-1])
+        if notice.kind == "several_species":
+            lines += _species_lines(notice, columns)
+        elif sure and "<" not in str(value) and notice.kind != "date_order":
+            lines.append(_line(name, value, "guess (likely)"))
+            study[key] = value
+        else:
+            lines += [*_comment(f"{notice.remedy}:"), "# " + _line(name, value)]
 
 
-def _has_fish(layout: Layout) -> bool:
-    """Does this row have an age header and another for length, unlike a title?"""
-    short = [header for header in layout.named if len(header.split()) <= 4]
-    age, length = (
-        {h for h in short if _suggests(_CLUES[name][0], h)} for name in ("age", "length")
-    )
-    return bool(age and length - age)
+def _species_lines(notice: Notice, columns: list[Seen]) -> list[str]:
+    counts = next(c for c in columns if c.written == notice.facts["column"]).counts
+    name = next(iter(notice.settings["ages.where"]))
+    lines = [_line("where", {name: text}, f"{n:,} rows") for text, n in counts[:20].items()]
+    return ['# CHOOSE ONE species: remove the "# " before its line.', *(f"# {x}" for x in lines)]
 
 
-def _numbers(cells: pd.Series) -> np.ndarray:
-    """The column's numbers, if most of its cells are numbers."""
-    readings = [values.number_readings(cell.rstrip("+")) for cell in cells.dropna()]
-    numbers = [min(reading.values()) for reading in readings if reading]
-    return np.array(numbers if len(numbers) > len(readings) / 2 else [])
+def _design(fish: Fish) -> Iterator[str]:
+    """Offers for the way that the fish seem to have been sampled and recorded."""
+    frame = fish.aged
+    with collected():
+        chosen = sampling.chosen_by_length(fish)
+    if chosen:
+        yield from _offer(
+            "The share of fish that were aged varies with length, "
+            "as if otoliths were chosen by length. "
+            "Allow for that with one of these; the second takes the width of the classes.",
+            chosen[1] | {"growth.stratified": f"{fish.bin_width(None):g} {fish.unit}"},
+        )
+    steps = np.diff(np.unique(frame["length"]))
+    step = float(np.median(steps)) if 3 < len(steps) < len(frame) / 3 else 0.0
+    if step > 0.025 * frame["length"].median() and (steps > 0.8 * step).mean() > 0.9:
+        yield from _offer(
+            "The lengths come in wide steps. If each is the lower edge of its class, use this.",
+            {"ages.rounded_down_to": f"{step:.4g} {fish.unit}"},
+        )
+    if "_first_day" in frame and not (frame["age"] % 1).any():
+        days = frame["_first_day"][frame["_last_day"] - frame["_first_day"] < 32]
+        if (days % 365.25 // 30.5).nunique() > 3:
+            yield from _offer(
+                "The ages are whole, but fish were caught through the year. "
+                "For fractional ages, put the stock's own birthday (month and day) here.",
+                {"ages.birthday": "01-01"},
+            )
 
 
-def _candidates(name: str, layout: Layout, cells: pd.DataFrame, every: bool = False) -> list[int]:
-    """The columns whose header and values both suit the name, fullest first."""
-    yes, no = _CLUES[name]
-    places = [
-        i
-        for i, h in enumerate(layout.headers)
-        if _suggests(yes, h) and not _suggests(no, h) and cells[i].count()
-    ]
-    if name in ("age", "calendar_age", "length", "year"):
-        places = [i for i in places if len(_numbers(cells[i]))]
-    if name == "year":
-        places = [i for i in places if 1800 < np.median(_numbers(cells[i])) < 2200]
-    if name == "date":
-        places = [
-            i for i in places if cells[i].dropna().map(values.date_readings).map(bool).mean() > 0.8
-        ]
-    # A header that is our very name is read without being mapped, so it cannot be left open.
-    exact = [i for i in places if values.fold(layout.headers[i]) == name]
-    return (not every and exact) or sorted(places, key=lambda i: -cells[i].count())
+def _topics(columns: list[Seen], trial: dict[str, Any]) -> Iterator[str]:
+    """Offers for the topics that the other columns allow."""
+    for column in [c for c in candidates("maturity", columns) if 1 < len(c.counts) <= 20][:1]:
+        stages = sorted(column.counts.index)
+        young = [s for s in stages if re.fullmatch("(?i)imm?(at\\w*)?|juv\\w*|virgin|0|no?", s)]
+        yield from _offer(
+            "For maturity, put each stage in its list, or under ignore. "
+            "This split is a guess (unsure).",
+            {
+                "maturity": {
+                    "column": column.header,
+                    "immature": young,
+                    "mature": [s for s in stages if s not in young],
+                }
+            },
+        )
+    if len(reads := [c.header for c in columns if c.suits("reads")]) > 1:
+        yield from _offer(
+            "These look like repeat reads, for ageing error.", {"ageing_error.reads": reads}
+        )
+    usual = {c.header: np.median(c.numbers) for c in candidates("length", columns)}
+    own = usual.pop(trial["length"])
+    others = [header for header, median in usual.items() if 0.5 * own < median < 2 * own]
+    if others:
+        yield from _offer(
+            "To convert between types of length, list those other than the one under columns.",
+            {"length_types": others},
+        )
 
 
-def _about(name: str, cells: pd.Series) -> str:
-    numbers = _numbers(cells) if name not in ("trip", "date") else np.empty(0)
-    kind = (
-        f"{min(numbers):g} to {max(numbers):g}"
-        if len(numbers)
-        else f"{cells.nunique():,} different values"
-    )
-    if name in ("fishery", "sex") and cells.nunique() <= 8:
-        kind = ", ".join(map(_quoted, sorted(cells.dropna().unique())))
-    return f"{kind}; filled in {cells.count() / len(cells):.0%} of rows"
+def _offer(text: str, settings: dict[str, Any]) -> list[str]:
+    return ["", *_comment(text), *(f"# {_line(key, value)}" for key, value in settings.items())]
 
 
-def _unit(layout: Layout, cells: pd.DataFrame, places: list[int]) -> tuple[str, str]:
-    if not places:
-        return "mm", "the default"
-    header = layout.headers[places[0]]
-    caveat = "; change it if you choose another length" if len(places) > 1 else ""
-    for unit, pattern in _UNITS.items():
-        if re.search(rf"\b(?:{pattern})$", _words(header)):
-            return unit, f"from the header {_quoted(header)}{caveat}"
-    longest = np.quantile(_numbers(cells[places[0]]), 0.99)
-    unit, doubt = ("mm", "") if longest > 150 else ("cm", ", which could also be inches")
-    return unit, f"{_quoted(header)} reaches about {longest:.0f}{doubt}{caveat}"
+def _species(columns: list[Seen], file: Path) -> tuple[str, str]:
+    for column in candidates("species", columns):
+        if len(column.counts) == 1 and not len(column.numbers):
+            return column.counts.index[0][:200], f"(likely): from the column {column.written}"
+    name = re.sub(r"[\W_]+", " ", file.name.split(".")[0]).strip().capitalize()
+    return name[:200] or "My stock", "(unsure): from the file's name"
 
 
-def _species(layout: Layout, cells: pd.DataFrame, file: Path) -> tuple[str, str]:
-    for place in layout.places("species"):
-        if len(names := cells[place].dropna().unique()) == 1:
-            return names[0][:200], "the species column"
-    return re.sub(r"[_-]+", " ", file.stem).strip().capitalize() or "My stock", "the file's name"
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(_printable(text), 90)]
 
 
-def _header(layout: Layout, place: int) -> str:
-    """The header as the study must name it, numbered if it is repeated."""
-    header = layout.headers[place]
-    twins = [
-        i for i, other in enumerate(layout.headers) if values.fold(other) == values.fold(header)
-    ]
-    return _quoted(f"{header} ({twins.index(place) + 1})" if len(twins) > 1 else header)
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _quoted(text: str) -> str:
-    style = None if text.isprintable() else '"'
-    return yaml.safe_dump(text, allow_unicode=True, width=np.inf, default_style=style).splitlines()[
-        0
-    ]
+def _line(key: str, value: Any, comment: str = "") -> str:
+    text = yaml.safe_dump([value], allow_unicode=True, width=np.inf, default_flow_style=True)
+    return f"{key}: {text.strip()[1:-1]}" + (f"   # {_printable(comment)}" if comment else "")

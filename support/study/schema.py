@@ -1,18 +1,38 @@
 """The keys of study.yml that every topic shares. The guide's reference is made from them."""
 
+import math
 import re
-from collections.abc import Iterator
 from datetime import date
 from functools import partial
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    model_validator,
+)
 
+from support import columns
 from support.errors import check_choice
 from support.files.source import Name, Section, Source, as_list, entry
 from support.files.values import date_readings, fold
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4}
+PER_YEAR = {"years": 1.0, "months": 12.0, "days": 365.25}
+_SPELLINGS = {
+    "inch": "in",
+    "inches": "in",
+    '"': "in",
+    "year": "years",
+    "month": "months",
+    "day": "days",
+}
+_SPELLINGS |= {
+    f"{size}imet{end}": f"{size[0]}m" for size in ("mill", "cent") for end in ("res", "ers")
+}
 
 
 class Size(NamedTuple):
@@ -28,11 +48,14 @@ class Size(NamedTuple):
 def _size(text: Any, signed: bool = False) -> Size:
     text = fold(str(text))
     match = re.fullmatch(
-        r'(-?(?:\d+\.?\d*|\.\d+)) ?(mm|cm|in|inch|inches|")?', "0" if text == "none" else text
+        r'(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?) ?([a-z"]*)', "0" if text == "none" else text
     )
-    if not match or (text.startswith("-") and not signed):
+    unit = match and _SPELLINGS.get(match[2], match[2])
+    if not match or unit not in ("", *MILLIMETRES) or (text.startswith("-") and not signed):
         raise ValueError(f"'{text}' is not a length. Write it as 203.2, 20.32 cm or 8 in")
-    return Size(float(match[1]), match[2] and (match[2] if match[2] in MILLIMETRES else "in"))
+    if not math.isfinite(float(match[1])):
+        raise ValueError("The length is too large")
+    return Size(float(match[1]), unit or None)
 
 
 def _day(text: Any, end: int) -> date:
@@ -56,37 +79,27 @@ def _day_of_year(text: Any) -> tuple[int, int]:
     raise ValueError(f"'{text}' is not a month and a day. Write 07-01 for the first of July")
 
 
-def one_of(what: str, valid: Any) -> AfterValidator:
-    def check(name: str) -> str:
-        check_choice(what, name, valid)
-        return name
+def _chosen(what: str, valid: Any, name: str) -> str:
+    meant = _SPELLINGS.get(fold(name), fold(name))
+    name = meant if meant in valid else name
+    check_choice(what, name, valid)
+    return name
 
-    return AfterValidator(check)
+
+def one_of(what: str, valid: Any) -> AfterValidator:
+    return AfterValidator(partial(_chosen, what, valid))
 
 
 Length = Annotated[Size, PlainValidator(_size)]
 DayOfYear = Annotated[tuple[int, int], PlainValidator(_day_of_year)]
 Names = Annotated[list[Name], as_list]
 Where = dict[Name, Annotated[list[str | None], as_list]]
-Age = Annotated[int, BeforeValidator(lambda v: str(v).removesuffix("+")), Field(ge=0)]
+Age = Annotated[
+    int, BeforeValidator(lambda v: v.removesuffix("+") if isinstance(v, str) else v), Field(ge=0)
+]
 PlusGroup = Annotated[Age, Field(ge=1)]
 Ages = Annotated[list[Age], as_list]
 Replicates = Annotated[int, Field(ge=2)]
-
-
-class FishSource(Source):
-    """A file of fish."""
-
-    plus_group: PlusGroup | None = entry(None, "The file writes this age for all older fish too.")
-    rounded_down_to: Length | None = entry(
-        None, "Each length is the lower edge of a class this wide, as 1 in."
-    )
-    birthday: DayOfYear | None = entry(
-        None, "Month and day, as 07-01. Adds the time since the last birthday to whole ages."
-    )
-    advanced_on: DayOfYear | None = entry(
-        None, "With birthday: the day on which the file's ages go up, as 01-01, if it is another."
-    )
 
 
 class Span(Section):
@@ -113,13 +126,54 @@ class Selection(Section):
     unless: Where = entry({}, "But not fish that match all of these.")
 
 
+def _file_units(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _chosen("unit", MILLIMETRES, str(unit)) for name, unit in value.items()}
+    return _chosen("unit", MILLIMETRES, str(value))
+
+
+class FishSource(Selection, Source):
+    """A file of fish. Its `where` and `unless` choose the rows for every method."""
+
+    composite = ("trip", "fish", "date")
+
+    age_unit: Annotated[str, one_of("age unit", PER_YEAR)] | None = entry(
+        None, "years, months or days. Results are per year. Default: years."
+    )
+    length_unit: Annotated[str | dict[str, str], PlainValidator(_file_units)] | None = entry(
+        None, "This file's, if it is not the study's; or by file, as {2019.csv: cm}."
+    )
+    relabel: dict[Name, dict[str, str]] = entry(
+        {}, "Labels to read as others, as {fleet: {Comercial: Commercial}}."
+    )
+    plus_group: PlusGroup | None = entry(None, "The file writes this age for all older fish too.")
+    rounded_down_to: Length | None = entry(
+        None, "Each length is the lower edge of a class this wide, as 1 in. 0 if none is."
+    )
+    birthday: DayOfYear | None = entry(
+        None, "Month and day, as 07-01. Adds the time since the last birthday to whole ages."
+    )
+    advanced_on: DayOfYear | None = entry(
+        None, "With birthday: the day on which the file's ages go up, as 01-01, if it is another."
+    )
+
+
 class Conversion(Section):
     """From the law's type of length to the file's: intercept + slope × limit."""
 
-    slope: float = entry(..., "The slope.", gt=0)
+    slope: float | None = entry(None, "The slope.", gt=0)
     intercept: Annotated[Size, PlainValidator(partial(_size, signed=True))] = entry(
         Size(0, None), "A length. Default: 0."
     )
+    column: str | None = entry(
+        None, "Or the header of the law's type of length, to fit the line to the study's fish."
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if (self.column is None) == (self.slope is None) or (self.column and self.intercept.value):
+            raise ValueError("Give slope and intercept, or else column")
+        return self
 
 
 class LimitRule(Selection, Span):
@@ -149,6 +203,10 @@ class Study(Section):
     seed: int = entry(0, "For every bootstrap and simulation.", ge=0)
     format: Literal["1"] = entry("1", "The version of this format.")
     size_limits: Annotated[list[LimitRule], as_list] = entry([], "Later rules win an overlap.")
+    private: Names = entry([], "Columns whose labels no page may show, even as groups.")
+    public: Names = entry([], "Columns whose labels pages may show, besides those grouped by.")
+
+    _unmade: dict[str, int] = PrivateAttr({})
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
@@ -156,16 +214,45 @@ class Study(Section):
             raise ValueError("The key 'ages' is missing. Add  ages: {file: fish.csv}")
         return self
 
-    def __getattr__(self, key: str) -> Any:
-        """The topics' sections, which `load` adds."""
-        raise AttributeError(key)
+    if TYPE_CHECKING:
 
-    def sections(self) -> Iterator[Section]:
+        def __getattr__(self, key: str) -> Any:
+            """The topics' sections, which `load` adds."""
+
+    @property
+    def unmade(self) -> dict[str, int]:
+        """The line of each choice that `agebook new` left open."""
+        return self._unmade
+
+    def groups(self) -> list[str]:
+        """The columns that the study groups by."""
+        return [name for s in self.sections() for name in columns.names(getattr(s, "by", None))]
+
+    def labels(self) -> list[str]:
+        """The columns that it selects by."""
+        selections = [s for s in self.sections() if isinstance(s, Selection)]
+        return [name for s in selections for name in (*s.where, *s.unless)]
+
+    def named_columns(self) -> set[str]:
+        """The columns that a method selects, groups or weights by. They have no other meaning."""
+        methods = [s for s in self.sections() if not isinstance(s, FishSource)]
+        names = [n for s in methods if isinstance(s, Selection) for n in (*s.where, *s.unless)]
+        return {*names, *self.groups(), *filter(None, [self.growth.weights])}
+
+    def uses_dates(self) -> bool:
+        """Whether a limit, a period or the birthday depends on the date of capture."""
+        spans = [
+            *self.size_limits,
+            *(p for s in self.sections() for p in getattr(s, "periods", [])),
+        ]
+        return any(span.start or span.end for span in spans) or bool(
+            self.ages and self.ages.birthday
+        )
+
+    def sections(self) -> list[Section]:
         """Every section of the study, however deep."""
-        todo: list[Any] = [self]
-        while todo:
-            if isinstance(value := todo.pop(0), Section):
-                yield value
-                todo += dict(value).values()
-            elif isinstance(value, list):
-                todo += value
+        found: list[Any] = [self]
+        for value in found:  # hasattr, since isinstance is slow on these classes
+            inner = value if isinstance(value, list) else vars(value).values()
+            found += [item for item in inner if isinstance(item, list) or hasattr(item, "entries")]
+        return [value for value in found if not isinstance(value, list)]

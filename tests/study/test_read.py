@@ -112,7 +112,7 @@ def test_separators_are_read_by_what_the_file_shows(study, content, lengths):
 
 def test_a_truly_ambiguous_number_is_asked_about(study):
     content = "age;length\n1;1,250\n2;1,400"
-    with pytest.raises(InputError, match="Row 2 .* could be 1.25 or 1250.*decimal"):
+    with pytest.raises(InputError, match="row 2, .* could be 1.25 or 1250.*decimal"):
         read(study(fish=content))
     assert read(study(fish=content, ages="decimal: '.'")).frame["length"].tolist() == [1250, 1400]
 
@@ -185,7 +185,7 @@ def test_ids_stay_as_written_and_years_lose_their_decimals(study):
         ("age,length,length\n1,300,310", r"Several columns are headed 'length'.*length \(2\)"),
         ('age,length,note\n1,300,"big\n2,400,x\n3,500,y\n', "Line 2 opens a quote"),
         ("age,length,trip\n1,300,1.23457E+17", "rounded"),
-        (b"\xd0\xcf\x11\xe0 old", "xlsx"),
+        (b"\xd0\xcf\x11\xe0 old", "workbook cannot be read"),
         (b"PK\x03\x04 cut short", "workbook cannot be read"),
         (b"PAR1 cut short", "Parquet file cannot be read"),
         (b"\x89PNG" + bytes(range(256)), "not a text file"),
@@ -206,8 +206,7 @@ def test_a_choice_of_sheet(study, stock):
 
 
 @pytest.mark.parametrize(
-    "limit",
-    ["rows in a file", "bytes in a data file", "bytes in an unpacked workbook or Parquet file"],
+    "limit", ["rows in a file", "bytes in a data file", "bytes in an unpacked file"]
 )
 @pytest.mark.parametrize("form", ["xlsx", "parquet"])
 def test_oversized_files_are_refused(study, stock, monkeypatch, limit, form):

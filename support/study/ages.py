@@ -1,0 +1,76 @@
+"""Give each fish a calendar age, and a fractional one if the study has a birthday."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from support.columns import SLACK
+from support.errors import InputError, warn
+
+
+def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[pd.DataFrame, float]:
+    """The frame with `calendar_age`, and the age from which fish were written as a plus group."""
+    whole = np.floor(frame["age"] + SLACK)
+    calendar = np.floor(frame.get("calendar_age", whole))
+    # A spreadsheet's formula often leaves a calendar age of 0 beside a fish that was never aged.
+    if orphans := (calendar.notna() & whole.isna()).sum():
+        warn(
+            f"Here {orphans:,} fish {'have' if orphans > 1 else 'has'} a calendar age but no age. "
+            "Such fish count as unaged.",
+            kind="no_exact_age",
+            fish=orphans,
+        )
+    calendar = calendar.where(whole.notna())
+    if apart := ((calendar - frame["age"]).abs() > 1.5).sum():
+        warn(
+            f"The age and the calendar age are over 1.5 years apart for {apart:,} fish.",
+            "Check them.",
+            kind="ages_apart",
+            fish=apart,
+        )
+    if stand_ins := (calendar.isna() & whole.notna()).sum():
+        warn(
+            f"The age was rounded down for {stand_ins:,} fish with no calendar age.",
+            kind="no_calendar_age",
+            fish=stand_ins,
+        )
+    calendar = calendar.fillna(whole)
+    if calendar.isna().all():
+        raise InputError(
+            "No fish has both an age and a length.", "Check the age column.", kind="no_ages"
+        )
+    exact_plus = frame["_age_plus"] | (frame["age"] >= (plus_group or np.inf))
+    pooled = exact_plus | frame.get("_calendar_age_plus", False)
+    oldest_known = np.fmin(calendar[pooled].min(), np.floor(plus_group or np.inf))
+    return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
+
+
+def since_birthday(
+    frame: pd.DataFrame, birthday: tuple[int, int], advanced_on: tuple[int, int] | None
+) -> pd.DataFrame:
+    """Whole ages made fractional. A fish with only a year, or no date, is put at mid-year."""
+    if fractional := (frame["age"] % 1 > 0).sum():
+        raise InputError(
+            f"birthday is for whole ages, but the age is fractional for {fractional:,} fish.",
+            "Remove birthday, or map the column of whole ages.",
+            kind="fractional_ages",
+        )
+    turn = advanced_on or birthday
+
+    def part_of_year(day: float) -> float:
+        caught = date.fromordinal(int(day))
+        year = caught.year - (caught < date(caught.year, *turn))
+        return (caught - date(year, *turn)).days / 365.25
+
+    days = frame.reindex(columns=["_first_day", "_last_day"])
+    day = days.mean(axis=1).where(days["_last_day"] - days["_first_day"] < 32)
+    part = day.map({one: part_of_year(one) for one in day.dropna().unique()}).astype(float)
+    if undated := (part.isna() & frame["age"].notna()).sum():
+        warn(
+            f"Half a year was added to the age of {undated:,} fish with no month of capture.",
+            kind="no_date",
+            fish=undated,
+        )
+    shift = (date(2001, *turn) - date(2001, *birthday)).days / 365.25
+    return frame.assign(age=(frame["age"] + part.fillna(0.5) + shift).clip(lower=0))

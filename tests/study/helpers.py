@@ -1,0 +1,37 @@
+"""What the tests of reading share."""
+
+import pandas as pd
+
+from support.errors import collected
+from support.study.fish import read_fish
+from support.study.load import load_study
+from support.study.wording import lines
+
+
+def read(path):
+    """A study's fish."""
+    return read_fish(load_study(path)[0], path.parent)
+
+
+def doubts(path):
+    """The doubts that reading a study's fish gives, by kind."""
+    with collected() as notices:
+        read(path)
+    return {notice.kind: notice for notice in notices if notice.weight != "note"}
+
+
+def add(path, more):
+    """Add lines, or the remedy of a notice, to a study."""
+    with path.open("a", encoding="utf-8") as study:
+        study.write(f"\n{lines(more) if hasattr(more, 'settings') else more}\n")
+    return path
+
+
+def assert_same_results(one, other):
+    """Every published table of results agrees. Those that name files need not."""
+    assert one.tables.keys() == other.tables.keys()
+    for name in one.tables.keys() - {"provenance", "data", "set_aside", "warnings", "verdicts"}:
+        pd.testing.assert_frame_equal(
+            one.tables[name], other.tables[name], rtol=1e-5, atol=1e-6, obj=name
+        )
+    assert [one.verdict(name) for name in one.topics] == [other.verdict(n) for n in other.topics]
