@@ -116,7 +116,9 @@ def _in_words(error: OSError) -> str:
             f"The disk is full ({os.strerror(number)}). "
             "Free some space for the output and for temporary files, or choose another --out."
         )
-    return f"{error.filename}: {error.strerror}." if error.filename else f"{error}."
+    return (
+        f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}."
+    )
 
 
 def _say(text: str, stream: TextIO | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from io import BytesIO
 from itertools import count
 from numbers import Real
@@ -70,7 +71,13 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
             table = pd.DataFrame({"note": [f"{len(table):,} rows: see {name}.csv"]})
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for row in [table.columns, *table.astype(object).itertuples(index=False)]:
-            sheet.append([cell(value) for value in row])
+        try:
+            for row in [table.columns, *table.astype(object).itertuples(index=False)]:
+                sheet.append([cell(value) for value in row])
+            sheet.close()
+        except BaseException:
+            with suppress(Exception):  # a sheet left open prints a traceback at exit
+                sheet.close()
+            raise
     book.save(saved)
     (folder / WORKBOOK).write_bytes(saved.getvalue())

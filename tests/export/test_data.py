@@ -227,4 +227,6 @@ def test_bins_are_lined_up_with_coarse_lengths(study, simulated, exported, state
     out, told = run(re.search(r"export.length_bins: {.*?}", told)[0])
     counts = pd.read_csv(out / "length_comps.csv").filter(regex=r"^l\d").iloc[0]
     edges = [0, *(10 * float(name[1:]) for name in counts.index[1:]), 9999]
-    assert list(counts) == list(np.histogram(true["length"] + 0.01, edges)[0]) and "steps" not in told
+    assert (
+        list(counts) == list(np.histogram(true["length"] + 0.01, edges)[0]) and "steps" not in told
+    )

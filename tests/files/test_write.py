@@ -1,3 +1,5 @@
+import gc
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -27,3 +29,18 @@ def test_sheets_have_valid_names_and_the_verdicts_come_first(tmp_path):
     book = openpyxl.load_workbook(tmp_path / WORKBOOK)
     assert book.sheetnames == ["verdicts", "a" * 31, "A" * 27 + "~2", "history~2", "by _fleet_"]
     assert [sheet["A2"].value for sheet in book] == [names[-1], *names[:-1]]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("room", [3_000, 30_000])
+def test_running_out_of_room_raises_one_error_and_prints_no_other(tmp_path, room):
+    resource = pytest.importorskip("resource")
+    tables = {str(rows): pd.DataFrame({"x": range(rows)}) for rows in (1, 100, 700, 2)}
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            write_tables(tables, tmp_path)
+        gc.collect()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
