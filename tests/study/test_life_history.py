@@ -81,7 +81,7 @@ def test_sound_fish_draw_no_doubt_and_every_result_can_be_drawn(study, stock):
     names += ["natural_mortality"]
     results = run_study(study(more, stock.join(twice)), only=names)
     assert not any(own(results, name) for name in names)
-    assert results["natural_mortality"].options["over"] == (3, 15)
+    assert results["natural_mortality"].options["over"] == ((stock["age"] // 1).mode()[0], 15)
     assert results["length_types"].fits["length", "fork"].predict(500) == approx(465, abs=1)
     assert results["maturity"].fits["length"].params["x50"] == approx(550, abs=20)
     drawn = {
