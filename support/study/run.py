@@ -163,7 +163,9 @@ def _provenance(run: Run, path: Path) -> pd.DataFrame:
     record += [("data", "simulated")] if run.study.simulated else []
     record += [("seed", str(run.study.seed))]
     record += [(f"SHA-256 of {path.name}", hashlib.sha256(path.read_bytes()).hexdigest())]
-    record += [(f"SHA-256 of {table.name}", table.checksum) for table, *_ in run.files]
+    record += [
+        (f"SHA-256 of {name}", sha) for table, *_ in run.files for name, sha in table.files.items()
+    ]
     record += [("Python", f"version {python_version()}")]
     record += [(name, f"version {_version(name)}") for name in _LIBRARIES]
     return pd.DataFrame(record, columns=["item", "value"])

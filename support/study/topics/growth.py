@@ -199,8 +199,8 @@ class Growth(Topic):
             )
         if not self.used[LIMITS].any(axis=None):
             yield "No aged fish has a size limit, so no correction was made."
-        if len(outliers := self.row_lists["outliers"]):
-            yield f"Outliers, kept in the fit: row {listed(outliers['row'], 30)}"
+        for file, rows in self.row_lists["outliers"].groupby("file")["row"]:
+            yield f"Outliers, kept in the fit: row {listed(rows.unique(), 30)} of {file}"
 
 
 def _judged(fish: pd.DataFrame) -> pd.Series:
