@@ -224,6 +224,14 @@ def test_m_is_read_at_mid_year_whether_ages_are_whole_or_not(run, stock):
     assert list(whole["natural_mortality"].at(range(2, 31))) == approx(list(exact), rel=0.03)
 
 
+def test_a_longevity_that_many_fish_pass_and_a_wild_m_at_age_0_are_doubted(run, stock):
+    fish = stock.query("age >= 1").assign(age=lambda d: d.age + 0.8)
+    more = "natural_mortality.max_age: 8\ngrowth.fixed: {t0: 0.45}"
+    doubts = own(run("natural_mortality", more, fish), "natural_mortality")
+    assert doubts["fish_past_longevity"].settings == {"natural_mortality.max_age": 16}
+    assert "extrapolated" in doubts
+
+
 def test_ignoring_a_limit_lowers_the_m_of_young_fish(run, stock):
     results = run("natural_mortality", "size_limits: {min: 500}", stock.query("length >= 500"))
     young = results.tables["natural_mortality_at_age"].set_index("age").loc[1]

@@ -35,7 +35,7 @@ class Settings(Section):
         "length_inverse", f"Of M at age: {', '.join(SHAPES)}."
     )
     first_age: Age | None = entry(
-        None, "M averages the target from this age to max_age. Default: the commonest age."
+        None, "M averages the target from this age to max_age. Default: the commonest, or 1."
     )
     b: float | None = entry(None, "For lorenzen. Default: the length-weight line's.", gt=0)
 
@@ -72,7 +72,7 @@ class NaturalMortality(Topic):
             return None
         counts = np.bincount(fish.aged["calendar_age"].to_numpy(int))
         oldest = settings.max_age or len(counts) - 1
-        peak = min(int(counts.argmax()), oldest)
+        peak = min(max(1, int(counts.argmax())), oldest)
         first = peak if settings.first_age is None else settings.first_age
         if first > oldest:
             raise InputError(f"first_age is past the oldest age, {oldest}.", "Lower it.")
@@ -105,8 +105,24 @@ class NaturalMortality(Topic):
         table["note"] = np.where(table.index < np.argmax(counts > 0), "younger than any fish", "")
 
         estimator = None if settings.target else settings.estimator
-        if estimator and not estimator.endswith("growth") and not settings.max_age:
-            _check_longevity(fish, counts, growth.fit)
+        if not settings.max_age:
+            _check_longevity(fish, counts, growth.fit, estimator in ("hamel_cope", "then"))
+        if (older := counts[oldest + 1 :].sum() / counts.sum()) > 0.01:
+            warn(
+                f"The stated longevity is {oldest} years, but {older:.0%} of the fish are older.",
+                "Raise it, as to the oldest fish with",
+                kind="fish_past_longevity",
+                weight="caution",
+                settings={"max_age": len(counts) - 1},
+            )
+        if (guess := table.loc[table["note"] != "", "m"]).max() > 3:
+            warn(
+                f"M at age {guess.idxmax()} is {guess.max():.1f} per year, "
+                "because the curve is close to zero length there. No fish of that age was sampled.",
+                "Use M from the youngest sampled age on, or add young fish.",
+                kind="extrapolated",
+                weight="caution",
+            )
         tables = {"natural_mortality": estimates.reset_index()}
         tables["natural_mortality_at_age"] = table.reset_index()
         return cls(tables, growth.fit, options, estimator)
@@ -154,14 +170,21 @@ def _constants(fit: GrowthFit, oldest: int, unit: str) -> pd.DataFrame:
     return support.constant_mortality(oldest)
 
 
-def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit) -> None:
-    """Doubt that the oldest fish in the file is as old as the stock's fish get."""
+def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) -> None:
+    """Doubt that the oldest fish is as old as the stock's fish get.
+
+    Unless that age `sets_m`, it only ends the ages of the scaling, and matters much less.
+    """
     second, oldest = np.repeat(np.arange(len(counts)), counts)[-2:]
     grown = float(curve.predict(oldest) / curve.params["linf"])
     weight: Any = "caution"
     if np.isfinite(fish.oldest_known):
-        kind, weight = "plus_group", "do_not_use"
+        kind, weight = "plus_group", "do_not_use" if sets_m else "caution"
         text = f"Ages from {fish.oldest_known:g} on are a plus group, so the longevity is unknown."
+        if not sets_m:
+            text = f"{text} The scaling stops short, which lowers M at every age."
+    elif not sets_m:
+        return
     elif oldest > 1.3 * second + 1:
         kind = "lone_oldest_fish"
         text = (
