@@ -19,15 +19,22 @@ page.say(
     f"Rows outside their tolerance: {failed or 'none'}.",
     "lead",
 )
-page.table(counts, "Rows of the ledger, each counted once.")
+page.table(
+    counts.drop(columns="unavailable"),
+    "Rows of the ledger, each counted once. "
+    f"Another {total['unavailable']} cannot be checked.",
+)
 
 
 def show(name, by):
-    """The rows counted as `name`, with their notes in the captions."""
+    """The rows counted as `name`, with a note that they share in the caption."""
     for labels, part in rows[counted_as == name].groupby(by, sort=False):
-        notes = part["note"][part["note"].str.len() > 0].unique()
+        notes = part["note"][part["note"] != ""].unique()
+        shown = ["table", "quantity", "published", "computed", "tolerance"]
+        if len(notes) > 1:  # short ones, which differ by row
+            shown, notes = [*shown, "note"], []
         page.table(
-            part[["table", "quantity", "published", "computed", "tolerance"]],
+            part[shown].drop(columns=by[1:]),
             " ".join([f"{', '.join(labels)}.", *notes]),
             decimals="printed",
             most=len(part),
@@ -56,7 +63,7 @@ show("method", ["paper", "table"])
 # This tests our code, and **does not** confirm the paper's numbers.
 
 # %% tags=["hide-input"]
-show("simulated", ["paper"])
+show("simulated", ["paper", "table"])
 
 # %% [markdown]
 # ## Misprints and other differences

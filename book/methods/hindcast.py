@@ -189,12 +189,12 @@ page.figure(
 # ### The mean
 #
 # The exponential of a mean log is a median, and Table 5 is a sum of medians. Removals add up, so an assessment needs the mean.
-# The textbook factor, $e^{\sigma^2/2}$, gives it only if every series has the same normal scatter. Real series do not: the small
-# ones are the erratic ones, and their variance then inflates the large ones. That version is `catch_corrected`.
+# The textbook factor, $e^{\sigma^2/2}$, gives `catch_corrected`. That is the mean only if every series has the same normal
+# scatter. Small series are often the erratic ones, and their variance then inflates the large ones.
 #
-# The series to use is `catch_mean`. It scales each state and mode by its own observed catch over its fitted medians, so it
-# totals what was caught in the fitted years, zeros included, whatever the shape of the scatter. Here the smallest series
-# are given the largest SDs.
+# The series to use is `catch_mean`. It scales each state and mode by its own observed catch over its fitted medians. So by
+# construction it totals what was caught in the fitted years, zeros included, whatever the shape of the scatter. In this
+# simulation the smallest series have the largest SDs.
 
 # %%
 uneven = hindcast_trials.uneven_totals()  # simulated
@@ -213,7 +213,7 @@ page.say(
     f"and the textbook correction overshoots to {uneven['catch_corrected']:.0%}. "
     f"So Table 5 is too low to be a mean, but the factor of {factor:.2f} "
     "that the paper's variance implies need not be the right one. "
-    "That would take the paper's catches."
+    "Only the paper's own catches could say."
 )
 
 # %% [markdown]
@@ -229,7 +229,7 @@ page.say(
 # for the $\rho$, share and SDs at which its own residuals would look like the real ones. `model.scatter()` reports them.
 
 # %% tags=["hide-input"]
-errors, replicates = simulated.CORRELATED, 100
+errors, replicates = simulated.CORRELATED, 80
 checked = hindcast_trials.trials([1950, 1965, 1980], replicates)
 page.table(
     checked[["coverage", "independent", "plain", "mean"]],
@@ -250,7 +250,7 @@ page.say(
     "Limits that assume independent errors hold the total "
     f"for 1950 in {checked.at[1950, 'independent']:.0f}% of histories, "
     f"and ours in {checked.at[1950, 'coverage']:.0f}%. "
-    "They do so only by being wide. Even for the independent catches fitted above, "
+    "Ours do so only by being wide. Even for the independent catches fitted above, "
     f"they span a factor of {width[1980]:.0f} in 1980 and {width[1950]:.0f} in 1950. "
     "Far back, error in the coefficients also inflates a sum of exponentials: "
     f"the mean for 1950 is typically {checked.at[1950, 'mean']:.0f}% of the truth."

@@ -40,6 +40,12 @@ def totals(
         axes.plot(observed, "o", color="black", label="Fitted years")
         if truth is not None:
             axes.plot(truth, "x", color="black", label="Hidden truth")
+    # Limits far back can span twenty powers of ten, and would flatten the lines.
+    drawn = pd.concat([observed, *(table["catch"] for table in tables.values())])
+    for axes in grid:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        axes.set_ylim(max(low, drawn.min() / 100), min(high, drawn.max() * 100))
     return finish(grid, "Year", f"Catch ({unit}, log scale)", log=True)
 
 

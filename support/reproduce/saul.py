@@ -12,8 +12,6 @@ def entries() -> Iterator[Entry]:
         fish = landings({**truth, "cv": 0.12}, 5000, youngest=0.5, seed=seed)
         curve = "sloped_von_bertalanffy" if "c" in truth else "von_bertalanffy"
         fit = fit_growth(fish, curve=curve, variance="constant_cv")
-        note = "Refitted to simulated fish."
-        if "c" in truth:
-            note = "Refitted to simulated fish, with our reading of the formula."
+        note = "Refitted to simulated fish. Where there is a c, the formula is our reading."
         yield from recovered("Table 1", region, truth, fit, note)
     yield unavailable("Figures 1 to 6", "age frequencies and Z", "the aged and the measured fish")

@@ -48,7 +48,9 @@ class Hindcast(Topic):
         "Catch followed population, and each state's trend, "
         "in the years hindcast as it did in the years fitted. Better boats and gear, "
         "a larger stock or a change in the survey would break that and leave no trace, "
-        "and the limits do not allow for them."
+        "and the limits do not allow for them. "
+        "Pooled states are taken to differ only in their populations, "
+        "and the exponent rests on that."
     )
     essential = True
 
