@@ -39,10 +39,11 @@ def whole_years(values: pd.Series) -> Array:
 def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
     if len(twice := table[table.duplicated(key)]):
         raise InputError(
-            f"The {what} has more "
-            f"than one row for {columns.stratum_name(twice[key].iloc[0])} (row {twice.index[0]}).",
+            f"The {what} has more than one row for {columns.stratum_name(twice[key].iloc[0])}.",
             "Combine them into one.",
             kind="repeated_row",
+            private=f"See row {twice.index[0]}.",
+            rows=twice.index[:1],
         )
 
 

@@ -53,10 +53,12 @@ class Census:
         except InputError as error:
             if (table := self.files.get(error.notice.facts.get("source", ""))) is None:
                 raise
-            text = f"{table.name}: {error.notice.text}"
+            notice, text = error.notice, f"{table.name}: {error.notice.text}"
             if len(table.excluded):
                 text += f" Some of its rows were set aside ({count_reasons(table.excluded)})."
-            raise type(error)(error.notice.but(text=text)) from None
+            if notice.kind == "repeated_row":
+                notice = notice.but(private=f"See {table.locate(notice.facts['rows'])}.")
+            raise type(error)(notice.but(text=text)) from None
 
 
 def read_census(section: CensusFiles, folder: Path) -> Census:

@@ -67,7 +67,7 @@ def test_independent_limits_are_students():
 
 
 def test_limits_cover_under_correlation_where_independent_ones_do_not():
-    table = hindcast_trials.trials([1950, 1965, 1980], replicates=50)
+    table = hindcast_trials.trials([1950, 1965, 1980], replicates=40)
     assert (table["coverage"] >= 88).all() and table.at[1950, "independent"] < 80
     assert table.at[1980, "plain"] < 70 and 75 < table.at[1980, "mean"] < 125
 

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.trust import hindcast as trust
+from benchmarks.trust.harness import score
 from support import InputError, published
 from support.simulate import catch as simulated
 from support.study import run_study
@@ -149,3 +151,10 @@ def test_an_error_names_the_file_at_fault(tmp_path, files, line, name):
         run(tmp_path, line, **files)
     named = [n for n in ("catch.csv", "census.csv", "index.csv") if n in str(error.value)]
     assert named == ([name] if name else [])
+
+
+@pytest.mark.parametrize("scenario", trust.SCENARIOS, ids=lambda scenario: scenario.name)
+def test_a_few_draws_of_the_benchmark(scenario):
+    row = score(scenario, "nearly level", 4, trust.HISTORIES)
+    assert row["wrong_and_use"] == 0
+    assert row["use"] >= 75 if scenario.kind == "clean" else row["use"] <= 50
