@@ -54,9 +54,10 @@ def _reach(fit: Regression, past: Prediction, largest: float) -> Iterator[Notice
 
     findings = {}
     if off[0] > WRONG:
+        when = f"summed from {years[0]} to {years[-1]}" if len(years) > 1 else f"for {years[0]}"
         findings["undetermined"] = (
-            f"There is a {CHANCE:.0%} chance that the catch summed "
-            f"from {years[0]} to {years[-1]} is off by a factor of more than {roughly(off[0])}."
+            f"There is a {CHANCE:.0%} chance that the catch {when} "
+            f"is off by a factor of more than {roughly(off[0])}."
         )
     elif span.max() > VAGUE:
         findings["vague_years"] = (
@@ -84,8 +85,9 @@ def _reach(fit: Regression, past: Prediction, largest: float) -> Iterator[Notice
         return {"years.from": int(years[start])} if start < len(years) else {}
 
     settings = first_after((off > WRONG) | (excess > HIGH) | (span > VAGUE))
-    for factor, multiple in [(10, HIGH), (UNDETERMINED, RUNAWAY)] if weight == "do_not_use" else []:
-        settings = settings or first_after((off > factor) | (excess > multiple))
+    if weight == "do_not_use":  # settle for a start that leaves a caution
+        for factor, multiple in (10, HIGH), (UNDETERMINED, RUNAWAY):
+            settings = settings or first_after((off > factor) | (excess > multiple))
     remedy = "Pool states that share a fishery, or fit more years"
     yield Notice(
         " ".join(text),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +81,8 @@ def read_census(section: CensusFiles, folder: Path) -> Census:
     files, surveys = {"catch": catch}, None
     files["population"], population = read_population(section.population, folder, rename)
     if source := section.abundance:
-        table = with_years(read_table(source, folder, lambda at: _surveys(source, at), ["year"]))
+        kinds = partial(_surveys, source)
+        table = with_years(read_table(source, folder, kinds, ["year"], key="hindcast.abundance"))
         files["abundance"], surveys = table, table.frame
     frame = _added(_respelt(catch.frame), section.rename_modes)
     return Census(files, frame, population, surveys, pool)
@@ -94,7 +96,9 @@ def _catch_file(section: CensusFiles, folder: Path) -> Table:
         amounts = [name for name in amounts if name in section.catch.mapped]
     elif "landings" in section.catch.mapped:
         amounts.remove("catch")
-    catch = read_table(section.catch, folder, kinds | dict.fromkeys(amounts, AMOUNT), kinds)
+    catch = read_table(
+        section.catch, folder, kinds | dict.fromkeys(amounts, AMOUNT), kinds, key="hindcast.catch"
+    )
     if "landings" not in catch.frame:
         catch.need(["catch"])
 

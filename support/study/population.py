@@ -62,7 +62,7 @@ def read_population(
         year = "year" if has(layout, ["year"]) else fold(layout.named[0])
         return {year: YEAR, **dict.fromkeys(states(layout), AMOUNT)}
 
-    table = read_table(source, folder, kinds, [], suits)
+    table = read_table(source, folder, kinds, [], suits, key="hindcast.population")
     if censuses:
         long = table.frame.melt("state", var_name="year", value_name="people", ignore_index=False)
         long["year"] = long["year"].map(censuses)
@@ -114,7 +114,7 @@ def _is_census(header: str, layout: Layout) -> bool:
     words = re.findall(r"[^\W\d_]+|%", fold(header))
     if len(places := layout.places(header)) != 1 or not all(map(_BESIDE.fullmatch, words)):
         return False
-    cells = {fold(cell) for cell in layout.cells(places)[0].iloc[:, 0]} - MISSING
+    cells = {fold(cell) for cell in layout.distinct(places[0])} - MISSING
     return all(min(number_readings(tidy(cell)).values(), default=0) > 0 for cell in cells)
 
 

@@ -54,9 +54,9 @@ def test_real_landings_without_pooling_are_not_to_be_used(tmp_path, real):
     doubt = verdicts(results).loc["undetermined"]
     assert doubt["verdict"] == "do_not_use" and "exponent is −3.3" in doubt["reason"]
     assert results.tables["hindcast"].at[0, "catch_corrected"] == pytest.approx(4.76e9, rel=1e-3)
-    for remedy in (doubt["remedy"], POOL):
+    for remedy, verdict in (doubt["remedy"], "use"), (POOL, "caution"):
         mended = run(tmp_path, rename, remedy, **files)
-        assert mended.verdict("hindcast") == "caution"
+        assert mended.verdict("hindcast") == verdict
         assert mended.tables["hindcast"]["catch_mean"].max() < 1e7  # 7 million lb is the record
 
 
