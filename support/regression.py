@@ -78,8 +78,8 @@ def usable(
     data = pd.DataFrame({"x": x[keep], "y": y[keep]}, fish.index[keep])
     if len(data) < 4 or np.ptp(x[keep]) == 0:
         raise FitError(
-            f"There are {len(data):,} usable fish, at {data['x'].nunique()} sizes or ages.",
-            "A line needs at least four fish, at two or more.",
+            f"Too few fish have the values that are needed ({len(data):,}), or all are alike.",
+            "A fit needs at least four fish, of two or more sizes or ages.",
             kind="too_few_fish",
         )
     if cluster is None:

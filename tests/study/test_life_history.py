@@ -192,6 +192,7 @@ def test_following_the_remedy_clears_the_doubt(run, stock, topic, more, change, 
             {"maturity": lambda d: d.maturity.mask(d.age // 1 == 5, "immature")},
             "lack_of_fit",
         ),
+        ("proportion_male", "proportion_male: {male: M, female: F}", {}, "no_trend"),
         (
             "proportion_male",
             "proportion_male: {male: M, female: F}",

@@ -144,7 +144,7 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
         reads = pd.DataFrame()
         for header in names if len(names) > 1 else []:
             if (read := fish.column("read", READ, header)) is None:
-                raise fish.ages.layout.absent(header, header)
+                raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
             reads[header] = read
     else:
         return None

@@ -9,7 +9,7 @@ import pandas as pd
 import support
 from support.conversions import SLIP, ConversionFit
 from support.display import number
-from support.errors import about, collected, listed, warn
+from support.errors import InputError, about, collected, listed, warn
 from support.files.source import as_list, entry
 from support.study.fish import LENGTH
 from support.study.topic import Run, Topic
@@ -42,7 +42,7 @@ class LengthTypes(Topic):
         fits, slips = {}, []
         for header in headers:
             if (other := fish.column("other_length", LENGTH, header)) is None:
-                raise fish.ages.layout.absent(header, header)
+                raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
             rows = fish.ages.frame.assign(_other=other)
             with about(header):
                 fit = fits[header, own] = support.fit_conversion(rows, "_other", "length", cluster)

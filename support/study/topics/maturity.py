@@ -114,7 +114,7 @@ class Ogive(Topic):
         for x, fit in self.fits.items():
             x50, (least, most) = fit.params["x50"], fit.span
             unit = "years" if x == "age" else self.unit
-            if least <= x50 <= most:
+            if least <= x50 <= most and not _level(fit):
                 said.append(
                     f"By {x}, half are {self.kinds[0]} at {number(x50, 3)} {unit} "
                     f"(SE {number(fit.bse['x50'], 2)}; {fit.nobs:,} fish)."
@@ -150,6 +150,8 @@ class Maturity(Ogive):
             if cls.key in run.study.model_fields_set:
                 raise fish.ages.layout.absent("maturity", settings.column or "maturity")
             return None
+        if stage.isna().all():
+            raise FitError("No fish has a stage.", "Check the column.", kind="no_stages")
         if not settings.mature:
             raise FitError(
                 "The study does not say which stages are mature.",
@@ -192,11 +194,13 @@ class ProportionMale(Ogive):
             raise fish.ages.layout.absent("sex", settings.column or "sex")
         rows = cls._staged(fish, settings, sex)
         result = cls._fitted(fish, rows, settings.x)
-        if (fit := result.fits.get("age")) and fit.table().loc[
-            "slope", ["lower", "upper"]
-        ].prod() > 0:
-            _check_limits(run, rows, fit)
+        _check_limits(run, rows, result.fits.get("age"))
         return result
+
+
+def _level(fit: MaturityFit) -> bool:
+    """Could the slope be zero?"""
+    return bool(abs(fit.params["slope"]) < 2 * fit.bse["slope"])
 
 
 def _by_class(fit: MaturityFit, width: float, x: str) -> pd.DataFrame:
@@ -211,6 +215,15 @@ def _by_class(fit: MaturityFit, width: float, x: str) -> pd.DataFrame:
 
 def _check_curve(fit: MaturityFit, table: pd.DataFrame, x: str) -> None:
     if fit.separated:
+        return
+    if _level(fit):
+        warn(
+            f"The proportion does not clearly change with {x}, so the midpoint means nothing. "
+            f"Over all fish it is {fit.data['y'].mean():.2f}.",
+            "Use that one value, or sample a wider range of fish.",
+            kind="no_trend",
+            weight="caution",
+        )
         return
     seen = table[table["n"] > 0]
     doubt = (seen["upper"] - seen["lower"]) / 2
@@ -265,7 +278,12 @@ def _check_sexes(fish: Fish, rows: pd.DataFrame, x: str, fit: MaturityFit) -> No
 
 def _check_limits(run: Run, rows: pd.DataFrame, fit: MaturityFit | None) -> None:
     """A size limit hides the small fish of an age, which are the last to change."""
-    if not fit or fit.separated or not (rows := rows.loc[fit.data.index])["min_size"].any():
+    if (
+        not fit
+        or fit.separated
+        or _level(fit)
+        or not (rows := rows.loc[fit.data.index])["min_size"].any()
+    ):
         return
     growth = run.peek(Growth)
     assert growth
