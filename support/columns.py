@@ -184,15 +184,17 @@ def cluster_codes(values: pd.Series) -> Array:
 def strata(frame: pd.DataFrame, by: Names) -> tuple[Array, pd.DataFrame]:
     """A code for each row, and a frame of the strata. A blank label is left missing."""
     code = np.zeros(len(frame), dtype=np.int64)
-    table = pd.DataFrame(index=range(1))
+    table: dict[str, Any] = {}
     for name in names(by):
         codes, labels = label_codes(column(frame, name))
         size = len(labels) + 1
         code, seen = pd.factorize(code * size + codes % size, sort=True)
         check_size("strata", len(seen), f"Is '{name}' an id? Group by something coarser.")
-        table = table.iloc[seen // size].reset_index(drop=True)
-        table[name] = pd.Series(labels).reindex(seen % size).reset_index(drop=True)
-    return code, table
+        table = {other: values[seen // size] for other, values in table.items()}
+        table[name] = labels.array.take(
+            np.where(seen % size < len(labels), seen % size, -1), allow_fill=True
+        )
+    return code, pd.DataFrame(table or None, None if table else range(1))
 
 
 def stratum_labels(strata: pd.DataFrame, code: int) -> dict[str, Any]:
@@ -204,6 +206,11 @@ def stratum_name(labels: Mapping[str, object]) -> str:
     """A stratum in words, such as `fleet CM, year 2011`."""
     parts = [f"{name} {'(blank)' if pd.isna(value) else value}" for name, value in labels.items()]
     return ", ".join(parts) or "all fish"
+
+
+def stratum_names(strata: pd.DataFrame, chosen: Array) -> list[str]:
+    """The chosen rows of a frame of strata, each in words and in brackets."""
+    return [f"({stratum_name(stratum_labels(strata, code))})" for code in strata.index[chosen]]
 
 
 def length_bins(length: Array, width: Width) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from threading import Lock
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -42,23 +42,27 @@ def run_batches(
     label: str = "Replicates",
 ) -> list[T]:
     """`run_replicates`, for a `draw` that takes several streams and gives a result for each."""
-    from joblib import Parallel, delayed
-    from joblib.parallel import get_active_backend
-    from tqdm import tqdm
-
     if replicates < 2:
         raise InputError(f"replicates is {replicates}.", "Use at least 2; 1,000 is usual.")
     check_size("replicates", replicates, "Use fewer.")
     seeds = np.random.SeedSequence(seed).spawn(replicates)
-    batches = (delayed(_batch)(draw, seeds[i : i + BATCH]) for i in range(0, replicates, BATCH))
+    batches = [seeds[i : i + BATCH] for i in range(0, replicates, BATCH)]
+    with _one_thread():
+        done = _mapped(partial(_batch, draw), batches, workers)
+        if sys.stderr and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            done = tqdm(done, label, len(batches), leave=False, unit="batch")
+        return [result for batch in done for result in batch]
+
+
+def _mapped(call: Callable[[Any], T], items: Sequence[Any], workers: int | None) -> Iterable[T]:
+    if workers is None and "joblib" not in sys.modules:  # so nothing has chosen a backend
+        return map(call, items)
+    from joblib.parallel import Parallel, delayed, get_active_backend
+
     output = "generator" if get_active_backend()[0].supports_return_generator else "list"
-    results: list[T] = []
-    hidden = not (sys.stderr and sys.stderr.isatty())
-    with _one_thread(), tqdm(total=replicates, desc=label, leave=False, disable=hidden) as bar:
-        for batch in Parallel(n_jobs=workers, return_as=output)(batches):
-            results += batch
-            bar.update(len(batch))
-    return results
+    return Parallel(n_jobs=workers, return_as=output)(map(delayed(call), items))
 
 
 def _batch(

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from support import AgebookWarning, FitError, InputError, catch_curve, catch_curves
 from support.mortality import METHODS
+from support.simulate import key_trials
 
 CATCH = pd.Series([20, 300, 170, 120, 45, 40, 0, 9], index=range(1, 9))
 
@@ -98,3 +99,28 @@ def test_a_thin_stratum_does_not_stop_the_others():
         result = catch_curves(table, "fleet", plus_group=8).set_index(["fleet", "method"])
     assert result.loc["thin", "z"].isna().all() and result.loc["full", "z"].notna().all()
     assert result.loc["full", "last_age"].tolist() == [7, 7, 7, 7, 8]
+
+
+def test_one_stray_old_fish_does_not_drive_the_dispersion():
+    catch = pd.Series([100, 50, 25, 12, 6, 3, 1], range(1, 8))
+    s = 181 / (197 + 181 - 1)
+    assert catch_curve(catch, "chapman_robson").se == pytest.approx((1 - s) / (197 * s) ** 0.5)
+    catch[25] = 1
+    assert 0.045 < catch_curve(catch, "chapman_robson").se < 0.06
+
+
+@pytest.mark.parametrize("method", ["poisson", "chapman_robson", "weighted"])
+def test_catch_that_is_all_at_one_age_is_a_clear_error(method):
+    with pytest.raises(FitError):
+        catch_curve(pd.Series({1: 1, 2: 1e-30, 3: 1e-60}), method, sample_size=100)
+
+
+@given(st.floats(-6, 6), st.integers(3, 60))
+def test_the_cut_off_geometric_finds_any_slope(z, ages):
+    catch = pd.Series(np.exp(-z * np.arange(ages + 1)))
+    assert catch_curve(catch, "poisson", 0, ages - 1).z == pytest.approx(z, abs=1e-7)
+
+
+def test_limits_by_trip_cover_z_when_fish_school_by_age():
+    found = key_trials.z_coverage(replicates=40)
+    assert found["Trip bootstrap"] >= 88 and found["Formula"] < 80

@@ -1,120 +1,115 @@
-"""P(age | length class) from one table of aged fish: observed, borrowed or smoothed."""
+"""P(age | length class) from tables of aged fish: observed, borrowed or smoothed.
 
-import warnings
+A length class is known here by its `place`, from `columns.bin_places`.
+"""
+
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
-from support.capacity import check_size
 from support.columns import Array
-from support.errors import FitError
+from support.keys.logit import Logit
+
+#: In place of the number of a stratum's own key.
+POOLED = -1
 
 
 @dataclass(frozen=True)
 class Conditional:
-    """One key. `counts` has a row for each of `bins`, those with aged fish, and a column an age."""
+    """One key. `counts` has a row for each of `places`, those with aged fish, by ages."""
 
-    bins: Array
+    places: Array
     counts: Array
     smooth: bool
     fill: str
 
-    def modelled(self, bins: Array) -> Array:
-        """Which of these bins take their proportions from the smooth model."""
+    def modelled(self, places: Array) -> Array:
+        """Which of these classes take their proportions from the smooth model."""
         if self.smooth or self.fill == "nearest":
-            return np.full(len(bins), self.smooth)
-        return ~np.isin(bins, self.bins)
+            return np.full(len(places), self.smooth)
+        return ~np.isin(places, self.places)
 
-    def donors(self, bins: Array) -> Array:
-        """For each bin, the row of the nearest bin with aged fish; the shorter, in a tie."""
-        return np.searchsorted((self.bins[1:] + self.bins[:-1]) / 2, bins)
+    def donors(self, places: Array) -> Array:
+        """For each class, the row of the nearest with aged fish; the shorter, in a tie."""
+        return np.searchsorted((self.places[1:] + self.places[:-1]) / 2, places)
 
     @cached_property
     def _observed(self) -> tuple[Array, Array]:
         n = self.counts.sum(axis=1, keepdims=True)
         return self.counts / n, n
 
-    def proportions(self, bins: Array) -> Array:
-        """q: a row a bin, a column an age."""
-        q = self._observed[0][self.donors(bins)]
-        if (modelled := self.modelled(bins)).any():
-            q[modelled] = self._logit.proportions(bins[modelled])
+    def proportions(self, places: Array) -> Array:
+        """q: a row a class, a column an age."""
+        q = self._observed[0][self.donors(places)]
+        if (modelled := self.modelled(places)).any():
+            q[modelled] = self._logit.proportions(places[modelled])
         return q
 
-    def errors(self, bins: Array) -> Array:
+    def errors(self, places: Array) -> Array:
         """The standard error of each element of `proportions`."""
         q, n = self._observed
-        se = np.sqrt(q * (1 - q) / n)[self.donors(bins)]
-        if (modelled := self.modelled(bins)).any():
-            se[modelled] = np.sqrt(self._logit.variance(self._logit.gradients(bins[modelled])))
+        se = np.sqrt(q * (1 - q) / n)[self.donors(places)]
+        if (modelled := self.modelled(places)).any():
+            se[modelled] = np.sqrt(self._logit.variance(places[modelled], np.eye(modelled.sum())))
         return se
 
-    def variance(self, bins: Array, shares: Array) -> Array:
-        """The key's part in the variance of `shares @ proportions(bins)`.
+    def variance(self, places: Array, shares: Array) -> Array:
+        """The key's part in the variance of `shares @ proportions(places)`.
 
-        Fish that borrow a bin's proportions share its error, so their shares are added first.
+        Fish that borrow a class's proportions share its error, so their shares are added first.
         """
         q, n = self._observed
-        modelled = self.modelled(bins)
-        merged = (shares * ~modelled) @ np.eye(len(q))[self.donors(bins)]
+        modelled = self.modelled(places)
+        merged = (shares * ~modelled) @ np.eye(len(q))[self.donors(places)]
         variance = merged**2 @ (q * (1 - q) / np.maximum(n - 1, 1))
         if modelled.any():
-            gradients = np.tensordot(shares[:, modelled], self._logit.gradients(bins[modelled]), 1)
+            model = self._logit.variance(places[modelled], shares[:, modelled])
             # Both parts rest on the same fish, so their SEs are added, which errs on the safe side.
-            variance = (np.sqrt(variance) + np.sqrt(self._logit.variance(gradients))) ** 2
+            variance = (np.sqrt(variance) + np.sqrt(model)) ** 2
         return variance
 
     @cached_property
-    def _logit(self) -> "_Logit":
-        return _Logit(self.bins, self.counts)
+    def _logit(self) -> Logit:
+        return Logit(self.places, self.counts)
 
 
-class _Logit:
-    """A multinomial logit of age on length.
+def conditionals(places: Array, aged: Array, smooth: bool, fill: str) -> dict[int, Conditional]:
+    """From fish by stratum, class and age: the key of each stratum with any, and the pooled key."""
+    keys = {}
+    for code, counts in [*enumerate(aged), (POOLED, aged.sum(axis=0))]:
+        if (used := counts.any(axis=1)).any():
+            # One length class cannot be smoothed, and is its own best estimate.
+            mode = (smooth, fill) if used.sum() > 1 else (False, "nearest")
+            keys[code] = Conditional(places[used], counts[used], *mode)
+    return keys
 
-    It is fitted as the equivalent Poisson model of the table, whose cost does not grow with the
-    number of fish, and which copes with ages whose lengths do not overlap.
-    """
 
-    def __init__(self, bins: Array, counts: Array) -> None:
-        from statsmodels.genmod.families import Poisson
-        from statsmodels.genmod.generalized_linear_model import GLM
+def to_nearest(places: Array, measured: Array, used: Array) -> Array:
+    """Fish by stratum and class, each moved to the nearest class that its stratum has `used`."""
+    below = np.maximum.accumulate(np.where(used, places, -np.inf), axis=1)
+    above = np.minimum.accumulate(np.where(used, places, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    donor = places.searchsorted(np.where(places - below <= above - places, below, above))
+    cell = donor + len(places) * np.arange(len(measured))[:, None]
+    return np.bincount(cell.ravel(), measured.ravel(), measured.size).reshape(measured.shape)
 
-        self.centre, self.scale = bins.mean(), bins.std()
-        self.present = counts.sum(axis=0) > 0
-        counts = counts[:, self.present]
-        self.contrasts = np.eye(counts.shape[1])[:, 1:]
-        cells = counts.size * (len(bins) + 2 * counts.shape[1])
-        check_size("cells in one table", cells, "Use wider bins or a younger plus group.")
-        terms = self._terms(bins).reshape(counts.size, -1)
-        totals = np.repeat(np.eye(len(bins)), counts.shape[1], axis=0)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of separation, where the proportions still converge
-            fit = GLM(counts.ravel(), np.hstack([terms, totals]), Poisson()).fit(tol=1e-6)
-        size = terms.shape[1]
-        self.params, self.cov = fit.params[:size], fit.cov_params()[:size, :size]
-        if not np.isfinite(self.params).all():
-            raise FitError(
-                "The smoothed key could not be fitted.", "Use wider bins, or no smoothing."
-            )
 
-    def _terms(self, bins: Array) -> Array:
-        """The design, by bin, age and parameter: an intercept and a slope for each age but one."""
-        x = ((bins - self.centre) / self.scale)[:, None, None]
-        return np.concatenate([np.ones_like(x) * self.contrasts, x * self.contrasts], axis=2)
-
-    def proportions(self, bins: Array) -> Array:
-        q = np.zeros((len(bins), len(self.present)))
-        q[:, self.present] = softmax(self._terms(bins) @ self.params, axis=1)
-        return q
-
-    def gradients(self, bins: Array) -> Array:
-        q, terms = self.proportions(bins)[:, self.present, None], self._terms(bins)
-        gradients = np.zeros((len(bins), len(self.present), len(self.params)))
-        gradients[:, self.present] = q * (terms - (q * terms).sum(axis=1, keepdims=True))
-        return gradients
-
-    def variance(self, gradients: Array) -> Array:
-        return np.maximum(((gradients @ self.cov) * gradients).sum(axis=-1), 0)
+def spread(
+    places: Array, which: Array, smooth: bool, fill: str, aged: Array, measured: Array
+) -> Array:
+    """Fish by stratum and age. Each stratum takes the key `which`, or else the pooled one."""
+    number = np.zeros((len(measured), aged.shape[2]))
+    n = aged @ np.ones(aged.shape[2])
+    if not n.any():
+        return number
+    own = (which != POOLED) & (n.sum(axis=1) > 0)[which]
+    if smooth or fill == "smooth":
+        keys, which = conditionals(places, aged, smooth, fill), np.where(own, which, POOLED)
+        for code in np.unique(which):
+            number[which == code] = measured[which == code] @ keys[code].proportions(places)
+        return number
+    n = np.where(own[:, None], n[which], n.sum(axis=0))
+    raised = to_nearest(places, measured, n > 0) / np.where(n > 0, n, 1)
+    number[own] = (raised[own, None] @ aged[which[own]])[:, 0]
+    number[~own] = raised[~own] @ aged.sum(axis=0)
+    return number

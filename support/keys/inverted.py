@@ -54,7 +54,7 @@ def ages_from_curve(
     beyond = 0 if params.get("c", 0) > 0 else int((fish.length >= params["linf"]).sum())
     if beyond:
         warn(
-            f"{beyond:,} fish are longer than linf and have no age. They join the plus group.",
+            f"Fish longer than linf have no age, and join the plus group: {beyond:,} in all.",
             kind="beyond_linf",
             fish=beyond,
         )

@@ -1,5 +1,6 @@
 """The categorical age-length key of Saul and Ingram."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -8,19 +9,17 @@ import pandas as pd
 
 from support import columns
 from support.capacity import check_size
-from support.columns import Array, Names
+from support.columns import Array, Names, Width
 from support.display import Tabular
 from support.errors import InputError, check_choice, check_level, listed, warn
-from support.keys.conditional import Conditional
-from support.keys.tally import Measured, tally
-from support.replicates import run_replicates, times_drawn
-
-POOLED = -1
+from support.keys.bootstrap import Cells, Draws, resample, trip_numbers
+from support.keys.conditional import POOLED, Conditional, conditionals, spread
+from support.keys.tally import Match, find, report_gaps, tally
 
 
 def age_length_key(
     fish: pd.DataFrame,
-    bin_width: float = 25,
+    bin_width: Width = 25,
     plus_group: int | None = 10,
     age: str = "age",
     length: str = "length",
@@ -33,8 +32,10 @@ def age_length_key(
     Parameters
     ----------
     fish : DataFrame
-    bin_width : float
-        In the unit of the lengths. Classes are [lower, upper), on multiples of the width.
+    bin_width : float or list of float
+        In the unit of the lengths. Classes are [lower, upper), on multiples of the width. A list
+        gives the lower edges of uneven classes: the last is open, and shorter fish than the
+        first form a class from 0.
     plus_group : int or None
         This age gathers all older fish. Ages written `10+` are accepted.
     age, length : str
@@ -62,18 +63,20 @@ def age_length_key(
     years = columns.age_classes(columns.column(fish, age), plus_group)
     size = columns.numbers(columns.column(fish, length))
     aged = ~np.isnan(years)
-    fish, years, size = fish[aged], years[aged], size[aged]
-    keep, excluded = columns.screen(
-        fish.index, columns.age_faults(years) | columns.length_faults(size)
-    )
-    if not keep.any():
-        raise InputError(f"No fish has both an age in '{age}' and a length in '{length}'.")
-    fish, years = fish[keep], years[keep].astype(int)
-    bins = columns.length_bins(size[keep], bin_width)
+    faults = columns.age_faults(years[aged]) | columns.length_faults(size[aged])
+    aged[aged.copy()], excluded = columns.screen(fish.index[aged], faults)
+    if not aged.any():
+        raise InputError(
+            f"No fish has both an age in '{age}' and a length in '{length}'.", kind="no_fish"
+        )
+    fish, years = fish[aged], years[aged].astype(int)
+    bins = columns.length_bins(size[aged], bin_width)
     if bins.min() == bins.max():
         warn(
-            f"All aged fish fall in one length class. Is bin_width ({bin_width:g}) in their unit?",
+            "All aged fish fall in one length class, so lengths say nothing of age.",
+            "Check that bin_width is in their unit.",
             kind="one_class",
+            weight="caution",
         )
     ages = np.arange(years.min(), int(plus_group or years.max()) + 1)
     stratum, strata = columns.strata(fish, by)
@@ -98,7 +101,7 @@ class AgeLengthKey(Tabular):
     """What `age_length_key` returns. `excluded` gives the reason for each aged row not used."""
 
     ages: Array
-    bin_width: float
+    bin_width: Width
     plus_group: int | None
     excluded: pd.Series
     smooth: bool
@@ -121,20 +124,24 @@ class AgeLengthKey(Tabular):
     def table(self) -> pd.DataFrame:
         """The key: any strata, `length` (the class's lower edge), `n` aged in the class, `age`,
         `proportion` and its `se`. Classes with n = 0 show their fill."""
-        parts = []
-        for code in self._strata.index:
-            key = self._keys[code]
-            bins = np.arange(key.bins[0], key.bins[-1] + 1)
-            n = np.bincount(key.bins - bins[0], key.counts.sum(axis=1)).astype(int)
-            part = {
-                "length": np.repeat(columns.bin_edges(bins, self.bin_width), len(self.ages)),
-                "n": np.repeat(n, len(self.ages)),
-                "age": np.tile(self.ages, len(bins)),
-                "proportion": key.proportions(bins).ravel(),
-                "se": key.errors(bins).ravel(),
-            }
-            parts.append(self._strata.iloc[[code] * len(part["n"])].assign(**part))
-        return pd.concat(parts, ignore_index=True)
+        grid = np.arange(self._bin.min(), self._bin.max() + 1)
+        places, ages = columns.bin_places(grid, self.bin_width), len(self.ages)
+        n = columns.cross_count(self._stratum, self._bin - grid[0], (len(self._strata), len(grid)))
+        keys = [self._keys[code] for code in self._strata.index]
+        spans = np.array([(k.places[0] <= places) & (places <= k.places[-1]) for k in keys])
+        rows, cols = np.nonzero(spans)
+        pairs = list(zip(keys, spans, strict=True))
+        return (
+            self._strata.iloc[rows.repeat(ages)]
+            .reset_index(drop=True)
+            .assign(
+                length=columns.bin_edges(grid[cols], self.bin_width).repeat(ages),
+                n=n[spans].repeat(ages),
+                age=np.tile(self.ages, len(rows)),
+                proportion=np.vstack([k.proportions(places[at]) for k, at in pairs]).ravel(),
+                se=np.vstack([k.errors(places[at]) for k, at in pairs]).ravel(),
+            )
+        )
 
     def apply(
         self, measured: pd.DataFrame, by: Names = None, length: str | None = None
@@ -158,55 +165,59 @@ class AgeLengthKey(Tabular):
             for two-stage sampling, and `se_summed`, the paper's sum over fish. Both take fish
             to be independent; see `bootstrap`.
         """
-        return self._apply(*self._match(measured, by, length))
+        return self._apply(self._match(measured, by, length))
 
-    def _apply(self, fish: Measured, bins: Array, place: Array, which: Array) -> pd.DataFrame:
-        counts = columns.cross_count(fish.stratum, place, (len(which), len(bins)))
-        self._report(fish, bins, counts, which)
+    def _apply(self, match: Match) -> pd.DataFrame:
+        counts, places = match.measured.table(), match.places
+        if len(self._strata.columns) and (match.which == POOLED).any():
+            names = columns.stratum_names(match.fish.strata, match.which == POOLED)
+            warn(
+                f"No fish were aged in {listed(names, 5)}. "
+                "The pooled key was used there, which brings in other strata's age structure.",
+                kind="borrowed_key",
+                weight="caution",
+                strata=names,
+            )
+        edges = columns.bin_edges(match.bins, self.bin_width)
+        report_gaps(match, edges, self._unaged(match), self.smooth or self.fill == "smooth")
         total = counts.sum(axis=1, keepdims=True)
         shares = counts / total
         p, variance, summed = (np.empty((len(counts), len(self.ages))) for _ in range(3))
-        for code in np.unique(which):
-            rows, key = which == code, self._keys[code]
-            q = key.proportions(bins)
+        for code in np.unique(match.which):
+            rows, key = match.which == code, self._keys[code]
+            q = key.proportions(places)
             p[rows] = counts[rows] @ q / total[rows]
             between = np.maximum(shares[rows] @ q**2 - p[rows] ** 2, 0) / total[rows]
-            variance[rows] = key.variance(bins, shares[rows]) + between
-            summed[rows] = shares[rows] @ key.errors(bins)
-        return fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=summed)
+            variance[rows] = key.variance(places, shares[rows]) + between
+            summed[rows] = shares[rows] @ key.errors(places)
+        return match.fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=summed)
 
     def gaps(
         self, measured: pd.DataFrame, by: Names = None, length: str | None = None
     ) -> pd.DataFrame:
         """The classes that have measured fish but no aged ones: the `by` columns, `length`,
         `number`, their `share` of the stratum, and the `fill` they got."""
-        fish, bins, place, which = self._match(measured, by, length)
-        counts = columns.cross_count(fish.stratum, place, (len(which), len(bins)))
-        rows, cols = np.nonzero(self._unaged(bins, counts, which))
+        match = self._match(measured, by, length)
+        counts, edges = match.measured.table(), columns.bin_edges(match.bins, self.bin_width)
+        rows, cols = np.nonzero(self._unaged(match))
         fills = ["multinomial logit"] * len(rows)
         if not self.smooth and self.fill == "nearest":
-            keys = [self._keys[code] for code in which[rows]]
-            donors = np.array([k.bins[k.donors(b)] for k, b in zip(keys, bins[cols], strict=True)])
-            fills = [
-                f"copy of class {edge:g}" for edge in columns.bin_edges(donors, self.bin_width)
+            keys = (self._keys[code] for code in match.which[rows])
+            donors = [
+                k.places[k.donors(at)] for k, at in zip(keys, match.places[cols], strict=True)
             ]
-        return (
-            fish.strata.iloc[rows]
-            .reset_index(drop=True)
-            .assign(
-                length=columns.bin_edges(bins[cols], self.bin_width),
-                number=counts[rows, cols],
-                share=counts[rows, cols] / counts.sum(axis=1)[rows],
-                fill=fills,
-            )
-        )
+            fills = [f"copy of class {edge:g}" for edge in edges[match.places.searchsorted(donors)]]
+        table = match.fish.strata.iloc[rows].reset_index(drop=True)
+        number = counts[rows, cols]
+        share = number / counts.sum(axis=1)[rows]
+        return table.assign(length=edges[cols], number=number, share=share, fill=fills)
 
     def bootstrap(
         self,
         measured: pd.DataFrame,
         by: Names = None,
         length: str | None = None,
-        cluster: str = "trip",
+        cluster: str | None = "trip",
         replicates: int = 500,
         seed: int = 0,
         workers: int | None = None,
@@ -216,111 +227,65 @@ class AgeLengthKey(Tabular):
 
         Each replicate resamples whole trips and rebuilds the key. A trip that is in both the
         aged and the measured fish is drawn for both. A stratum of one trip gets no limits.
+        With `cluster=None`, single fish are resampled.
         """
         check_level(alpha)
-        fish, bins, place, which = self._match(measured, by, length)
-        table = self._apply(fish, bins, place, which)
-        check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
-        aged, trip = self._trips(columns.column(measured, cluster)[fish.kept], bins[place])
-        draw = partial(self._replicate, aged, trip, fish.stratum, bins, place, which)
-        draws = np.array(run_replicates(draw, replicates, seed, workers, "Key bootstrap"))
-        lone = pd.Series(trip).groupby(fish.stratum).nunique().to_numpy() < 2
-        draws[:, lone] = np.nan
-        frame = pd.DataFrame(draws.reshape(replicates, -1))
-        lower, upper = frame.quantile([alpha / 2, 1 - alpha / 2]).to_numpy()
-        return table.assign(se_bootstrap=frame.std(), lower=lower, upper=upper)
+        return self.resample(measured, by, length, cluster, replicates, seed, workers).table(alpha)
 
-    def _trips(self, ids: pd.Series, bins: Array) -> tuple[Array, Array]:
-        """Trip numbers for the aged and the measured fish. A row that is in both is one fish."""
-        own = columns.column(self._fish, ids.name)
-        twin = ids.index.get_indexer(own.index) if ids.index.is_unique else np.full(len(own), -1)
-        same = (
-            (twin >= 0)
-            & (bins[twin] == self._bin)
-            & own.isna().to_numpy()
-            & ids.isna().to_numpy()[twin]
-        )
-        codes = columns.cluster_codes(pd.concat([ids, own[~same]]))
-        twin[~same] = np.arange(len(ids), len(codes))
-        return codes[twin], codes[: len(ids)]
-
-    def _replicate(
+    def resample(
         self,
-        aged: Array,
-        trip: Array,
-        stratum: Array,
-        bins: Array,
-        place: Array,
-        which: Array,
-        rng: np.random.Generator,
-    ) -> Array:
-        times = times_drawn(rng, max(aged.max(), trip.max()) + 1)
-        keys = self._build(times[aged])
-        counts = columns.cross_count(stratum, place, (len(which), len(bins)), times[trip])
-        number = np.zeros((len(counts), len(self.ages)))
-        for code in np.unique(which):
-            if key := keys.get(code, keys.get(POOLED)):
-                number[which == code] = counts[which == code] @ key.proportions(bins)
-        with np.errstate(invalid="ignore"):
-            return number / number.sum(axis=1, keepdims=True)
+        measured: pd.DataFrame,
+        by: Names = None,
+        length: str | None = None,
+        cluster: str | None = "trip",
+        replicates: int = 500,
+        seed: int = 0,
+        workers: int | None = None,
+    ) -> Draws:
+        """The replicates behind `bootstrap`. Give them to `catch_curves` for limits of Z."""
+        match = self._match(measured, by, length)
+        table = self._apply(match)
+        check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
+        trips, worth = None, np.full(len(match.which), np.inf)
+        if cluster is not None:
+            own = columns.column(self._fish, cluster).to_frame("trip").assign(bin=self._bin)
+            ids = columns.column(measured, cluster)[match.fish.kept].to_frame("trip")
+            trips = trip_numbers(own, ids.assign(bin=match.bins[match.measured.cell]))
+            worth = match.measured.trips(trips[1])[:-1]
+            worth = np.minimum(worth, match.aged.trips(trips[0])[self._sources(match)])
+        samples = match.aged, match.measured
+        number = resample(samples, trips, self._estimator(match), replicates, seed, workers)
+        number[:, worth <= 1] = np.nan
+        return Draws(table, number.reshape(replicates, -1), worth.repeat(len(self.ages)))
+
+    def _sources(self, match: Match) -> Array:
+        """Whose aged fish each stratum's ages rest on."""
+        return match.which
+
+    def _estimator(self, match: Match) -> Callable[[Array, Array], Array]:
+        """From the tables of aged and of measured fish to the fish by stratum and age."""
+        return partial(spread, match.places, match.which, self.smooth, self.fill)
 
     @cached_property
     def _keys(self) -> dict[int, Conditional]:
-        return self._build(None)
-
-    def _build(self, times: Array | None) -> dict[int, Conditional]:
-        """The key of each stratum that has aged fish, and the pooled key."""
         bins = np.arange(self._bin.min(), self._bin.max() + 1)
-        cell = (self._bin - bins[0]) * len(self.ages) + self._age
-        shape = (len(self._strata), len(bins) * len(self.ages))
-        tables = columns.cross_count(self._stratum, cell, shape, times)
-        keys = {}
-        for code, table in [*enumerate(tables), (POOLED, tables.sum(axis=0))]:
-            counts = table.reshape(len(bins), -1)
-            if (used := counts.any(axis=1)).any():
-                # One length class cannot be smoothed, and is its own best estimate.
-                mode = (self.smooth, self.fill) if used.sum() > 1 else (False, "nearest")
-                keys[code] = Conditional(bins[used], counts[used], *mode)
-        return keys
+        places = columns.bin_places(bins, self.bin_width)
+        return conditionals(places, self._cells(bins).table(), self.smooth, self.fill)
 
-    def _match(
-        self, measured: pd.DataFrame, by: Names, length: str | None
-    ) -> tuple[Measured, Array, Array, Array]:
-        """The measured fish, their range of bins, each one's place in it, each stratum's key."""
+    def _cells(self, bins: Array) -> Cells:
+        cell = bins.searchsorted(self._bin) * len(self.ages) + self._age
+        return Cells(self._stratum, cell, (len(self._strata), len(bins), len(self.ages)))
+
+    def _match(self, measured: pd.DataFrame, by: Names, length: str | None) -> Match:
         own = list(self._strata.columns)
         fish = tally(measured, length or self._length, [*columns.names(by), *own])
-        bins = columns.length_bins(fish.length, self.bin_width)
-        which = np.full(len(fish.strata), POOLED)
-        if own:
-            codes = {tuple(row): code for code, *row in self._strata.dropna().itertuples()}
-            which[:] = [codes.get(row, POOLED) for row in fish.strata[own].itertuples(False, None)]
-        return fish, np.arange(bins.min(), bins.max() + 1), bins - bins.min(), which
+        each = columns.length_bins(fish.length, self.bin_width)
+        bins = np.union1d(pd.unique(each), pd.unique(self._bin))
+        cells = Cells(fish.stratum, bins.searchsorted(each), (len(fish.strata), len(bins)))
+        places, which = columns.bin_places(bins, self.bin_width), find(fish.strata, self._strata)
+        return Match(fish, bins, places, self._cells(bins), cells, which)
 
-    def _unaged(self, bins: Array, counts: Array, which: Array) -> Array:
-        empty = {code: ~np.isin(bins, self._keys[code].bins) for code in np.unique(which)}
-        return counts * np.array([empty[code] for code in which])
-
-    def _report(self, fish: Measured, bins: Array, counts: Array, which: Array) -> None:
-        if len(self._strata.columns) and (which == POOLED).any():
-            strata = fish.strata[which == POOLED].to_dict("records")
-            names = [f"({columns.stratum_name(labels)})" for labels in strata]
-            warn(
-                f"No fish were aged in {listed(names, 5)}. "
-                "The pooled key was used there, which brings in other strata's age structure.",
-                kind="borrowed_key",
-                strata=names,
-            )
-        if (unaged := self._unaged(bins, counts, which).sum(axis=0)).any():
-            edges = columns.bin_edges(bins[unaged > 0], self.bin_width)
-            how = (
-                "a multinomial logit"
-                if self.smooth or self.fill == "smooth"
-                else "the nearest class"
-            )
-            warn(
-                f"{unaged.sum():,} measured fish ({unaged.sum() / counts.sum():.2%}) are "
-                f"in length classes with no aged fish ({listed(f'{edge:g}' for edge in edges)}). "
-                f"Their ages come from {how}.",
-                kind="unaged_classes",
-                fish=int(unaged.sum()),
-            )
+    def _unaged(self, match: Match) -> Array:
+        """The measured fish, by stratum and bin, whose key has no aged fish in their bin."""
+        empty = {code: ~np.isin(match.places, self._keys[code].places) for code in {*match.which}}
+        return match.measured.table() * np.array([empty[code] for code in match.which])

@@ -9,7 +9,7 @@ from support.columns import SLACK, Array
 
 #: Round widths, and those that are round in inches when lengths are metric, or the reverse.
 _WIDTHS = np.outer(10.0 ** np.arange(-2, 3), [1, 1.27, 1.5, 2, 2.5, 2.54, 3, 10 / 2.54, 4, 5, 5.08])
-_CHANCE = 1e-4  # so many runs of classes are tried that up to 1% of random samples pass this
+_CHANCE = 5e-5  # so many runs of classes are tried that about 1% of random samples pass this
 
 
 class FlatTop(NamedTuple):

@@ -1,11 +1,14 @@
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import AgebookWarning, InputError, age_length_key, ages_from_curve, published
+from support import AgebookWarning, FitError, InputError, age_length_key, ages_from_curve, published
 from support.growth.curves import mean_length
+from support.keys import logit
+from support.keys.conditional import POOLED, conditionals, spread
 from support.simulate.fish import triggerfish, triggerfish_ages
 
 FISH = triggerfish(2000, triggerfish_ages(), fish_per_trip=10)
@@ -112,7 +115,9 @@ def test_the_bootstrap_matches_the_formula_only_for_independent_fish():
         table = key.bootstrap(fish, replicates=300).set_index("age").loc[[2, 3, 5, 10]]
         ratios.append((table["se_bootstrap"] / table["se"]).mean())
     assert ratios[0] == pytest.approx(1, abs=0.1) and ratios[1] > 1.4
-    assert key.bootstrap(fish, replicates=60).equals(key.bootstrap(fish, replicates=60, workers=2))
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        parallel = key.bootstrap(fish, replicates=60)
+    assert key.bootstrap(fish, replicates=60).equals(parallel)
 
 
 def test_a_fish_with_no_trip_is_counted_and_drawn_once():
@@ -137,8 +142,67 @@ def test_the_inverted_curve_returns_the_ages_of_fish_on_the_curve(region):
 
 
 def test_a_fish_longer_than_linf_joins_the_plus_group():
-    with pytest.warns(AgebookWarning, match="1 fish are longer than linf"):
+    with pytest.warns(AgebookWarning, match="longer than linf.*1 in all"):
         table = ages_from_curve(
             pd.DataFrame({"length": [300, 500]}), published.saul_curves()["Western Gulf"]
         )
     assert table["number"].iloc[-1] == table.attrs["beyond_linf"] == 1
+
+
+def test_uneven_classes_by_hand():
+    aged = pd.DataFrame({"age": [1, 2, 2, 3, 4], "length": [100, 199, 200, 299, 9000]})
+    key = age_length_key(aged, [100, 200, 300, 320, 500], 4)
+    assert key.table().groupby("length")["n"].first().to_dict() == {
+        100: 2,
+        200: 2,
+        300: 0,
+        320: 0,
+        500: 1,
+    }
+    # The middle of 320 to 500 is nearer that of 200 to 300 than that of the open class, 590.
+    measured = pd.DataFrame({"length": [50, 150, 310, 499, 500]})
+    assert key.apply(measured)["number"].tolist() == [1, 2, 1, 1]
+    assert key.gaps(measured)["length"].tolist() == [0, 300, 320]
+
+
+@pytest.mark.parametrize("options", [{}, {"smooth": True}])
+def test_even_edges_are_a_width(options):
+    tables = [
+        age_length_key(FISH[:300], w, **options).apply(FISH) for w in (25, range(25, 999, 25))
+    ]
+    pd.testing.assert_frame_equal(*tables)
+
+
+@pytest.mark.parametrize("edges", [[], [100], [200, 100], [100, 100], [-1, 5], [1, np.nan], "wide"])
+def test_edges_that_do_not_rise_are_refused(edges):
+    with pytest.raises(InputError, match="lower edges"):
+        age_length_key(FISH, edges)
+
+
+@given(st.integers(0, 10_000))
+def test_the_replicates_shortcut_is_the_key(seed):
+    rng = np.random.default_rng(seed)
+    places, which = np.cumsum(rng.integers(1, 4, 8)), np.array([0, 1, 2, POOLED])
+    aged, measured = rng.poisson([[[0.02]], [[0.2]], [[1]]], (3, 8, 3)), rng.poisson(3, (4, 8))
+    keys = conditionals(places, aged, False, "nearest")
+    slow = [
+        n @ keys.get(i, keys[POOLED]).proportions(places)
+        for i, n in zip(which, measured, strict=True)
+    ]
+    np.testing.assert_allclose(spread(places, which, False, "nearest", aged, measured), slow)
+
+
+def test_a_smoothed_key_of_eighty_ages_solves_its_likelihood_equations():
+    rng = np.random.default_rng(0)
+    age = np.minimum(rng.geometric(0.04, 3000), 80)
+    length = -600 * np.expm1(-0.07 * age) * rng.normal(1, 0.08, len(age))
+    fish = pd.DataFrame({"age": age, "length": length, "trip": np.arange(3000) % 200})
+    table = age_length_key(fish, 10, 80, smooth=True).bootstrap(fish, replicates=10)
+    np.testing.assert_allclose(table["number"], np.bincount(age)[1:], atol=1e-4)
+    assert table["se_bootstrap"].notna().all()
+
+
+def test_a_smoothed_key_that_stops_short_is_an_error(monkeypatch):
+    monkeypatch.setattr(logit, "_MOST_STEPS", 1)
+    with pytest.raises(FitError, match="did not converge"):
+        age_length_key(FISH, smooth=True).table()

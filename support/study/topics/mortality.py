@@ -1,71 +1,163 @@
 """A study's total mortality, from the catch curves of its key."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
 
-import support
 from support import columns
+from support.columns import Array
 from support.display import number
+from support.errors import Notice, warn
 from support.files.source import Section, entry
-from support.mortality import METHODS
+from support.keys.conditional import POOLED
+from support.keys.tally import find
+from support.mortality import METHODS, checks
+from support.mortality.curves import by_stratum, curves, tabulate
 from support.study.schema import Age, one_of
 from support.study.topic import Run, Topic
-from support.study.topics.key import Key
+from support.study.topics.growth import Growth
+from support.study.topics.key import LIMITS, Key
+
+#: Size limits that cover less than this share of a stratum's fish do not shape its curve.
+FEW_FISH = 0.05
 
 
 class Settings(Section):
     """Catch curves, for each stratum of the key."""
 
     method: Annotated[str, one_of("method", METHODS)] = entry(
-        "regression", f"The one in the summary: {', '.join(METHODS)}."
+        "weighted", f"The one that is recommended: {', '.join(METHODS)}."
     )
-    first_age: Age | None = entry(None, "Default: the age of peak catch.")
-    last_age: Age | None = entry(None, "Default: the last age before the plus group.")
+    first_age: Age | None = entry(
+        None, "Default: the age of peak catch, or the first that the size limits fully retain."
+    )
+    last_age: Age | None = entry(
+        None, "Default: the last before the plus group that the size limits fully retain."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Mortality(Topic):
-    """Z by stratum and method."""
+    """Z by stratum and method. `usable` holds the recommended rows that no doubt rules out."""
 
     name = key = "mortality"
     title = "Total mortality"
     section = Settings, entry(Settings(), "Catch curves.")
     needs = "an age-length key"
+    assumes = (
+        "Recruitment is steady, mortality is the same across years and ages, "
+        "and old fish are as catchable as young ones. "
+        "A trend in recruitment or dome-shaped selectivity leaves the curve straight and Z wrong: "
+        "a dome makes it too high."
+    )
 
     method: str
     by: list[str]
+    usable: pd.DataFrame
+    narrowed: int  # strata whose ages the size limits narrowed
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (key := run.use(Key)):
             return None
-        ages, by = key.tables["age_composition"], key.settings.by
-        # A stratum's ages are known no better than from its measured fish, or those of its key.
-        measured = ages.groupby(columns.strata(ages, by)[0])["number"].transform("sum")
-        aged = pd.Series(len(key.aged), ages.index)
-        if by and key.settings.separate:
-            aged = ages.join(key.aged.groupby(by).size().rename("_n"), on=by)["_n"].fillna(aged)
-        span = settings.model_dump(include={"first_age", "last_age"})
-        worth = ages.assign(_n=np.minimum(measured, aged))
-        table = support.catch_curves(worth, by, key.fit.plus_group, sample_size="_n", **span)
-        return cls({"mortality": table}, settings.method, by)
+        by, method, stated = (
+            key.settings.by,
+            settings.method,
+            (settings.first_age, settings.last_age),
+        )
+        draws = replace(key.draws, ages=key.draws.ages.assign(_n=_worth(key)))
+        strata, catches = by_stratum(draws, by, key.fit.plus_group, "_n")
+        rows, found, narrowed = [], {}, 0
+        for code, (catch, legal) in enumerate(
+            zip(catches, _retention(run, key, strata), strict=True)
+        ):
+            span = checks.retained_span(catch, legal, *stated)
+            narrowed += span != catch.span(*stated)
+            rows.append(list(curves(catch, METHODS, *span)))
+            doubts = list(checks.doubts(catch, method, *span, legal))
+            found[columns.stratum_name(columns.stratum_labels(strata, code))] = doubts
+            if brief := "; ".join(filter(None, (doubt.facts["brief"] for doubt in doubts))):
+                row = rows[-1][METHODS.index(method)]
+                row["note"] = f"{brief[0].upper()}{brief[1:]}. {row['note']}".strip()
+        table = tabulate(strata, rows)
+        table.insert(len(table.columns) - 1, "recommended", table["method"] == method)
+        sound = [all(d.weight != "do_not_use" for d in doubts) for doubts in found.values()]
+        _report(found, any(sound), key)
+        return cls({"mortality": table}, method, by, table[table["recommended"]][sound], narrowed)
 
     def headline(self) -> str:
-        table = self.tables["mortality"]
-        rows = table[table["method"] == self.method].dropna(subset="z")
+        table, rows, label = self.tables["mortality"], self.usable, checks.LABELS[self.method]
         if rows.empty:
-            return "There are too few ages past the peak for a catch curve."
-        vague = int((rows["z"] < 2 * rows["se"]).sum())
+            return "The catch curves give no Z that can be used."
+        row, strata = rows.iloc[0], table["recommended"].sum()
+        left = f" No value is recommended for the other {strata - len(rows)}."
         if len(rows) > 1:
             low, high = number(rows["z"].min(), 3), number(rows["z"].max(), 3)
-            text = f"Z runs from {low} to {high} per year over {len(rows)} strata ({self.method})."
-            return f"{text} In {vague} of them it is too uncertain to use." if vague else text
-        row = rows.iloc[0]
+            text = f"Z runs from {low} to {high} per year over {len(rows)} strata, by {label}."
+            return text + left if len(rows) < strata else text
+        limits = f"95% limits {number(row['lower'], 3)} to {number(row['upper'], 3)}"
         text = (
-            f"Z = {number(row['z'], 3)} per year (SE {number(row['se'], 2)}; {self.method}, "
-            f"ages {row['first_age']} to {row['last_age']}, {columns.stratum_name(row[self.by])})."
+            f"Z = {number(row['z'], 3)} per year "
+            f"({limits if np.isfinite(row['lower']) else 'no limits'}), "
+            f"by {label} over ages {row['first_age']} to {row['last_age']}"
         )
-        return f"{text} It is too uncertain to use." if vague else text
+        if strata > 1:
+            return f"{text}, for {columns.stratum_name(row[self.by])}.{left}"
+        low, high = (
+            number(z, 3) for z in table.query("method != 'paper'")["z"].agg(["min", "max"])
+        )
+        return f"{text}. The estimators range from {low} to {high}."
+
+
+def _worth(key: Key) -> Array:
+    """A stratum's ages are known no better than from its measured fish, or those of its key."""
+    ages = key.draws.ages
+    stratum, strata = columns.strata(ages, key.settings.by)
+    codes, own = columns.strata(key.aged, key.own)
+    aged = np.append(np.bincount(codes), len(codes))[
+        POOLED if key.settings.combined else find(strata, own)
+    ]
+    return np.minimum(np.bincount(stratum, ages["number"]), aged)[stratum]
+
+
+def _retention(run: Run, key: Key, strata: pd.DataFrame) -> Array:
+    """By stratum and age, the legal share under the strictest limit of all but a few fish."""
+    ages, limits = np.arange(key.fit.ages[-1] + 1), key.limits
+    retention = np.ones((len(strata), len(ages)))
+    if limits.empty or not (growth := run.peek(Growth)):
+        return retention
+    sizes = (limits[[name]].to_numpy() for name in LIMITS)
+    legal = np.nan_to_num(growth.fit.retention(ages + growth.mid_year, *sizes), nan=1)
+    codes, known = columns.strata(limits, [name for name in strata if name in limits])
+    for row, code in zip(retention, find(strata, known), strict=True):
+        own = (codes == code) | (code == POOLED)
+        fish = limits["n"].to_numpy()[own]
+        row[:] = np.quantile(legal[own], FEW_FISH, axis=0, method="inverted_cdf", weights=fish)
+    return retention
+
+
+def _report(found: Mapping[str, list[Notice]], any_sound: bool, key: Key) -> None:
+    """One notice for each kind of doubt, in the words of the stratum where it is largest."""
+    kinds: dict[tuple[str, bool], list[tuple[str, Notice]]] = {}
+    for name, doubts in found.items():
+        for doubt in doubts:
+            kinds.setdefault((doubt.kind, doubt.weight == "note"), []).append((name, doubt))
+    for (kind, only_a_note), cases in kinds.items():
+        if only_a_note and (kind, False) in kinds:
+            continue
+        name, doubt = max(cases, key=lambda case: (case[1].weight, case[1].facts["size"]))
+        if len(found) > 1:
+            where = f"For {name}"
+            if len(cases) > 1:
+                where = f"In {len(cases)} of {len(found)} strata, as for {name}"
+            doubt = doubt.but(text=f"{where}: {doubt.text}", strata=[name for name, _ in cases])
+        if any_sound and doubt.weight == "do_not_use":
+            doubt = doubt.but(weight="caution")
+        wants_ages = kind in ("large_plus_group", "imprecise", "few_ages", "partly_retained")
+        if wants_ages and not doubt.settings and key.older_plus_group:
+            settings = {"key.plus_group": key.older_plus_group}
+            doubt = doubt.but(remedy="Bring in the older ages with", settings=settings)
+        warn(doubt)

@@ -1,6 +1,6 @@
-"""What sampling by trip costs in precision (Chih 2012)."""
+"""Design effects, the dispersion of trips, and effective sample sizes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from support import columns
+from support.clusters import draws
 from support.columns import Array, Names
 from support.errors import InputError, listed, warn
-from support.replicates import Streams, run_batches
+from support.replicates import run_batches
 
 FEW_TRIPS = 10
 
@@ -46,7 +47,13 @@ def _groups(
     for code, part in enumerate(np.split(order, np.cumsum(np.bincount(codes[rows])))):
         if len(part):
             labels = columns.stratum_labels(strata, code)
-            yield _Group(labels, size[rows[part]], pd.factorize(trip[part])[0], rows[part])
+            yield _Group(labels, size[rows[part]], _ranks(trip[part]), rows[part])
+
+
+def _ranks(codes: Array) -> Array:
+    """Whole numbers renumbered from 0, in order and with no gaps."""
+    codes = codes - codes.min()
+    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
 
 def paper_design_effect(m: Any, rho: Any) -> Any:
@@ -152,7 +159,9 @@ def dispersion_index(
         n, bins = np.bincount(trip), columns.length_bins(size, bin_width)
         cells, counts = np.unique((bins - bins.min()) * len(n) + trip, return_counts=True)
         squares = np.bincount(cells % len(n), counts**2)
-        ids = fish[cluster].iloc[rows[~pd.Index(trip).duplicated()]].to_numpy()
+        member = np.empty(len(n), int)
+        member[trip] = rows
+        ids = fish[cluster].iloc[member].to_numpy()
         values = {"n": n, "mean": np.bincount(trip, size) / n, "dispersion": 1 - squares / n**2}
         parts.append(pd.DataFrame(labels | {cluster: ids} | values))
     return pd.concat(parts, ignore_index=True)
@@ -187,35 +196,34 @@ def effective_size(
         The `by` columns, `trips`, `fish_per_trip`, the average number of fish `n`, and
         `effective_n_mean` and `effective_n_composition` (of the shares in length classes).
     """
-    from scipy.sparse import csr_array
-
     if any(value is not None and value < 1 for value in [*trips, *fish_per_trip]):
         raise InputError("trips and fish_per_trip must be 1 or more.")
-    samplers: list[_Sampler] = []
+    samplers: list[draws.Sampler] = []
     rows: list[dict[str, Any]] = []
     spreads = []
     shuffle = np.random.default_rng(seed)
     for labels, size, trip, _ in _groups(fish, length, cluster, by, min_trip_size):
         off, counts = _deviations(size), np.bincount(trip)
-        bins = pd.factorize(columns.length_bins(size, bin_width))[0] + 1
+        bins = _ranks(columns.length_bins(size, bin_width)) + 1
         share = np.bincount(bins) / len(bins)
         spread = np.array([off.var(), share @ (1 - share)]) * (1 if len(counts) > 1 else np.nan)
         drawn = [number or len(counts) for number in trips]
         if any(fish_per_trip):
-            order = np.argsort(trip + shuffle.random(len(trip)))
+            order = np.argsort(trip + size / (2 * size.max()))  # so that row order has no say
+            order = order[np.argsort(trip[order] + shuffle.random(len(trip)))]
             caps = [most or counts.max() for most in fish_per_trip]
-            samplers.append(partial(_some_fish, off[order], bins[order], counts, drawn, caps))
+            samplers.append(partial(draws.some_fish, off[order], bins[order], counts, drawn, caps))
         else:
-            shape = (len(share), len(counts))
-            totals = csr_array((np.ones(len(trip)), (bins, trip)), shape)
-            totals += csr_array((off, (np.zeros_like(trip), trip)), shape)
-            samplers.append(partial(_whole_trips, totals, np.repeat(drawn, len(fish_per_trip))))
+            totals = draws.trip_totals(off, bins, trip)
+            samplers.append(
+                partial(draws.whole_trips, totals, np.repeat(drawn, len(fish_per_trip)))
+            )
         for number, most in product(drawn, fish_per_trip):
             rows.append(labels | {"trips": number, "fish_per_trip": most})
             spreads.append(spread)
-    draw = partial(_resample, samplers, max(row["trips"] for row in rows), any(fish_per_trip))
-    draws = run_batches(draw, replicates, seed, workers, "Trip bootstrap")
-    for row, spread, design in zip(rows, spreads, zip(*draws, strict=True), strict=True):
+    draw = partial(draws.resample, samplers, max(row["trips"] for row in rows), any(fish_per_trip))
+    drawn_totals = run_batches(draw, replicates, seed, workers, "Trip bootstrap")
+    for row, spread, design in zip(rows, spreads, zip(*drawn_totals, strict=True), strict=True):
         sums = np.array(design)
         n = sums[:, 1:].sum(axis=1)
         variance = (sums / n[:, None]).var(axis=0, ddof=1)
@@ -223,48 +231,3 @@ def effective_size(
         row["effective_n_mean"] = _ratio(spread[0], variance[0])
         row["effective_n_composition"] = _ratio(spread[1], variance[1:].sum())
     return pd.DataFrame(rows).astype({"fish_per_trip": "Int64"})
-
-
-#: From random numbers to each design's totals, with a row a replicate: the sum of the lengths
-#: drawn, and then the number of fish in each length class.
-_Sampler = Callable[[Array], Sequence[Array]]
-
-
-def _resample(samplers: Sequence[_Sampler], trips: int, capped: bool, rngs: Streams) -> Any:
-    # All designs share their random numbers, so that differences between them are not noise.
-    uniform = np.empty((len(rngs), 1 + capped, trips))
-    for rng, row in zip(rngs, uniform, strict=True):
-        rng.random(out=row)
-    return zip(*(design for sampler in samplers for design in sampler(uniform)), strict=True)
-
-
-def _whole_trips(totals: Any, drawn: Array, uniform: Array) -> list[Array]:
-    """Whole trips need only their totals, and how often each was drawn."""
-    trips, designs = totals.shape[1], []
-    for number in drawn:
-        times = np.empty((len(uniform), trips), np.int32)
-        for row, picks in zip(times, uniform[:, 0, :number], strict=True):
-            row[:] = np.bincount((picks * trips).astype(int), minlength=trips)
-        designs.append((totals @ times.T).T)
-    return designs
-
-
-def _some_fish(
-    length: Array, bins: Array, counts: Array, drawn: list[int], caps: list[int], uniform: Array
-) -> list[Array]:
-    """The largest design is drawn, and each of the others is its first trips and first fish."""
-    (numbers, row), (mosts, col) = (np.unique(v, return_inverse=True) for v in (drawn, caps))
-    shape = (len(uniform), len(numbers), len(mosts), bins.max() + 1)
-    sums, first = np.zeros(shape), np.cumsum(counts) - counts
-    for table, (picks, starts) in zip(sums, uniform[:, :, : numbers[-1]], strict=True):
-        chosen = (picks * len(counts)).astype(int)
-        taken = np.minimum(counts[chosen], mosts[-1])
-        slot = np.repeat(np.arange(len(chosen)), taken)
-        trip, nth = chosen[slot], np.arange(len(slot)) - (np.cumsum(taken) - taken)[slot]
-        # Fish are shuffled within trips, so a run from a random start is a random subsample.
-        fish = first[trip] + (nth + (starts[slot] * counts[trip]).astype(int)) % counts[trip]
-        cell = numbers.searchsorted(slot, "right") * shape[2] + mosts.searchsorted(nth, "right")
-        table.flat = np.bincount(cell * shape[3] + bins[fish], minlength=table.size)
-        table[..., 0].flat = np.bincount(cell, length[fish], shape[1] * shape[2])
-    sums = sums.cumsum(axis=1).cumsum(axis=2)
-    return [sums[:, i, j] for i, j in product(row, col)]
