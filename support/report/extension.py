@@ -20,7 +20,7 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from support.files.write import write_tables
-from support.report.notebooks import RESULTS, execute_all, finish
+from support.report.notebooks import RESULTS, BuildError, execute_all, finish
 from support.report.study import current, page_names
 from support.study import Results
 
@@ -70,7 +70,10 @@ class _Build:
         names[:] = sorted(env.found_docs)  # all are stale, since the data or the code may be new
         paths = {name: Path(env.doc2path(name)) for name in names}
         paths = {name: path for name, path in paths.items() if path.suffix == ".py"}
-        notebooks = execute_all(list(paths.values()), self.results)
+        try:
+            notebooks = execute_all(list(paths.values()), self.results)
+        except BuildError as error:
+            raise SystemExit(error) from None  # Jupyter Book would bury it under its own tracebacks
         for name, notebook in zip(paths, notebooks, strict=True):
             self.executed[name] = nbformat.writes(finish(notebook))
 
