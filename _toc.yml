@@ -9,6 +9,10 @@ parts:
       - file: book/methods/clusters
       - file: book/methods/hindcast
       - file: book/reproduction
+  - caption: Beyond the five papers
+    chapters:
+      - file: book/beyond/ageing_error
+      - file: book/beyond/life_history
   - caption: An example report
     chapters:
       # The summary, a page for each of TOPICS that the example study runs, and the record.
@@ -16,6 +20,7 @@ parts:
   - caption: Guide
     chapters:
       - file: book/guide/own_data
+      - file: book/guide/assessment
       - file: book/guide/files
       - file: book/guide/study_file
       - file: book/guide/api

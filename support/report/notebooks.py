@@ -68,7 +68,8 @@ def execute_all(paths: Sequence[Path], results: object = None) -> list[Any]:
                 env=env, cwd=path.parent, cleanup_kc=True, stderr=subprocess.DEVNULL
             )
         except (CellExecutionError, RuntimeError) as error:  # the second, if the kernel dies
-            raise BuildError(f"The page {path.stem} failed to run.\n{error}") from None
+            said = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # less IPython's colours
+            raise BuildError(f"The page {path.stem} failed to run.\n{said}") from None
         if noise := [
             o.text
             for c in notebook.cells
