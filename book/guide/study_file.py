@@ -5,7 +5,35 @@
 # relative to the study file, and an unknown key is an error. The [example report](../study/record) shows a full one.
 #
 # A length may carry its unit, as in `8 in` or `20.3 cm`. Without one it is in `length_unit`. A single value can stand for a
-# list of one.
+# list of one, and `null` is a blank.
+#
+# A dotted key sets one value in a section, wherever it stands in the file, and wins over the section's own. Every remedy is
+# given in this form, so add it to the end as it is:
+#
+# ```yaml
+# growth.by: sex
+# ages.columns.trip: [Year, Haul]
+# ```
+#
+# ## The fish
+#
+# [Files](files.md#shapes) has each shape that a file may take. `lengths` takes the same keys as `ages`.
+#
+# ```yaml
+# ages:
+#   file: ages_*.csv             # or a list
+#   where: {species: Alpha}      # for every method
+#   columns: {length: LngtClass, count: NoAtLngt, trip: [Year, Ship, HaulNo]}
+#   length_unit: cm              # this file's, if it is not the study's
+#   rounded_down_to: 1 cm
+#   birthday: 07-01
+# ```
+#
+# With `rounded_down_to`, a fish is put at the middle of its class. If a size limit cuts the class, the fish is legal, and is put at
+# the middle of the legal part.
+#
+# With `birthday`, a whole age counts the birthdays that the fish has had, and the time since the last is added from its date. If the
+# file's ages go up on 1 January whatever the birthday, add `advanced_on: 01-01`. Keys and length-at-age keep the whole ages.
 #
 # ## Size limits
 #
@@ -23,16 +51,30 @@
 #   - {min: 0, from: 2012-09-14, to: 2012-09-16}   # or lift a limit by date
 # ```
 #
-# If the law is in total length and your file in fork length, give the line from the first to the second. With made-up values:
+# If the law is in total length and your file in fork length, give the line from the first to the second, or name a column of total
+# lengths to have it fitted to your own fish. With made-up values:
 #
 # ```yaml
 # size_limits:
 #   - min: 8 in
 #     convert: {intercept: -2 mm, slope: 0.93}
+#   - {min: 10 in, from: 2020, convert: {column: Total length}}
 # ```
 #
 # If a blank date or label leaves a fish's limit unknown, it is set aside from the growth fit. To say that blanks belong to a
 # rule, list `null` among its labels. A rule that matches no fish draws a warning, and one that excludes most of its fish is an error.
+# `agebook check` lists the labels that no rule names.
+#
+# ## Growth
+#
+# ```yaml
+# growth:
+#   where: {source: survey}
+#   by: sex               # a curve for each group, beside the pooled one
+#   variance: lognormal
+#   fixed: {t0: 0}
+#   stratified: 25 mm     # otoliths were chosen within length classes
+# ```
 #
 # ## Length-at-age
 #
@@ -57,7 +99,7 @@
 #
 # ```yaml
 # lengths: {file: measured.csv}   # all measured fish, including those that were aged
-# key: {by: [year], separate: true, plus_group: 12}
+# key: {by: [year], plus_group: 12, bin_width: [100, 200, 300, 500]}
 # mortality: {first_age: 3}
 # design_effects: {by: [year], min_trip_size: 5}
 # compare: {by: sex, where: {sex: [F, M]}}
@@ -65,6 +107,17 @@
 # ```
 #
 # With two files of fish, a `where` on a column that only one of them has selects in that file alone.
+#
+# ## Weight, maturity and ageing error
+#
+# ```yaml
+# weight: {column: WholeWt, unit: g}
+# length_types: [SL]
+# maturity: {column: Mat, immature: Immature, mature: [Ripe, Resting], where: {sex: F}}
+# proportion_male: {male: M, female: F}
+# natural_mortality: {max_age: 11, shape: lorenzen}
+# ageing_error: {reads: [Reader A, Reader B]}
+# ```
 #
 # ## Hindcast
 #
@@ -81,6 +134,16 @@
 #   fit_years: {from: 1981, to: 2000}
 #   years: {from: 1950, to: 1980}
 #   catch_unit: lb
+# ```
+#
+# ## What pages may show
+#
+# A page gives a column's labels only if the study groups by it. Elsewhere, as in the table of size limits and the copy of this file,
+# they are withheld. The sections `paper` and `export` are in [From fish to an assessment](assessment.md).
+#
+# ```yaml
+# public: [fleet, season]   # show these labels too
+# private: [Port]           # number these groups, in place of naming them
 # ```
 #
 # ## Every key

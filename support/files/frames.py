@@ -21,7 +21,9 @@ def _sheet(
 ) -> Sheet:
     def columns(_: int, places: Sequence[int]) -> list[Text]:
         with damaged(kind):
-            return [_text(column(place)) for place in places]
+            found = pa.table([column(place) for place in places], list(map(str, places)))
+            found.validate(full=True)
+            return list(map(_text, found.columns))
 
     return Sheet(lambda: iter([list(map(str, headers))]), name, first_row=0, quick=columns)
 
@@ -99,6 +101,8 @@ def sas_sheets(data: bytes) -> list[Sheet]:
         if form == "xport":  # pandas takes blank text in the last row for padding, and drops it
             reader.nobs = -((reader.record_start - len(data.rstrip(b" "))) // reader.record_length)
         check_size("rows in a file", reader.nobs if form == "xport" else reader.row_count, SPLIT)
+        if getattr(reader, "inferred_encoding", None) == "utf-8":
+            reader.encoding = "utf-8"
         frame = reader.read()
         for field in reader.fields if form == "xport" else []:
             if field["ntype"] == "numeric":

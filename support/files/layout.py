@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, zip_longest
 
-import pandas as pd
-
 from support.capacity import check_size
 from support.errors import InputError, listed, nearest
 from support.files.sheets import Sheet
@@ -46,9 +44,6 @@ class Layout:
     def distinct(self, place: int) -> list[str]:
         """The different cells under a header."""
         return self.sheet.columns(self.position + 1, [place])[0].cells.to_pylist()
-
-    def cells(self, places: list[int]) -> tuple[pd.DataFrame]:
-        return (pd.DataFrame(self.distinct(places[0])),)
 
     def absent(self, name: str, header: str, key: str = "") -> InputError:
         """The error for a column that is not there."""

@@ -63,6 +63,11 @@ def open_table(
     source's place in its settings file, such as "hindcast.catch".
     """
     wanted = {name: source.headers(name) or [name] for name in required}
+    source = source.model_copy(
+        update={
+            "columns": {n: h for n, h in source.columns.items() if h is not None or n not in wanted}
+        }
+    )
     suits = suits or (lambda layout: all(layout.places(h) for hs in wanted.values() for h in hs))
     wanted |= {name: source.headers(name) for name in source.columns if source.headers(name)}
     paths = find_files(source.files, folder)

@@ -126,12 +126,14 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
             raise InputError(
                 f"The text is not {encoding}.", "Save it again as CSV UTF-8.", kind="encoding"
             ) from None
-        data = data.decode("cp1252", errors="replace").encode()
-        warn(
-            "The text is not UTF-8, so it was read as Windows-1252.",
-            "If accents look wrong, set encoding.",
-            kind="encoding_guessed",
-        )
+        text, said = data.decode(errors="replace"), "has a few bytes that are not UTF-8"
+        if 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
+            text, said = (
+                data.decode("cp1252", "replace"),
+                "is not UTF-8, and was read as Windows-1252",
+            )
+        data = text.encode()
+        warn(f"The text {said}.", "If accents look wrong, set encoding.", kind="encoding_guessed")
     except (LookupError, ValueError):
         raise InputError(
             f"Unknown encoding '{encoding}'.", "Try cp1252, cp1250 or utf-8.", kind="encoding"

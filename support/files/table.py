@@ -92,7 +92,11 @@ class Table:
 
     def having(self, columns: Mapping[str, Any]) -> "Table":
         """The table with these columns added or replaced."""
-        return replace(self, frame=self.frame.assign(**columns)) if columns else self
+        if not columns:
+            return self
+        return replace(
+            self, frame=pd.DataFrame({**self.frame, **columns}, self.frame.index, copy=False)
+        )
 
     def without(self, rows: Any, reason: str | Array) -> "Table":
         """The table with these rows set aside too, for one reason or for each row's own."""
@@ -162,22 +166,20 @@ class Table:
                 _count_as_blank(column, faults.astype(bool)[column.codes], "values")
         return parsed
 
-    def _column(self, name: str, kind: Kind, headers: list[str], copy: int = 0) -> Column:
+    def _column(self, name: str, kind: Kind, headers: list[str]) -> Column:
         """A column's tidy text. Several make one id or date, which is blank if any of them is."""
-        first, *others = (self._tidy(name, kind, header, copy) for header in headers)
-        codes, cells = first.codes, first.cells
+        first, *others = (self._tidy(name, kind, header) for header in headers)
+        if not others:
+            return first
+        codes, cells, mark = first.codes, _padded(first), "-" if kind == "date" else " / "
         for other in others:
             codes, pairs = pd.factorize(codes.astype(np.int64) * len(other.cells) + other.codes)
-            parts = [
-                (cells[p // len(other.cells)], other.cells[p % len(other.cells)]) for p in pairs
-            ]
-            mark = "-" if kind == "date" else " / "
-            cells = [mark.join(map(values.label, part)) if all(part) else "" for part in parts]
-        return (
-            replace(first, header=", ".join(headers), codes=codes, cells=cells) if others else first
-        )
+            own = _padded(other)
+            parts = [(cells[pair // len(own)], own[pair % len(own)]) for pair in pairs]
+            cells = [mark.join(part) if all(part) else "" for part in parts]
+        return replace(first, header=", ".join(headers), codes=codes, cells=cells)
 
-    def _tidy(self, name: str, kind: Kind, header: str, copy: int) -> Column:
+    def _tidy(self, name: str, kind: Kind, header: str, copy: int = 0) -> Column:
         text = self.text(header, copy)
         spelled = next(b.layout.headers[p] for b in self.bodies for p in b.layout.places(header))
         cells, codes = list(map(values.tidy, text.cells.to_pylist())), text.codes
@@ -272,6 +274,13 @@ class Table:
                 column=name,
                 fault=faults[column.codes[first]],
             )
+
+
+def _padded(column: Column) -> list[str]:
+    """Parts of an id, with numbers of one width so that the ids sort as the numbers do."""
+    cells = list(map(values.label, column.cells))
+    width = max(map(len, filter(str.isdecimal, cells)), default=0) if column.kind == "id" else 0
+    return [cell.zfill(width) if cell.isdecimal() else cell for cell in cells]
 
 
 def _count_as_blank(column: Column, rows: Array, what: str) -> None:

@@ -11,38 +11,39 @@ from support.errors import InputError, warn
 
 def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[pd.DataFrame, float]:
     """The frame with `calendar_age`, and the age from which fish were written as a plus group."""
-    whole = np.floor(frame["age"] + SLACK)
-    calendar = np.floor(frame.get("calendar_age", whole))
+    age = frame["age"].to_numpy()
+    whole, aged = np.floor(age + SLACK), ~np.isnan(age)
+    calendar = np.floor(np.asarray(frame.get("calendar_age", whole)))
     # A spreadsheet's formula often leaves a calendar age of 0 beside a fish that was never aged.
-    if orphans := (calendar.notna() & whole.isna()).sum():
+    if orphans := (~np.isnan(calendar) & ~aged).sum():
         warn(
             f"Here {orphans:,} fish {'have' if orphans > 1 else 'has'} a calendar age but no age. "
             "Such fish count as unaged.",
             kind="no_exact_age",
             fish=orphans,
         )
-    calendar = calendar.where(whole.notna())
-    if apart := ((calendar - frame["age"]).abs() > 1.5).sum():
+    calendar = np.where(aged, calendar, np.nan)
+    if apart := (np.abs(calendar - age) > 1.5).sum():
         warn(
             f"The age and the calendar age are over 1.5 years apart for {apart:,} fish.",
             "Check them.",
             kind="ages_apart",
             fish=apart,
         )
-    if stand_ins := (calendar.isna() & whole.notna()).sum():
+    if stand_ins := (np.isnan(calendar) & aged).sum():
         warn(
             f"The age was rounded down for {stand_ins:,} fish with no calendar age.",
             kind="no_calendar_age",
             fish=stand_ins,
         )
-    calendar = calendar.fillna(whole)
-    if calendar.isna().all():
+    calendar = np.where(np.isnan(calendar), whole, calendar)
+    if not aged.any():
         raise InputError(
             "No fish has both an age and a length.", "Check the age column.", kind="no_ages"
         )
-    exact_plus = frame["_age_plus"] | (frame["age"] >= (plus_group or np.inf))
-    pooled = exact_plus | frame.get("_calendar_age_plus", False)
-    oldest_known = np.fmin(calendar[pooled].min(), np.floor(plus_group or np.inf))
+    exact_plus = frame["_age_plus"].to_numpy() | (age >= (plus_group or np.inf))
+    pooled = aged & (exact_plus | np.asarray(frame.get("_calendar_age_plus", False)))
+    oldest_known = calendar[pooled].min(initial=np.floor(plus_group or np.inf))
     return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
 
 

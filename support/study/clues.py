@@ -6,10 +6,13 @@ from functools import lru_cache
 
 _NUMBERED = r"id|no|nr|num|number|code|name|key"
 _VESSEL = (
-    r"vessel|boat|ship|permit|captain|skipper|owner|licen[cs]e|dealer|hull|mmsi|imo|call ?sign|cfr"
+    r"vessel|vess?|vsl|boat|ship|permit|captain|skipper|owner|licen[cs]e|dealer"
+    r"|hull|mmsi|imo|call ?sign|cfr"
 )
-_NOT_AN_ID = r"type|class|category|size|length|mode|group|gear|speed|power|port"
-_NOT_AN_ID += r"|state|country|flag|date|year|month|days|duration|based"
+_NOT_AN_ID = (
+    r"type|class|category|size|length|mode|group|gear|speed|power|port|area|zone|region"
+    r"|state|country|flag|date|year|month|days|duration|based"
+)
 #: For each of our names: words that suggest it in a header, and words that rule it out.
 CLUES = {
     "age": (r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error|units?"),
@@ -56,7 +59,8 @@ CLUES = {
     "days": (r"days?|d|dph|dias", ""),
     "vessel": (rf"({_VESSEL})({_NUMBERED})?", _NOT_AN_ID),
     "id": (
-        rf"({_VESSEL}|trip|ticket|logbook|vtr|specimen)({_NUMBERED})?|fish ?({_NUMBERED})|^id$",
+        rf"({_VESSEL}|trip|ticket|logbook|vtr|specimen)({_NUMBERED}|ticket)?"
+        rf"|fish ?({_NUMBERED})|^id$",
         _NOT_AN_ID,
     ),
 }

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from support.errors import InputError, about, warn
+from support.errors import InputError, about, collected, warn
 from support.files.read import Kind, Table
 from support.growth.sample import outside_limits
 from support.study import limits, privacy, rules
 from support.study.ages import since_birthday, with_calendar_ages
 from support.study.privacy import hidden_names
-from support.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records
+from support.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records, relabelled
 from support.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Size, Study
 
 __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
@@ -59,7 +59,7 @@ class Fish:
             return frame[name]
         if (found := self.ages.values(name, kind, header).get(name)) is None:
             return None
-        column = pd.Series(found, frame.index, name=name)
+        column = relabelled(pd.DataFrame({name: found}, frame.index), self.source)[name]
         return converted(column, frame).rename(name) if kind is LENGTH else column
 
     @cached_property
@@ -83,7 +83,7 @@ class Fish:
             own = Selection(where=where, unless=unless)
             at = table.frame.index.get_indexer(rows.index)
             surely, possibly = (cover[at] for cover in rules.selected(table.frame, own))
-            rules.check_spelling(rows, [own], "this section", table.key)
+            rules.check_spelling(rows, [own], "where or unless", table.key)
             if unsure := (possibly & ~surely).sum():
                 warn(
                     f"A blank {' or '.join(where)} leaves out {unsure:,} fish of {table.name}.",
@@ -135,8 +135,12 @@ def read_fish(study: Study, folder: Path) -> Fish:
     fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
     source, study = study.ages, study.model_copy(update={"size_limits": fitted})
     if study.lengths:
-        lengths = read("lengths", {"length": LENGTH, "trip": "id"}, False)
-        _check_alike(tables[0], lengths, study)
+        with collected() as notices:
+            lengths = read("lengths", {"length": LENGTH, "trip": "id"}, False)
+            _check_alike(tables[0], lengths, study)
+        users = ["key", "design_effects", "reweighting"]  # and whatever is made from them
+        for notice in notices:
+            warn(notice.but(affects=[*users, "growth"] if study.growth.stratified else users))
         tables.append(_limited_lengths(lengths, tables[0], study))
     tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
     tables = privacy.disguised(tables, study)
@@ -255,5 +259,4 @@ def _check_alike(ages: Table, lengths: Table, study: Study) -> None:
             kind="length_unit",
             weight="do_not_use",
             settings=line,
-            affects=["key", "reweighting"],
         )

@@ -76,7 +76,9 @@ def undotted(raw: dict[str, Any]) -> dict[str, Any]:
     """Put each key such as `growth.by` in its section, over any value that is there."""
     study = {key: value for key, value in raw.items() if "." not in key}
     for key in (key for key in raw if "." in key):
-        *path, last = key.split(".")
+        # A column's name may have dots of its own.
+        named = re.fullmatch(r"(.*?\.(?:columns|where|unless|relabel|not_missing))\.(.+)", key)
+        *path, last = [*named[1].split("."), named[2]] if named else key.split(".")
         section = study
         for name in path:
             inner = section.get(name)

@@ -47,7 +47,7 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
     table = table.having(
         _quietly(table, {n: k for n, k in (DATES | LIMITS).items() if n not in kinds})
     )
-    table = replace(table, frame=_relabelled(_with_years(table.frame), source))
+    table = replace(table, frame=relabelled(_with_years(table.frame), source))
     if (blank := table.frame["length"].isna()).all():
         raise InputError(
             f"{table.name}: no row has a length.", "Check the length column.", kind="no_lengths"
@@ -124,11 +124,11 @@ def _selected(table: Table, source: FishSource) -> Table:
             name: "id" if name == "trip" else "label" for name in names - {"year"}
         }
         labelled = table.read(kinds).having(_quietly(table, DATES if "year" in names else {}))
-    labelled = replace(labelled, frame=_relabelled(_with_years(labelled.frame), source))
+    labelled = replace(labelled, frame=relabelled(_with_years(labelled.frame), source))
     labelled.need(names)
     with about(table.name):
         surely, possibly = rules.selected(labelled.frame, source)
-        rules.check_spelling(labelled.frame, [source], f"{table.key}.where", table.key)
+        rules.check_spelling(labelled.frame, [source], "where or unless", table.key)
         if not surely.any():
             raise InputError(
                 "No row is selected.",
@@ -141,7 +141,8 @@ def _selected(table: Table, source: FishSource) -> Table:
     return table.without(~surely, reasons[possibly.astype(int)])
 
 
-def _relabelled(frame: pd.DataFrame, source: FishSource) -> pd.DataFrame:
+def relabelled(frame: pd.DataFrame, source: FishSource) -> pd.DataFrame:
+    """The frame with its labels changed as `relabel` says."""
     for name in source.relabel.keys() & set(frame.select_dtypes("str") if source.relabel else []):
         new = {fold(label(old)): label(new) for old, new in source.relabel[name].items()}
         there = {fold(text): text for text in frame[name].dropna().unique()}

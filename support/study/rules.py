@@ -81,19 +81,23 @@ def check_spelling(
     fish: pd.DataFrame, selections: Sequence[Selection], what: str, key: str, **facts: Any
 ) -> None:
     """Doubt a label that the selections do not list, but that is nearly one that they do."""
+    apart = (
+        "give it a rule, with min: 0 for no limit"
+        if what == "size_limits"
+        else "list it under unless"
+    )
     for name in dict.fromkeys(name for s in selections for name in (*s.where, *s.unless)):
         column, named = _column(fish, name), _named(selections, name)
-        others = {k: v for k, v in _present(column).items() if k not in named}
+        others = [v for k, v in _present(column).items() if k not in named]
         if len(others) * len(named) > 10_000:  # ids, which are often alike
             continue
-        if slips := {v: named[n] for k, v in others.items() for n in named if _nearly(k, n)}:
+        if slips := {v: named[n] for v in others for n in named if _nearly(str(v), named[n])}:
             pairs = ", ".join(f"{wrong}: {right}" for wrong, right in slips.items())
             count = column.isin(list(slips)).sum()
             warn(
                 f"For {count:,} of {len(fish):,} fish, the label in column '{name}' is nearly one "
                 f"that {what} lists, but was not taken as it.",
-                f"If it is another label, list it too under {what}, "
-                "with a rule or an unless of its own. If it is a slip, add",
+                f"If it is another label, {apart}. If it is a slip, add",
                 kind="near_label",
                 weight="caution",
                 settings={f"{key}.relabel.{name}": {"<as written>": "<as meant>"}},
@@ -105,7 +109,7 @@ def check_spelling(
 
 def _nearly(one: str, other: str) -> bool:
     """Do the labels differ by punctuation, by being cut short, or by a slip in one long word?"""
-    words = [re.findall(r"[^\W_]+", text) for text in (one, other)]
+    words = [re.findall(r"[^\W_]+", fold(text)) for text in (one, other)]
     if re.findall(r"\d+", one) != re.findall(r"\d+", other) or not re.search(r"[^\W\d_]", one):
         return False
     if "".join(words[0]) == "".join(words[1]):
@@ -114,10 +118,14 @@ def _nearly(one: str, other: str) -> bool:
     if len(words[0]) != len(words[1]) or len(differing) != 1:
         return False
     short, long = sorted(differing[0], key=len)
+    if len(short) == len(long):  # one wrong letter, or two swapped
+        wrong = sum(a != b for a, b in zip(short, long, strict=True))
+        codes = one.isupper() and other.isupper() and len(long) < 7
+        return len(long) >= 5 and not codes and wrong <= 1 + (sorted(short) == sorted(long))
+    if len(short) >= 3 and long.startswith(short):
+        return not re.search("east|west|central", long)
     same = sum(block.size for block in SequenceMatcher(None, short, long).get_matching_blocks())
-    slips = 2 if len(long) >= 9 and len(short) < len(long) and short[0] == long[0] else 1
-    cut = len(short) >= 3 and long.startswith(short) and not re.search("(east|west)$", long)
-    return cut or (len(long) >= 5 and len(long) - same <= slips)
+    return len(long) >= 5 and len(long) - same <= 1 + (len(long) >= 9 and short[0] == long[0])
 
 
 def dated(fish: pd.DataFrame, span: Span) -> Cover:

@@ -67,9 +67,6 @@ class _File:
         return None
 
     def doubt(self, text: str, remedy: str, line: dict[str, Any], **parts: Any) -> None:
-        if self.table.key == "lengths":  # growth and the rest inherit it if they use these fish
-            stratified = getattr(self.study.growth, "stratified", None)
-            parts["affects"] = ["key", "reweighting", *(["growth"] if stratified else [])]
         warn(text, remedy, settings={f"{self.table.key}.{k}": v for k, v in line.items()}, **parts)
 
 
@@ -142,12 +139,12 @@ def _species(file: _File) -> None:
         name = next((n for n, h in source.mapped.items() if fold(h) == fold(header)), fold(header))
         share = 1 - counts.iloc[0] / counts.sum()
         # Only a label that the study itself prints may stand in a published remedy.
-        own = next((text for text in counts.index if fold(text) == fold(file.study.species)), None)
+        label = next((x for x in counts.index if fold(x) == fold(file.study.species)), "<its name>")
         file.doubt(
             f"Column '{header}' names {len(counts):,} species, and all were pooled: "
             f"{share:.1%} of the fish are not of the commonest.",
             "Choose one, or list all that belong together, with",
-            {"where": {**source.where, name: own or "<its name>"}},
+            {f"where.{name}": label} if source.where else {"where": {name: label}},
             kind="several_species",
             weight=_weight(share, 0, np.inf if name in file.study.named_columns() else 0.05),
             private=f"They are: {listed(f'{text} ({n:,})' for text, n in counts.items())}.",
@@ -198,10 +195,10 @@ def _age_unit(file: _File) -> None:
         return
     header, oldest = file.header("age"), np.quantile(age, 0.95)
     named = [unit for unit in ("months", "days") if clues.suggests(unit, header)]
-    small = frame["length"].max() * MILLIMETRES[file.study.length_unit] < 200
+    small = frame["length"].max() * MILLIMETRES[file.study.length_unit] < 300
     if named and oldest > 3 and not re.search("(?i)y(ea)?r", header):
         unit, why = named[0], f"The header '{header}' says that the ages are in {named[0]}"
-    elif oldest > 150 or (small and oldest > 30 and np.median(age) > 15):
+    elif oldest > 150 or (small and oldest > 24 and np.median(age) > 12):
         unit = "days" if oldest > 150 else "months"
         why = f"Ages of {oldest:.0f} are common here, as if they were in {unit}"
     elif len(np.unique(age)) > 3 and not (age % 6).any():

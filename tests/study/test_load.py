@@ -89,3 +89,17 @@ def test_a_dotted_key_goes_into_its_section_and_wins(tmp_path):
     assert (study.growth.variance, study.growth.fixed) == ("constant_cv", {"t0": 0})
     assert (study.ages.file, study.ages.columns) == ("fish.csv", {"trip": None})
     assert study.reweight.by == ["sex"]
+
+
+def test_values_are_taken_as_people_mean_them(study):
+    more = "length_unit: CM\nkey: {replicates: 1e3, fill: Smooth, bin_width: 1e1 MM}"
+    loaded = load_study(study(more, ages="columns: {trip: NULL}, missing: [NULL]"))[0]
+    assert (loaded.length_unit, loaded.key.replicates, loaded.key.fill) == ("cm", 1000, "smooth")
+    assert loaded.key.bin_width.to("cm") == 1
+    assert loaded.ages.columns == {"trip": None} and loaded.ages.missing == ["NULL"]
+
+
+@pytest.mark.parametrize("more", ["ages.sheet: [a, b]", "ages.columns.age: [a, b]", "seed: [1, 2]"])
+def test_a_list_is_not_blamed_on_quoting(study, more):
+    with pytest.raises(InputError, match="not a list.$"):
+        load_study(study(more))

@@ -41,7 +41,7 @@ def test_it_does_not_choose_between_lengths(agebook, tmp_path, stock):
         in agebook("new", tmp_path, "--ages", tmp_path / "f.csv")[1]
     )
     status, _, errors = agebook("check", tmp_path)
-    assert status == 2 and "no column 'length'" in errors
+    assert status == 2 and "no column 'length'" in errors and "CHOOSE ONE on line 9" in errors
 
 
 def test_it_never_overwrites(agebook, study, tmp_path):
@@ -60,3 +60,21 @@ def test_the_as_saved_lane_snapper(agebook, tmp_path, real_path):
         .replace("# age: Final", "age: Final")
     )
     assert run_study(path).tables["growth"].at[0, "estimate"] == pytest.approx(359.539, abs=0.001)
+
+
+def test_it_offers_the_design_and_the_topics_that_it_sees(agebook, tmp_path, stock):
+    stock = stock.loc[stock.index.repeat(4)].reset_index(drop=True)
+    stock = stock.assign(length=stock["length"] // 25 * 25, age=stock["age"] // 1)
+    stock["age"] = stock["age"].where(stock.groupby("length").cumcount() < 6)
+    more = {"Mat": ["Immature", "Ripe"] * 800, "Reader A": stock["age"], "Reader B": stock["age"]}
+    stock.assign(WholeWt=stock["length"], SL=stock["length"] * 0.8, **more).to_csv(
+        tmp_path / "f.csv"
+    )
+    assert agebook("new", tmp_path, "--ages", tmp_path / "f.csv")[0] == 0
+    offers = (path := tmp_path / "study.yml").read_text().split("# Everything below")[0]
+    path.write_text(re.sub(r"(?m)^# ([a-z_.]+: )", r"\1", offers))
+    study = load_study(path)[0]
+    assert study.reweight and study.growth.stratified and study.ages.birthday
+    assert study.ages.rounded_down_to.value == 25 and study.ages.columns["weight"] == "WholeWt"
+    assert study.maturity.mature == ["Ripe"] and study.length_types == ["SL"]
+    assert study.ageing_error.reads == ["Reader A", "Reader B"]

@@ -9,13 +9,12 @@ import pytest
 
 from support import InputError, capacity
 from support.files.values import date_readings
-from support.study.fish import read_fish
-from support.study.load import load_study
 from support.study.run import run_study
+from tests.study import helpers
 
 
 def read(path):
-    return read_fish(load_study(path)[0], path.parent).ages
+    return helpers.read(path).ages
 
 
 def text(fish, **options):
@@ -155,6 +154,11 @@ def test_bad_rows_are_set_aside_by_their_row_in_the_file(study, stock):
     assert results.tables["data"].loc[0, ["read", "used", "set_aside"]].tolist() == [411, 400, 11]
     assert results["growth"].fit.nobs == 400
     assert results.tables["age_composition"]["number"].sum() == pytest.approx(403)
+
+
+def test_one_stray_byte_does_not_spoil_the_accents(study):
+    content = "age,length,port,note\n1,300,Peñón,x\n2,400,Peñón,".encode() + b"\xb5"
+    assert set(read(study("key: {by: port}", content)).frame["port"]) == {"Peñón"}
 
 
 def test_total_as_a_label_is_not_a_total_row(study, stock):

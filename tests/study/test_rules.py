@@ -5,6 +5,7 @@ from support import AgebookWarning, InputError, published
 from support.simulate.example import red_snapper
 from support.study.fish import read_fish
 from support.study.load import load_study
+from tests.study.helpers import read
 
 SHERTZER = """
 size_limits:
@@ -15,10 +16,6 @@ size_limits:
   - {min: 20 in, from: 2022, where: {fleet: [commercial, recreational], state: SC}}
   - {min: 0, where: {season: mini}}
 """
-
-
-def read(path):
-    return read_fish(load_study(path)[0], path.parent)
 
 
 def limits(study, rules, rows, header="date", ages=""):
@@ -150,3 +147,15 @@ def test_measured_fish_get_the_limits_that_their_columns_allow(study, tmp_path):
     path = study(f"lengths: all.csv\nsize_limits: {rules}")
     limits = read_fish(load_study(path)[0], path.parent).lengths.frame["min_size"]
     assert limits.fillna(-1).tolist() == [100, 0, -1]
+
+
+def test_a_limit_is_converted_by_the_studys_own_fish(study, stock):
+    stock["TL"] = (stock["length"] + 2) / 0.9 + [0.5, -0.5] * 200
+    fish = read(study("size_limits: {min: 16 in, convert: {column: TL}}", stock))
+    assert fish.rules.at[0, "min_size"] == pytest.approx(406.4 * 0.9 - 2, abs=0.1)
+    with pytest.raises(InputError, match="rule 1: .*one unit"):
+        read(
+            study(
+                "size_limits: {min: 16 in, convert: {column: TL}}", stock.assign(TL=stock.TL / 10)
+            )
+        )
