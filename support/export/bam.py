@@ -9,10 +9,9 @@ from support.errors import FitError, InputError
 from support.export import biology
 from support.export.biology import Estimate, estimate
 from support.export.blocks import Blocks, fields
-from support.export.samples import SAMPLE, TRIPS_RULE, Samples, sizes, tally
+from support.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
 from support.export.scales import Scales
 from support.growth.result import GrowthFit
-from support.study.topic import DATA
 
 
 def write_bam(out: Blocks, scales: Scales) -> None:
@@ -163,7 +162,7 @@ def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:
 
     edges, measured, aged = scales.length_bins * 10, samples.measured, samples.aged
     out.block("Length compositions")
-    if len(measured) and out.passes(DATA, "design_effects"):
+    if len(measured) and may_export(out, "length"):
         widths = np.diff(edges)
         out.note(
             "A row of proportions a year. The first and last bins take all fish beyond them.",
@@ -173,7 +172,7 @@ def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:
         out.row(edges + np.append(widths, widths[-1]) / 2, "their middles, in mm")
         by_fleet(measured, "length", len(edges), "length", 1)
     out.block("Age compositions")
-    if len(aged) and out.passes(DATA, "key", "design_effects"):
+    if len(aged) and may_export(out, "age"):
         out.note("The measured fish of a fleet and year, put through that year's own key.")
         out.row(len(scales.age_bins), "number of age bins")
         out.row(scales.age_bins, "the first and last take all fish beyond them")

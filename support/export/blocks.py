@@ -90,9 +90,10 @@ class Blocks:
             return self.leave_out(self.results.skipped.get(name, "It was not run."))
         return self.results[name] if self.passes(name) else None
 
-    def passes(self, *names: str) -> bool:
+    def passes(self, *names: str, also: Iterable[Notice] = ()) -> bool:
         """Write the doubts about these results, and about the data. May their block be written?"""
         doubts = [doubt for name in names for doubt in self.results.doubts.get(name, [])]
+        doubts += also
         if DATA in names:
             notices = [notice for by, notice in self.results.notices if by == DATA]
             doubts += [n for n in notices if n.weight != "note" and "affects" not in n.facts]

@@ -16,6 +16,7 @@ from support.export.settings import Fleet, Sexes
 from support.files.read import Table
 from support.study import rules
 from support.study.schema import Selection
+from support.study.topic import DATA
 
 #: The columns that tell one sample from another. `fleet` is a place in `Samples.fleets`.
 SAMPLE = ["fleet", "year", "sexed"]
@@ -153,6 +154,14 @@ def _check_recording(out: Blocks, scales: Scales) -> None:
         "Line them up with",
         length_bins={"from": f"{start - half * step:g} cm", "width": f"{width:g} cm"},
     )
+
+
+def may_export(out: Blocks, what: str) -> bool:
+    """Write the doubts about the "length" or "age" compositions, and say if they may go in."""
+    if what == "age":
+        return out.passes(DATA, "design_effects", "key")
+    chosen = [doubt for doubt in out.results.doubts.get("key", []) if doubt.kind == "flat_lengths"]
+    return out.passes(DATA, "design_effects", also=chosen)
 
 
 def tally(

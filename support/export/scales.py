@@ -59,7 +59,7 @@ def _origin(out: Blocks, fish: Fish, settings: Settings) -> tuple[float, str, pd
     day = days.mean(axis=1).where(days["_last_day"] - days["_first_day"] < 32)
     parts = {one: _part_of_year(date.fromordinal(int(one))) for one in day.dropna().unique()}
     caught = day.map(parts).astype(float)
-    if (age % 1 == 0).all():
+    if (age % 1 == 0).mean() > 0.9:
         _check_mid_year(out, settings, caught.mean())
         return 0.5, "Ours are whole ages, of fish taken to be caught at mid-year.", whole
     shift: float | None
@@ -141,9 +141,8 @@ def recording_step(fish: Fish) -> float:
 
 def _usual_width(fish: Fish, spread: float) -> float:
     """A round width that gives about 30 bins, and splits no class that lengths were recorded in."""
-    widths = np.outer(10.0 ** np.arange(-2, 3), [1, 2, 5]).ravel() * (
-        2.54 if fish.unit == "in" else 1
-    )
+    unit = 2.54 if fish.unit == "in" else 1
+    widths = unit * np.outer(10.0 ** np.arange(-2, 3), [1, 2, 5]).ravel()
     width = widths[np.abs(30 * widths / max(spread, _CLOSE) - 1).argmin()]
     return step * max(1, round(width / step)) if (step := recording_step(fish)) else width
 
@@ -183,6 +182,13 @@ def _length_bins(fish: Fish, settings: Settings, first: float, last: float) -> t
         width = cm(data.width) or cm(population.width) or _usual_width(fish, large - small)
         low, high = max(small, stated[0] or 0), min(large, stated[1] or np.inf)
         edges = grid("length_bins", data, width, stated[0] or stated[1] or 0, low, high)
+    if edges[-1] < small or edges[1] > large:
+        raise InputError(
+            f"The length bins run from {edges[0]:g} to {edges[-1]:g} cm, "
+            f"so one of them would hold all the fish, which are {small:.3g} to {large:.3g} cm.",
+            "Write each length under export with its unit, as in 26 cm.",
+            kind="bad_bins",
+        )
     width = cm(population.width) or np.gcd.reduce(np.diff(edges * 1e4).round().astype(int)) / 1e4
     low = min(edges[0], max(first * scale, 0))
     high = max(edges[-1], 1.25 * min(last * scale, 2 * large))

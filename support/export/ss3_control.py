@@ -88,6 +88,13 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
             kind="length_at_amin",
             settings={"export.amin": able[0]} if able else {},
         )
+    longest = max(float(scales.length(fit.predict(scales.oldest))) for fit in fits)
+    if longest > (last_bin := scales.population_bins[-1]):
+        out.tell(
+            f"The curve reaches {longest:.3g} cm, past the last population bin, "
+            f"{last_bin:g} cm, so the model would make its old fish too light.",
+            "Raise export.population_bins.to.",
+        )
     pattern, holds = PATTERNS[pooled.variance]
     out.note(
         "The settlement month must be 1, and the age at settlement 0.",

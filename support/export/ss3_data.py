@@ -9,10 +9,9 @@ from support.columns import Array
 from support.errors import InputError
 from support.export import biology
 from support.export.blocks import Blocks
-from support.export.samples import SAMPLE, TRIPS_RULE, Samples, sizes, tally
+from support.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
 from support.export.scales import Scales
 from support.files.values import fold
-from support.study.topic import DATA
 
 PARTS = {"all": 0, "discarded": 1, "retained": 2}
 #: The words for each unit of catch, and how many of the model's unit it is.
@@ -103,7 +102,7 @@ class _Rows:
     def lengths(self) -> None:
         out, fish, edges = self.out, self.samples.measured, self.scales.length_bins
         out.block("Length compositions")
-        if fish.empty or not out.passes(DATA, "design_effects"):
+        if fish.empty or not may_export(out, "length"):
             return
         out.note(
             "Numbers of fish. "
@@ -121,7 +120,7 @@ class _Rows:
         """Marginal and conditional rows. The model reads them as one list."""
         out, fish, bins = self.out, self.samples.aged, self.scales.age_bins
         out.block("Age compositions")
-        if not out.passes(DATA, "key", "design_effects"):
+        if not may_export(out, "age"):
             return
         out.note(
             "Marginal and conditional rows hold the same fish, so one kind has a negative fleet, "

@@ -121,6 +121,7 @@ def test_the_beaufort_compositions_have_trips_fish_and_proportions(whole, export
         ({"length_bins": ["8 cm", "30 cm"]}, "not_a_population_edge"),
         ({"length_bins": {"from": "26 cm", "to": "33 cm", "width": "2 cm"}}, "bad_bins"),
         ({"length_bins": ["40 cm", "30 cm"]}, "bad_bins"),
+        ({"length_bins": {"from": "26", "to": "90", "width": "2"}}, "bad_bins"),
         ({"age_bins": {"from": 5, "to": 5}}, "bad_bins"),
         ({"fleets": [{"number": 1}, {"number": 2, "where": {"fleet": "hook"}}]}, "fleets_overlap"),
     ],
@@ -156,6 +157,18 @@ def test_doubts_are_comments_and_do_not_use_needs_force(whole, exported, model):
         assert all(re.search(rf"(?m)^# [A-Z ]+: Odd {name}\.$", text) for name in whole.topics)
         assert bool(re.search(r"# (Wtlen_1|a$)", text, re.MULTILINE)) == force
         assert ("Left out: weight" in told) != force and ("by force" in told) == force
+
+
+def test_lengths_that_were_chosen_by_quota_are_not_a_composition(whole, exported):
+    doubts = whole.doubts | {"key": [Notice("Flat.", kind="flat_lengths", weight="do_not_use")]}
+    out, _ = exported(replace(whole, doubts=doubts))
+    assert not list(out.glob("*_comps.csv")) and (out / "parameters.csv").exists()
+
+
+def test_a_curve_that_outgrows_the_population_bins_is_told(whole, exported):
+    short = {"population_bins": {"from": "10 cm", "to": "70 cm"}, "length_bins": {}}
+    assert "last population bin" in exported(whole, **short)[1]
+    assert "last population bin" not in exported(whole)[1]
 
 
 @pytest.mark.parametrize("model", ["ss3", "bam"])
