@@ -173,9 +173,10 @@ page.say(
 # $$ \mu_\text{landed}(t) = \mu(t) + \sigma\, \frac{\phi(a)}{1 - \Phi(a)}. $$
 
 # %%
-gulf = diaz_sample("All combined")  # simulated, at the paper's curve and sample sizes
+gulf = diaz_sample("All combined")  # simulated, at the paper's sample sizes
 gulf_fit = fit_growth(gulf, min_size="min_size")
-excess = gulf_fit.predict_landings([2, 6], min_size=400) - gulf_fit.predict([2, 6])
+landed = gulf_fit.predict_landings([2, 6], min_size=400)
+excess = landed - gulf_fit.predict([2, 6])
 
 # %% tags=["hide-input"]
 page.figure(
@@ -201,9 +202,8 @@ page.say(
 # origin. We can do both, on one simulated stock of each kind.
 
 # %%
-by_cv = landings(
-    {"linf": 876.9, "k": 0.22, "t0": 0.37, "cv": 0.164}, 8000, [0, 381], seed=1
-)
+gulf_cv = {"linf": 876.9, "k": 0.22, "t0": 0.37, "cv": 0.164}
+by_cv = landings(gulf_cv, 8000, [0, 381], seed=1)
 by_sd = landings(truth, 8000, [0, 381], seed=2)
 stocks = {"True constant CV": by_cv, "True constant SD": by_sd}
 
@@ -235,9 +235,9 @@ page.say(
     "For the stock simulated at the paper's CV, "
     f"the regression gives {slopes['True constant CV'].cv:.3f} "
     f"and the likelihood {direct.params['cv']:.3f} (SE {direct.bse['cv']:.3f}). "
-    "But the regression also returns a “CV”, "
-    f"{slopes['True constant SD'].cv:.3f}, for the stock that has none. "
-    "Let AIC choose: under truncation the wrong variance model moves the curve too."
+    f"But the regression also returns a “CV”, {slopes['True constant SD'].cv:.3f}, "
+    "for the stock that has none. With fish free of the limit, as here, "
+    "let AIC choose: under truncation the wrong variance model moves the curve too."
 )
 
 # %% [markdown]
@@ -304,7 +304,63 @@ page.say(
 # ## Where it fails
 #
 # The correction infers the fish that it cannot see from the shape of those that it can. It is as good as two
-# assumptions: that lengths at age are normal, and that the limit is the only selection on length.
+# assumptions: that lengths at age have the distribution that was fitted, and that the limit is the only
+# selection on length.
+#
+# ### The wrong distribution
+#
+# Besides the normal with a constant SD or CV, `variance="lognormal"` takes $\ln L$ to be normal, with SD
+# `sd_log` and the curve still as the mean. On a whole sample the three give much the same curve. Under a
+# limit they do not, because each fills in the hidden fish differently. We simulate a stock of each kind, keep
+# only the fish over 20 inches, and fit all three.
+
+# %%
+spreads = ["constant_sd", "constant_cv", "lognormal"]
+biases = {true: trials.wrong_distribution(true) for true in spreads}
+
+# %% tags=["hide-input"]
+words = dict(zip(spreads, ["constant SD", "constant CV", "lognormal"], strict=True))
+page.figure(
+    charts.lines(
+        {
+            f"Truth: {words[true]}": table.rename(columns=words).add_prefix("Fitted: ")
+            for true, table in biases.items()
+        },
+        "Share of the age that the limit hides (%)",
+        "Bias in mean length (%)",
+        markers=True,
+        reference=0,
+    ),
+    "Bias of the corrected curve under each true and fitted distribution, "
+    "over 25 simulated samples of 2,000 fish with none free of the limit.",
+    "The right distribution stays near zero. The bias of a wrong one grows "
+    "with the share hidden, and is worst for a constant SD.",
+)
+worst = pd.concat(biases.values(), axis=1).abs().max(axis=1)
+at_90 = pd.DataFrame({true: table.loc[90] for true, table in biases.items()})
+surveyed = trials.wrong_distribution("lognormal", surveyed=200)
+page.say(
+    "At an age that is 90% hidden, the right distribution "
+    f"is within {np.abs(np.diag(at_90)).max():.1f}% of the truth. "
+    "A constant SD fitted "
+    f"to lognormal fish is {-at_90.at['constant_sd', 'lognormal']:.0f}% too short, "
+    "and a lognormal fitted "
+    f"to fish of constant SD is {at_90.at['lognormal', 'constant_sd']:.0f}% too long. "
+    f"The worst error is {worst[50]:.0f}% where half are hidden, and {worst[5]:.0f}% "
+    "where one in twenty is. Survey fish help: with 200 of them in the sample, "
+    f"the constant SD's error falls to {abs(surveyed.at[90, 'constant_sd']):.0f}%."
+)
+chosen = np.mean([table.attrs["chosen"] for table in biases.values()])
+page.say(
+    f"AIC picks the right distribution in {chosen:.0%} of these samples, but only "
+    "because the truth is on its list. Real fish need not follow any of the three, "
+    "and AIC cannot judge a tail that it never sees. "
+    "Where most of an age is hidden, fit all three and report their range. "
+    "If you must take one, the lognormal risks less than the constant SD."
+)
+
+# %% [markdown]
+# ### Few fish, high-grading and skew
 
 # %% tags=["hide-input"]
 failures = pd.DataFrame({name: trials.recovery(name) for name in trials.SCENARIOS}).T
@@ -319,7 +375,7 @@ page.points(
     [
         (
             "Few fish below the limit",
-            "The fit stays unbiased but grows vague. "
+            "If the distribution is right, the fit stays unbiased but grows vague. "
             "With no survey fish, the SD of length "
             f"at age 2 rises from {spread.iloc[0]:.1f}% to {spread.iloc[1]:.1f}%, "
             f"and in a small sample to {spread.iloc[2]:.1f}%.",
@@ -341,8 +397,10 @@ page.points(
 # ## When to use it
 #
 # **Use it** whenever fish caught under a size limit enter a curve that stands for the population, as for
-# spawning biomass or natural mortality. Add every young survey fish that you can. Look at the quantile
-# residuals (`fit.residuals()`), and give `cluster=` if the fish came in trips ([chapter 4](clusters.ipynb)).
+# spawning biomass or natural mortality. Add every young survey fish that you can. See how much of each age
+# was legal (`fit.retention()`), look at the quantile residuals (`fit.residuals()`), and give `cluster=` if the
+# fish came in trips ([chapter 4](clusters.ipynb)).
 #
 # **Do not use it** to describe the landings, for which [chapter 2](length_at_age.ipynb) is simpler and safer.
-# Do not expect it to mend gear selectivity or high-grading, and do not use a fit that is marked doubtful.
+# Do not expect it to mend gear selectivity or high-grading, do not rely on one distribution at an age that is
+# mostly hidden, and do not use a fit that is marked doubtful.

@@ -50,7 +50,11 @@ def _too_wide(fit: GrowthFit) -> Iterator[Notice]:
 
 def _undetermined(fit: GrowthFit) -> Iterator[Notice]:
     names, (linf, k) = fit._model.names, fit._theta[:2]
-    se = np.sqrt(np.maximum(fit._cov.diagonal(), fit._plain_cov.diagonal()))
+    covs = np.array([fit._cov, fit._plain_cov])
+    se = np.sqrt(covs.diagonal(axis1=1, axis2=2).max(axis=0))
+    if names[2:5] == ("t0", "amplitude", "ts"):  # in a winter's pause, t0 is vague and harmless
+        by = fit._model.curve.derivatives(fit._theta, fit._theta[2:3])[1][:, 0] / (linf * k)
+        se[2] = np.sqrt(np.abs(covs[:, :5, :5] @ by @ by).max())
     # t0 is judged by what it does to the curve: an error of 0.5 / k moves it by 40% of linf.
     most = {"linf": 0.25 * linf, "k": 0.5 * k, "t0": 0.5 / k, "b": 2, "amplitude": 1}
     if runaway := "linf" not in fit.fixed and linf > 2 * fit._sample.cells().mean.max():
@@ -99,9 +103,9 @@ def _what_to_hold(fit: GrowthFit, loose: list[str]) -> tuple[str, dict[str, Any]
 
 
 def _usual_ages(fit: GrowthFit) -> Array:
-    """Ages that span all but the youngest and oldest 1% of the fish."""
-    young, old = np.quantile(fit._sample.fish.age, [0.01, 0.99])
-    ages = np.linspace(young, old, 25)
+    """Ages that span all but about the youngest and oldest 1% of the fish."""
+    some = np.sort(fit._sample.fish.age[:: 1 + fit.nobs // 5000])
+    ages = np.linspace(some[len(some) // 100], some[-1 - len(some) // 100], 25)
     return ages[fit.predict(ages) > 0]
 
 
@@ -133,13 +137,14 @@ def _below_zero(fit: GrowthFit) -> Iterator[Notice]:
     cells = fit._sample.cells()
     if (smallest := fit.predict(youngest := cells.age.min())) < 0:
         share = np.average(fit.predict(cells.age) < 0, weights=cells.weight)
+        cure = "hold other values." if fit.fixed else "keep it above zero with"
         yield Notice(
             f"The fitted length at the youngest age ({youngest:.3g}) is below zero "
             f"({smallest:.3g}). It is so for {100 * share:.2g}% of the fish.",
-            "Do not use the curve at those ages. Add young fish, or keep it above zero with",
+            f"Do not use the curve at those ages. Add young fish, or {cure}",
             kind="negative_length",
             weight="caution" if share >= 0.01 else "note",
-            settings={"variance": "lognormal"},
+            settings=None if fit.fixed else {"variance": "lognormal"},
         )
 
 
@@ -193,7 +198,8 @@ def _outliers(fit: GrowthFit) -> Iterator[Notice]:
     if not fit.doubtful:
         times = np.ones(len(sample))
         times[far] = 0
-        rest = climb(model, [sample.cells(times)], theta[None, :], slots_for(model, fit.fixed))
+        slots = slots_for(model, fit.fixed)
+        rest = climb(model, [sample.cells(times)], theta[None, :], slots, last=0.01)
         shift, k_shift = _shift(fit, rest), abs(rest.theta[0, 1] / theta[1] - 1)
         text += (
             f" Leaving out such fish would move mean length at age by up to {shift:.1%}, "

@@ -64,13 +64,14 @@ class Curve:
 
         def curvature(r: Array) -> Array:
             first, second = r * g1, r * g2 * scale
-            upper = np.zeros((len(gradient), len(gradient)))
-            upper[0, 1:3] = first @ since, -k * first.sum()
-            upper[1, 1:3] = (second * since) @ since, -k * (second @ since) - r @ rate
-            upper[2, 2] = k * k * second.sum()
+            h = np.zeros((len(gradient), len(gradient)))
+            h[0, 1] = h[1, 0] = first @ since
+            h[0, 2] = h[2, 0] = -k * first.sum()
+            h[1, 2] = h[2, 1] = -k * (second @ since) - r @ rate
+            h[1, 1], h[2, 2] = (second * since) @ since, k * k * second.sum()
             if self.sloped:
-                upper[1:3, 3] = (first * since) @ age, -k * (first @ age)
-            return upper + upper.T - np.diag(upper.diagonal())
+                h[1:3, 3] = h[3, 1:3] = (first * since) @ age, -k * (first @ age)
+            return h
 
         return scale * g, gradient, curvature
 

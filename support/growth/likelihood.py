@@ -3,10 +3,10 @@
 Every curve, distribution, limit, design, weight and group test goes through this one likelihood.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -66,8 +66,9 @@ class Cells(NamedTuple):
         stratum = np.concatenate([design.stratum for design in designs])
         return joined._replace(design=designs[0]._replace(stratum=stratum))
 
-    def blocks(self) -> Iterator["Cells"]:
-        return (self.take(slice(i, i + BLOCK)) for i in range(0, len(self.age), BLOCK))
+    def blocks(self) -> list["Cells"]:
+        starts = range(0, len(self.age), BLOCK)
+        return [self.take(slice(i, i + BLOCK)) for i in starts] if len(starts) > 1 else [self]
 
 
 def log_limit(limit: Array) -> Array:
@@ -90,7 +91,7 @@ def truncation(
     a and b are the limits in SDs from the mean. Legal fish average mean + sd * d_0.
     """
     a = (lower - mean) / sd
-    if np.isinf(upper).all():
+    if upper.min(initial=np.inf) == np.inf:
         a = np.maximum(a, -FAR)
         log_p = np.log(ndtr(-a)) if a.max(initial=0) < FAR else log_ndtr(-a)  # the first is faster
         return log_p, _edge(a, log_p)
@@ -126,11 +127,10 @@ class Model:
         order = dict.fromkeys(["linf", "k", "t0", *(n for n in rows if n not in self.names), *rows])
         return {name: rows[name][0] for name in order}, np.array([rows[name][1] for name in order])
 
-    def spread(self, theta: Array) -> Array:
+    def spread(self, theta: Array) -> tuple[Any, Any]:
         """The intercept and slope of SD against mean length."""
-        line = np.zeros(2)
-        line[list(self.variance.powers.values())] = theta[len(self.curve.names) :]
-        return line
+        powers = self.variance.powers.values()
+        return theta[-len(powers)] if 0 in powers else 0.0, theta[-1] if 1 in powers else 0.0
 
     def moments(self, theta: Array, age: Array) -> tuple[Array, Array]:
         """The population's mean and SD of length at each age."""

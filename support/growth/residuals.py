@@ -9,7 +9,7 @@ from support.growth.likelihood import Cells, Model, log_between
 
 def quantile_residuals(model: Model, theta: Array, fish: Cells) -> Array:
     """Each fish's rank among those of its age that could be sampled, as a normal deviate."""
-    return np.concatenate([[], *(_quantiles(model, theta, block) for block in fish.blocks())])
+    return np.concatenate([_quantiles(model, theta, block) for block in fish.blocks()])
 
 
 def _quantiles(model: Model, theta: Array, fish: Cells) -> Array:
@@ -40,7 +40,8 @@ def find_outliers(model: Model, theta: Array, fish: Cells) -> Array:
     for block in fish.blocks():
         mean, sd = model.normal(theta, model.curve.mean(theta, block.age))
         far.append(np.abs(block.mean - mean) > (cutoff - 1) * sd)
-    rows = np.flatnonzero(np.concatenate(far))
+    if not len(rows := np.flatnonzero(np.concatenate(far))):
+        return rows
     suspects = fish.take(rows)
     residual = quantile_residuals(model, theta, suspects)
     # A fish that is close to its limit has an extreme rank too, but on the curve's side.

@@ -60,7 +60,12 @@ def joint(
 
 
 def climb(
-    model: Model, groups: Sequence[Cells], theta: Array, slots: Array, steps: int = MOST_STEPS
+    model: Model,
+    groups: Sequence[Cells],
+    theta: Array,
+    slots: Array,
+    steps: int = MOST_STEPS,
+    last: float = 1e-4,
 ) -> Optimum:
     """Newton's method from `theta`. Parameters with the same slot are held equal.
 
@@ -80,9 +85,7 @@ def climb(
     length = np.exp(length) if model.variance.logged else length
     typical = {"t0": span, "c": length / span, "sd_intercept": length}
     values, unit = np.empty(len(gradient)), np.empty(len(gradient))
-    unit[slots[free]] = np.broadcast_to([typical.get(n, 1.0) for n in model.names], slots.shape)[
-        free
-    ]
+    unit[slots[free]] = np.array([typical.get(n, 1.0) for n in model.names])[free.nonzero()[1]]
 
     def moved(step: Array) -> Array:
         new = np.where(logged, values * np.exp(step), values + unit * step)
@@ -96,7 +99,7 @@ def climb(
             slope, information * scale * scale[:, None] - np.diag(slope * logged)
         )
         gain, size = 0.5 * slope @ step, np.abs(step).max()
-        if concave and size < 1e-4:  # the error left after this step is about its square
+        if concave and size < last:  # the error left after this step is about its square
             return Optimum(moved(step), llf + gain, information, True)
         if (gain < 1e-4 and size > 0.3) or (gain < 1e-2 and theta[:, 0].max() > 100 * length):
             break

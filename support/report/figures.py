@@ -43,9 +43,10 @@ def truncated_density(params: Params, age: float, limit: float) -> Figure:
     shift = truncation(np.array(mean), sd, np.array(limit), np.array(np.inf))[1][0]
     for i, centre in enumerate([mean, mean + sd * float(shift)]):
         figure.axes[0].plot(centre, 0, markersize=9, **style(i, True))
-        figure.axes[0].annotate(
-            f"mean {centre:.0f}", (centre, 0), (0, 9), textcoords="offset points", ha="center"
+        figure.axes[0].annotate(  # under the baseline, where no curve runs
+            f"mean {centre:.0f}", (centre, 0), (0, -16), textcoords="offset points", ha="center"
         )
+    figure.axes[0].set_ylim(bottom=-0.12 * landed.max())
     return figure
 
 

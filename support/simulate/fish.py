@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from support import columns, published
 from support.columns import Array
+from support.errors import InputError
 from support.growth.curves import mean_and_sd
 
 Seed = int | np.random.Generator
@@ -38,6 +39,8 @@ def landings(
     rng = np.random.default_rng(seed)
     kept, count = [], 0
     while count < n:
+        if len(kept) == 1000:
+            raise InputError("Almost no simulated fish reach the size limit.", "Lower min_size.")
         age = np.round((youngest + rng.exponential(1 / mortality, n)) * 365) / 365
         caught = {"age": age, "length": lengths(params, age, rng.standard_normal(n))}
         caught["min_size"] = rng.choice(np.atleast_1d(min_size).astype(float), n)

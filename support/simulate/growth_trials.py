@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from support import fit_growth, published
+from support.columns import Array
 from support.growth.curves import mean_length
 from support.replicates import run_replicates
-from support.simulate.fish import Seed, landings
+from support.simulate.fish import Params, Seed, landings, lengths
 
 LIMIT = 508.0  # 20 inches
 
@@ -61,6 +63,37 @@ def recovery(scenario: str, corrected: bool = True, replicates: int = 100) -> pd
     table = pd.DataFrame(errors, columns=["L∞", "k", "Length at 2"]).agg(["mean", "std"])
     flat = table.rename({"mean": "bias", "std": "SD"}).unstack()
     return flat.set_axis([f"{name}: {what} (%)" for name, what in flat.index])
+
+
+#: Three spreads about Shertzer's curve. They agree at a length of about 550 mm.
+SPREADS = {"constant_sd": {"sd": 66.5}, "constant_cv": {"cv": 0.12}, "lognormal": {"sd_log": 0.12}}
+HIDDEN = np.array([0.05, 0.25, 0.5, 0.75, 0.9, 0.98])
+
+
+def _fit_each(
+    truth: Params, ages: Array, surveyed: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    sizes = {LIMIT: 2000 - surveyed, 0.0: surveyed}
+    fish = pd.concat([landings(truth, n, limit, seed=rng) for limit, n in sizes.items() if n])
+    fits = [fit_growth(fish, min_size="min_size", variance=name) for name in SPREADS]
+    ratios = np.array([fit.predict(ages) for fit in fits]) / mean_length(truth, ages)
+    return 100 * (ratios - 1), np.array([fit.aic for fit in fits])
+
+
+def wrong_distribution(true: str, surveyed: int = 0, replicates: int = 25) -> pd.DataFrame:
+    """The percentage bias in mean length under each fitted distribution, when `true` is right.
+
+    There is a row for each percentage of an age that the limit hides. The share of samples in
+    which AIC chose the right one is in `attrs["chosen"]`.
+    """
+    truth = {name: published.shertzer_curve()[name] for name in ("linf", "k", "t0")} | SPREADS[true]
+    grid = np.linspace(1, 8, 700)  # a share p is hidden at the age whose p quantile is the limit
+    ages = np.array([np.interp(LIMIT, lengths(truth, grid, z), grid) for z in ndtri(HIDDEN)])
+    draws = run_replicates(partial(_fit_each, truth, ages, surveyed), replicates)
+    errors, aic = map(np.array, zip(*draws, strict=True))
+    table = pd.DataFrame(errors.mean(axis=0).T, (100 * HIDDEN).round(), list(SPREADS))
+    table.attrs["chosen"] = (table.columns[aic.argmin(axis=1)] == true).mean()
+    return table
 
 
 def two_periods(seed: Seed = 0) -> pd.DataFrame:

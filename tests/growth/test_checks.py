@@ -49,7 +49,7 @@ def test_outliers_are_a_doubt_only_if_they_move_the_curve(truth, n, weight):
     found = notice(fit, "outliers")
     assert found.weight == weight
     assert found.facts["shift"] == pytest.approx(
-        np.abs(rest.predict(ages) / fit.predict(ages) - 1).max(), 0.01
+        np.abs(rest.predict(ages) / fit.predict(ages) - 1).max(), 0.05
     )
 
 

@@ -53,6 +53,13 @@ def test_any_season_is_found_and_reported_one_way(seed):
     assert fit.predict(fit.params["t0"]) == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_t0_in_the_winter_pause_is_no_doubt(seed):
+    params = {"linf": 300, "k": 0.6, "t0": -0.25, "amplitude": 1, "ts": 0.25}
+    fish = stock(np.random.default_rng(seed), params, 4)
+    assert not fit_growth(fish, min_size="min_size", curve=SEASONAL, variance="lognormal").doubtful
+
+
 @pytest.mark.parametrize("offset", [0, 0.5])
 def test_whole_ages_cannot_show_a_season(fish, offset):
     fish["age"] = fish["age"] // 1 + offset
