@@ -17,6 +17,7 @@ from support.growth.fit import fit_growth
 from support.growth.models import compare_models, inverse_age_weights, sd_regression
 from support.hindcast.inputs import abundance_index, annual_population
 from support.hindcast.model import fit_hindcast
+from support.keys.combined import combined_key
 from support.keys.inverted import ages_from_curve
 from support.keys.key import age_length_key
 from support.length_at_age import fill_length_at_age, landings_residuals, length_at_age
@@ -38,6 +39,7 @@ __all__ = [
     "annual_population",
     "catch_curve",
     "catch_curves",
+    "combined_key",
     "compare_growth",
     "compare_models",
     "constant_mortality",

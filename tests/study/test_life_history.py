@@ -233,6 +233,18 @@ def test_a_longevity_that_many_fish_pass_and_a_wild_m_at_age_0_are_doubted(run, 
     assert "extrapolated" in doubts
 
 
+@pytest.mark.parametrize(("target", "doubted"), [(0.2, False), (0.9, True)])
+def test_m_cannot_be_above_z(run, target, doubted):
+    fish = triggerfish(1500, triggerfish_ages(mortality=0.4))
+    results = run("natural_mortality", f"natural_mortality.target: {target}", fish)
+    assert ("above_total" in own(results, "natural_mortality")) == doubted
+
+
+def test_readers_own_numbers_are_not_taken_for_reads(run, stock):
+    fish = stock.assign(reader1=stock.index % 3 + 1, reader2=4)
+    assert "does not follow the ages" in run("ageing_error", fish=fish).skipped["ageing_error"]
+
+
 def test_ignoring_a_limit_lowers_the_m_of_young_fish(run, stock):
     results = run("natural_mortality", "size_limits: {min: 500}", stock.query("length >= 500"))
     young = results.tables["natural_mortality_at_age"].set_index("age").loc[1]

@@ -121,6 +121,12 @@ def _readers(layout: Layout, source: Source) -> list[str]:
     return list(dict.fromkeys(filter(None, found)))
 
 
+def _unlike(read: pd.Series, age: pd.Series) -> bool:
+    """A column called reader1 may hold the reader's own number."""
+    both = pd.DataFrame({"read": read, "age": age}).dropna()
+    return len(both) >= 10 and not both.corr().iloc[0, 1] > 0.3
+
+
 def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
     """A column for each reader, from their own file or that of the aged fish."""
     asked = AgeingError.key in run.study.model_fields_set
@@ -135,6 +141,7 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
             lambda layout: dict.fromkeys(headers(layout), READ),
             settings.reads,
             lambda layout: sum(bool(layout.places(header)) for header in headers(layout)) > 1,
+            "ageing_error.file",
         )
         reads = table.frame[headers(table.layout)]
         once = reads.index[reads.count(axis=1) < 2]
@@ -145,6 +152,12 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
         for header in names if len(names) > 1 else []:
             if (read := fish.column("read", READ, header)) is None:
                 raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
+            if not settings.reads and _unlike(read, fish.ages.frame["age"]):
+                raise FitError(
+                    f"Column '{header}' does not follow the ages, so it may not hold reads.",
+                    "If it does, name the readers' columns under ageing_error.reads.",
+                    kind="not_reads",
+                )
             reads[header] = read
     else:
         return None

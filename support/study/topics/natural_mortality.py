@@ -18,8 +18,10 @@ from support.study.fish import Fish
 from support.study.schema import MILLIMETRES, Age, PlusGroup, one_of
 from support.study.topic import Run, Topic
 from support.study.topics.growth import Growth
+from support.study.topics.mortality import Mortality
 from support.study.topics.weight import Weight
 
+LONGEVITY = "hamel_cope", "then"
 LONGER = "If fish live half as long again, M is a third lower."
 
 
@@ -106,7 +108,7 @@ class NaturalMortality(Topic):
 
         estimator = None if settings.target else settings.estimator
         if not settings.max_age:
-            _check_longevity(fish, counts, growth.fit, estimator in ("hamel_cope", "then"))
+            _check_longevity(fish, counts, growth.fit, estimator in LONGEVITY)
         if (older := counts[oldest + 1 :].sum() / counts.sum()) > 0.01:
             warn(
                 f"The stated longevity is {oldest} years, but {older:.0%} of the fish are older.",
@@ -125,6 +127,9 @@ class NaturalMortality(Topic):
             )
         tables = {"natural_mortality": estimates.reset_index()}
         tables["natural_mortality_at_age"] = table.reset_index()
+        # The sample's own longevity gives an M that its catch curve can hardly contradict.
+        if settings.max_age or estimator not in LONGEVITY:
+            _check_total(table["m"], run.peek(Mortality))
         return cls(tables, growth.fit, options, estimator)
 
     def headline(self) -> str:
@@ -168,6 +173,22 @@ def _constants(fit: GrowthFit, oldest: int, unit: str) -> pd.DataFrame:
     if fit.curve.removeprefix("seasonal_") == "von_bertalanffy" and min(linf, k) > 0:
         return support.constant_mortality(oldest, k, linf)
     return support.constant_mortality(oldest)
+
+
+def _check_total(m: pd.Series, total: Mortality | None) -> None:
+    """M is a part of Z. Doubt it if it is above the upper limit of every catch curve."""
+    if not total or (rows := total.usable.dropna(subset="upper")).empty:
+        return
+    row = rows.loc[rows["upper"].idxmax()]
+    if (natural := m.loc[row["first_age"] : row["last_age"]].mean()) > row["upper"]:
+        warn(
+            f"Over ages {row['first_age']:g} to {row['last_age']:g}, M averages {natural:.2f}. "
+            "That is above the total mortality of the catch curve, "
+            f"{row['z']:.2f} (upper limit {row['upper']:.2f}), which it cannot be.",
+            "Check M and the longevity, or look for a trend in recruitment.",
+            kind="above_total",
+            weight="caution",
+        )
 
 
 def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) -> None:
