@@ -37,7 +37,8 @@ def test_the_guides_examples_are_valid(tmp_path, page):
     examples = re.findall(r"```yaml\n(.*?)```", text, re.S)
     assert examples
     for example in examples:
-        base = "" if "species" in example else "species: Test\nages: fish.csv\n"
+        needed = ["species: Test\n", "ages: fish.csv\n"]
+        base = "".join(line for line in needed if f"\n{line.split()[0]}" not in f"\n{example}")
         (tmp_path / "study.yml").write_text(base + example)
         assert load_study(tmp_path / "study.yml")[0].ages
 
