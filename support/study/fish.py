@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from support.errors import InputError, about, collected, warn
 from support.files.read import Kind, Table
@@ -83,7 +84,7 @@ class Fish:
             own = Selection(where=where, unless=unless)
             at = table.frame.index.get_indexer(rows.index)
             surely, possibly = (cover[at] for cover in rules.selected(table.frame, own))
-            rules.check_spelling(rows, [own], "where or unless", table.key)
+            rules.check_spelling(table.frame, [own], "where or unless", table.key)
             if unsure := (possibly & ~surely).sum():
                 warn(
                     f"A blank {' or '.join(where)} leaves out {unsure:,} fish of {table.name}.",
@@ -146,6 +147,7 @@ def read_fish(study: Study, folder: Path) -> Fish:
     tables = privacy.disguised(tables, study)
     for table in tables:
         privacy.check_strata(table, study)
+    pa.default_memory_pool().release_unused()  # or Arrow keeps all that reading took
     return Fish(tables[0], tables[-1], rule_table, study.length_unit, oldest_known, source)
 
 
