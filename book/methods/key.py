@@ -12,6 +12,7 @@
 import pandas as pd
 from support import age_length_key, ages_from_curve, catch_curves, published
 from support.errors import collected
+from support.keys.combined import combined_key
 from support.report import charts, figures
 from support.report.page import Page
 from support.simulate import key_trials as trials
@@ -29,6 +30,7 @@ curves = published.saul_curves()
 # $$ q_{ij} = \frac{n_{ij}}{n_i}, \qquad \text{SE}(q_{ij}) = \sqrt{\frac{q_{ij}(1 - q_{ij})}{n_i}}. $$
 #
 # If a share $l_i$ of the $N$ measured fish is in class $i$, the proportion at age is $p_j = \sum_i l_i q_{ij}$.
+# The classes need not be even: `bin_width=[100, 200, 300, 500]` gives their lower edges.
 
 # %%
 shares = triggerfish_ages(mortality=0.4)
@@ -57,7 +59,8 @@ page.table(
     "Ages of the simulated measured fish. Both standard errors are of the proportion.",
 )
 page.say(
-    f"{len(measured):,} fish went in and {ages['number'].sum():,.0f} came out. "
+    f"The key took in {len(measured):,} fish, "
+    f"and gave back {ages['number'].sum():,.0f}. "
     "A class with no aged fish is filled, never dropped, and is reported:"
 )
 page.points([("Warning", note) for note in notes], "caution")
@@ -200,7 +203,54 @@ page.say(
 )
 
 # %% [markdown]
+# ### Which estimator, and how sure?
+#
+# The weighted regression fits the line again, with the first fit's log catches as weights, so that the sparse old ages
+# count for less. Chapman-Robson and the Poisson model rest on the mean age. We tried all four from the peak age, on
+# stocks with $Z$ of 0.12, 0.35 or 0.8 and samples of 400 or 2,000.
+
+# %% tags=["hide-input"]
+rmse = trials.z_errors()
+names = ["Plain regression", "Weighted regression", "Chapman-Robson", "Poisson"]
+page.table(
+    rmse.set_axis(names, axis=1),
+    "Root mean square error of Z (%), in 500 simulated samples a row. "
+    "Recruitment varies with a log SD of 0.5, and schools are caught on 40 trips.",
+    decimals=1,
+)
+behind = 100 * (rmse.div(rmse.min(axis=1), axis=0).max() - 1)
+page.say(
+    "No estimator is best everywhere. At its worst, the weighted regression's error "
+    f"is {behind['weighted']:.0f}% above the best one's, "
+    f"against {behind['chapman_robson']:.0f}% for Chapman-Robson "
+    f"and {behind['regression']:.0f}% for the plain regression. "
+    "So a study recommends it, and says so when the estimators disagree."
+)
+
+# %% [markdown]
+# A catch curve's own standard error knows nothing of the key or of trips. Give `catch_curves` the key's bootstrap
+# replicates, and it refits $Z$ to each.
+
+# %%
+schools = triggerfish(2000, shares, fish_per_trip=50, seed=4)  # simulated
+with collected():
+    draws = age_length_key(schools[::2]).resample(schools, cluster="trip")
+by_trip = catch_curves(draws, plus_group=10, first_age=3, sample_size=1000)
+
+# %% tags=["hide-input"]
+row, held = by_trip.set_index("method").loc["weighted"], trials.z_coverage()
+page.say(
+    f"These 40 trips give Z = {row['z']:.2f}, "
+    f"with 95% limits of {row['lower']:.2f} to {row['upper']:.2f}. "
+    "In 100 simulated samples of 40 such schools, "
+    f"the regression's own limits held the true Z {held['Formula']:.0f}% of the time, "
+    f"and these {held['Trip bootstrap']:.0f}%."
+)
+
+# %% [markdown]
 # ## Where it fails
+#
+# ### A borrowed key
 #
 # A key is $P(\text{age} \mid \text{length})$, and that depends on how many fish there are of each age. So a key
 # carries the age structure of its own sample to wherever it is used. Here one year has a strong class of 3-year-olds.
@@ -236,11 +286,90 @@ page.say(
 )
 
 # %% [markdown]
+# ### Catches that are not the stock
+#
+# A catch curve reads mortality from whatever thins the catch. Three other things do that.
+#
+# - **A minimum size** hides the slow growers for years after the peak, so $Z$ comes out low. A study starts the curve
+#   where the fitted growth model says that the limit keeps nearly all fish.
+# - **A quota of otoliths** for each length class takes too many old fish. The key puts that right, but only if it is
+#   given the unaged fish too. A study looks for the quota's mark: classes more even than chance allows.
+# - **Dome-shaped selectivity**, or rising recruitment, steepens the curve and can leave it straight. No check can see that.
+
+# %% tags=["hide-input"]
+misled = trials.misleading_catches()
+page.table(
+    misled,
+    "The weighted regression from the peak age, on large simulated catches.",
+    decimals=2,
+    headings={"z": "Z (per year)"},
+)
+
+# %% [markdown]
+# ## From other literature: the combined key
+#
+# This method is not Saul and Ingram's. It comes from {cite:t}`hoenig1987` and {cite:t}`ailloud2019`, and we checked it
+# against the R package ALKr, not against those papers.
+#
+# Year classes change $P(\text{age} \mid \text{length})$, but not $r_{ij} = P(\text{length class } i \mid \text{age } j)$,
+# as long as growth is steady. So let each year $s$ have its own proportions $p_{sj}$, and let all years share $r$. With
+# $x_{sij}$ aged fish and $u_{si}$ unaged ones, we maximise
+#
+# $$ \ell = \sum_s \Big[ \sum_{ij} x_{sij} \ln(r_{ij}\, p_{sj}) + \sum_i u_{si} \ln \sum_j r_{ij}\, p_{sj} \Big]. $$
+#
+# With one year this is the ordinary key. In `study.yml` it is `key: {by: year, combined: true}`. Here is a simulated
+# stock whose young ages differ well in length, with no otoliths from the second year.
+
+# %%
+fish = trials.two_years(otoliths=0)  # simulated: year, age and length
+combined = combined_key(fish, by="year", plus_group=6)
+with collected():
+    second = combined.apply(fish[fish["year"] == 2])
+    lent = age_length_key(fish, plus_group=6).apply(fish[fish["year"] == 2])
+
+# %% tags=["hide-input"]
+truth = trials.true_shares(trials.year_shares(2), 6).to_numpy()
+page.figure(
+    charts.lines(
+        pd.DataFrame(
+            {
+                "Combined key": second["proportion"],
+                "Borrowed key": lent["proportion"],
+                "Truth": truth,
+            }
+        ).set_index(second["age"]),
+        "Age (years); 6 is 6+",
+        "Proportion",
+        markers=True,
+    ),
+    "The ages of a simulated year with no otoliths.",
+    "The combined key follows the true peak at age 3. "
+    "The borrowed key moves part of it to age 2.",
+)
+wrong = trials.combined_errors()
+page.table(
+    wrong,
+    "Percentage of the second year's catch put at a wrong age, "
+    "averaged over 10 simulated samples.",
+    decimals=1,
+)
+same, slower = wrong.loc["Same"], wrong.loc["5% shorter at age"]
+page.say(
+    "With no otoliths and the same growth, "
+    f"the borrowed key misplaces {same.at[0, 'Ordinary key']:.0f}% of the catch, "
+    f"and the combined key {same.at[0, 'Combined key']:.0f}%. "
+    "If that year's fish are 5% shorter at age, "
+    f"the combined key misplaces {slower.at[0, 'Combined key']:.0f}%: "
+    "it reads slow growth as youth. So its verdict in a study states that assumption."
+)
+
+# %% [markdown]
 # ## When to use it
 #
 # **Use a key** when the aged and the measured fish come from the same year and stock, and make one for each year
 # (`by="year"`) if the otoliths allow. The aged fish may be chosen by length. Report the trip bootstrap where there
-# are trips, and smooth a thin key.
+# are trips, and smooth a thin key. Keep the combined key for years with few or no otoliths, in a stock whose growth is
+# steady and whose ages differ in length.
 #
 # **Do not** follow year classes with a pooled or borrowed key, and do not invert a growth curve when ages overlap in
 # length. Read $Z$ from a catch curve only if recruitment has no trend and old fish are as catchable as young ones.

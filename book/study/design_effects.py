@@ -47,23 +47,24 @@ page.figure(
 # %% tags=["remove-input"]
 curve = tables["effective_size_curve"]
 few, many = curve[curve["trips"] == 50].iloc[[0, -1]].itertuples()
-advice = (
-    f"On 50 trips, measuring up to {many.fish_per_trip} fish a trip in place "
-    f"of {few.fish_per_trip} takes {number(many.n / few.n, 2)} times the fish, "
-    "and multiplies the effective size "
-    f"for the mean by {number(many.effective_n_mean / few.effective_n_mean, 2)}. "
-    "Adding trips raises it in proportion."
-)
-page.say(advice)
-page.figure(
-    plot.effective_size(curve),
-    "What other designs would be worth. Along each line the points "
-    f"are {', '.join(map(str, curve['trips'].unique()))} trips.",
-    "Effective sample size against fish measured, "
-    f"with a line for each trip size. {advice}",
-)
-page.table(
-    curve,
-    "Effective sample sizes of other designs. "
-    "A trip cannot give more fish than it had.",
-)
+if few.effective_n_mean > 0 and many.effective_n_mean > 0:  # neither is blank
+    advice = (
+        f"On 50 trips, measuring up to {many.fish_per_trip} fish a trip in place "
+        f"of {few.fish_per_trip} takes {number(many.n / few.n, 2)} times the fish, "
+        "and multiplies the effective size "
+        f"for the mean by {number(many.effective_n_mean / few.effective_n_mean, 2)}. "
+        "Adding trips raises it in proportion."
+    )
+    page.say(advice)
+    page.figure(
+        plot.effective_size(curve),
+        "What other designs would be worth. Along each line the points "
+        f"are {', '.join(map(str, curve['trips'].unique()))} trips.",
+        "Effective sample size against fish measured, "
+        f"with a line for each trip size. {advice}",
+    )
+    page.table(
+        curve,
+        "Effective sample sizes of other designs. "
+        "A trip cannot give more fish than it had.",
+    )

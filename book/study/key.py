@@ -2,15 +2,16 @@
 # # Age composition
 
 # %% tags=["remove-input"]
+import numpy as np
 from support import plot
 from support.report.study import open_page
 
 page, results = open_page("key")
 tables, settings = results.tables, results.study.key
-key = results["key"].fit
+key, own = results["key"].fit, " and ".join(results["key"].own)
 
 # %% [markdown]
-# ## The key
+# ## Method
 #
 # The aged fish give $q_{ij}$, the share of length class $i$ that is of age $j$ {cite:p}`saul`. If a
 # share $l_i$ of the $N$ measured fish is in class $i$, where $n_i$ fish were aged, the proportion at
@@ -25,25 +26,43 @@ key = results["key"].fit
 # fish to be independent. Where there are trip ids, a bootstrap of whole trips gives the limits.
 
 # %% tags=["remove-input"]
-said = [
-    f"Length classes are {key.bin_width:g} {page.unit} wide, "
-    "and include their lower edge."
-]
+if np.ndim(key.bin_width):
+    edges = ", ".join(f"{edge:g}" for edge in key.bin_width)
+    said = [f"Length classes start at {edges} {page.unit}, and the last is open."]
+else:
+    said = [
+        f"Length classes are {key.bin_width:g} {page.unit} wide, "
+        "and include their lower edge."
+    ]
 said.append(
     f"Age {key.plus_group} is a plus group."
     if key.plus_group
     else "There is no plus group."
 )
-if settings.by and settings.separate:
-    said.append(f"There is a key for each {' and '.join(settings.by)}.")
+if settings.combined:
+    said.append(
+        "This study uses the combined key. "
+        "Each stratum has its own proportions at age, "
+        "and all share one distribution of length at each age. "
+        "Both are fitted to the aged and the unaged fish by maximum likelihood. "
+        "The variance above does not hold for it, "
+        "so its errors come from the bootstrap alone."
+    )
+elif own:
+    said.append(f"Each {own} has a key from its own otoliths, if it has any.")
 else:
     said.append("One key pools all aged fish.")
 if settings.smooth:
     said.append(
-        "It is smoothed by a multinomial logit of age on length, "
+        "The proportions are smoothed by a multinomial logit of age on length, "
         "whose variance replaces the first sum above."
     )
 page.say(" ".join(said))
+
+# %% [markdown]
+# ## The key
+
+# %% tags=["remove-input"]
 page.figure(
     plot.key(key, page.unit),
     "The key. Each row sums to 1. "
@@ -68,7 +87,7 @@ page.figure(
     f"Bars of the proportion at each age. {results['key'].headline()}",
 )
 page.table(
-    tables["age_composition"],
+    tables["age_composition"].dropna(axis="columns", how="all"),
     "Numbers and proportions at age. "
     "The standard errors and limits are of the proportion.",
 )

@@ -5,6 +5,7 @@
 import numpy as np
 from support import plot
 from support.display import number
+from support.mortality.checks import LABELS, RETAINED
 from support.plot.theme import split
 from support.report.study import open_page
 
@@ -17,11 +18,58 @@ tables, mortality = results.tables, results["mortality"]
 # With steady recruitment, mortality and selectivity, catch falls as $e^{-Zt}$ past its peak. $Z$ is
 # estimated by regression of log catch on age, plain and weighted; by Chapman and Robson's estimator; and
 # by a Poisson model. These leave out the plus group, which holds many ages. With older fish left out, the
-# last two are the same fit of a cut-off geometric distribution. Their standard errors count the aged or
-# the measured fish, whichever are fewer, and grow with any lack of fit.
+# last two are the same fit of a cut-off geometric distribution. The regression of {cite:t}`saul`, which
+# includes the plus group, is given beside them.
+#
+# Each estimator is refitted to every bootstrap replicate of the key. Its standard error is the larger of
+# the bootstrap's and its own formula's, which grows with any lack of fit. The limits use Student's $t$.
 
 # %% tags=["remove-input"]
-z = tables["mortality"].set_index("method")["z"]
+settings, draws = results.study.mortality, results["key"].draws
+units = "whole trips" if np.isfinite(draws.trips).any() else "single fish"
+said = [
+    f"The bootstrap drew {units}, {len(draws.number):,} times.",
+    f"The recommended value is that of {LABELS[mortality.method]}.",
+    "Curves start at the age of peak catch."
+    if settings.first_age is None
+    else f"The study starts the curves at age {settings.first_age}.",
+]
+if mortality.narrowed:
+    said.append(
+        "Under size limits they keep to the ages at which the legal share, "
+        f"by the fitted growth curve, is at least {RETAINED:.0%} of its greatest."
+    )
+page.say(" ".join(said))
+
+# %% [markdown]
+# ## Catch curves
+
+# %% tags=["remove-input"]
+table = tables["mortality"]
+strata = split(tables["age_composition"], mortality.by)
+drawn = table["recommended"] | table["method"].isin(["chapman_robson", "paper"])
+page.figure(
+    plot.catch_curves(
+        {name: part.set_index("age")["number"] for name, part in strata.items()},
+        split(table[drawn], mortality.by),
+    ),
+    "Catch curves. Points that bend away from the lines are a reason to doubt Z.",
+    "Numbers at age on a log scale, "
+    "with straight lines through the ages past the peak. "
+    f"{results.headline('mortality')}",
+)
+if mortality.by:
+    page.table(
+        table[table["recommended"]].drop(columns=["method", "recommended"]),
+        f"Total mortality Z, per year, by {LABELS[mortality.method]}, with 95% limits.",
+        decimals=3,
+    )
+page.table(
+    table.assign(recommended=np.where(table["recommended"], "yes", "")),
+    "Total mortality Z, per year, by each method, with 95% limits.",
+    decimals=3,
+)
+z = table.set_index("method")["z"]
 paper, plain = z[z.index == "paper"].to_numpy(), z[z.index == "regression"].to_numpy()
 change = paper - plain[: len(paper)]
 if len(change := change[np.abs(change) > 1e-9]):  # where the plus group has fish
@@ -33,17 +81,5 @@ if len(change := change[np.abs(change) > 1e-9]):  # where the plus group has fis
     )
     page.say(
         f"Including the plus group {'lowers' if middle < 0 else 'raises'} "
-        f"the regression's Z by {number(abs(middle), 2)} per year{which}."
+        f"the plain regression's Z by {number(abs(middle), 2)} per year{which}."
     )
-strata = split(tables["age_composition"], mortality.by)
-drawn = tables["mortality"][tables["mortality"]["method"].isin(["regression", "paper"])]
-page.figure(
-    plot.catch_curves(
-        {name: part.set_index("age")["number"] for name, part in strata.items()},
-        split(drawn, mortality.by),
-    ),
-    "Catch curves, with the regression lines.",
-    "Numbers at age on a log scale, "
-    f"with straight lines through the ages past the peak. {mortality.headline()}",
-)
-page.table(tables["mortality"], "Total mortality Z, per year, by each method.")

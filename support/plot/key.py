@@ -30,16 +30,15 @@ def key(
     grid = panels(list(tables), ax=ax)
     for axes, table in zip(grid, tables.values(), strict=False):
         q = table.pivot(index="length", columns="age", values="proportion")
-        width = np.diff(q.index)[0] if len(q) > 1 else 1
-        box = (q.columns[0] - 0.5, q.columns[-1] + 0.5, q.index[0], q.index[-1] + width)
-        image = axes.imshow(q, "Greys", vmin=0, vmax=1, origin="lower", aspect="auto", extent=box)
-        if len(empty := table.loc[table["n"] == 0, "length"].unique()):
-            axes.plot(
-                np.full(len(empty), box[1]), empty + width / 2, "<", color=COLOURS[1], clip_on=False
-            )
+        # The last class may be open, and is drawn as wide as the one before it.
+        edges = np.append(q.index, 2 * q.index[-1] - q.index[-2] if len(q) > 1 else q.index + 1)
+        ages = np.append(q.columns, q.columns[-1] + 1) - 0.5
+        image = axes.pcolormesh(ages, edges, q, cmap="Greys", vmin=0, vmax=1)
+        if (empty := q.index.isin(table.loc[table["n"] == 0, "length"])).any():
+            middles = (edges[1:] + edges[:-1])[empty] / 2
+            axes.plot([ages[-1]] * len(middles), middles, "<", color=COLOURS[1], clip_on=False)
+        axes.set_xlim(ages[0], ages[-1])
         axes.grid(False)
-    everything = pd.concat(tables)["length"]
-    grid[0].set_ylim(everything.min(), everything.max() + width)
     figure = finish(grid, "Age (years); the last may be a plus group", f"Length ({unit})")
     figure.colorbar(image, ax=grid, label="P(age | length class)", shrink=0.85)
     return figure

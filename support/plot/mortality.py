@@ -9,6 +9,14 @@ from matplotlib.figure import Figure
 from support.mortality import CatchCurve
 from support.plot.theme import AGE, Ax, finish, panels, style, themed
 
+_LINES = {
+    "weighted": "Weighted regression",
+    "paper": "Regression with the plus group",
+    "chapman_robson": "Chapman-Robson",
+    "regression": "Plain regression",
+    "poisson": "Poisson",
+}
+
 
 @themed
 def catch_curve(fit: CatchCurve, *, ax: Ax = None) -> Figure:
@@ -26,13 +34,18 @@ def catch_curves(
     """Catch at age on a log scale, with a line for each row of `fits`, from `catch_curves`."""
     grid = panels(list(catches), share_y=False, ax=ax)
     for axes, (name, catch) in zip(grid, catches.items(), strict=False):
-        catch = catch[catch > 0]
-        axes.plot(catch, "o", color="black", label="Catch")
-        for fit in fits[name].dropna(subset="z").itertuples():
-            limb, paper = catch.loc[fit.first_age : fit.last_age], fit.method == "paper"
-            ages = limb.index.to_numpy()
-            line = np.exp(np.log(limb).mean() - fit.z * (ages - ages.mean()))
-            axes.plot(
-                ages, line, label=f"{'With' if paper else 'Without'} a plus group", **style(paper)
-            )
+        catch, rows = catch[catch > 0], fits[name].dropna(subset="z")
+        spans = rows[rows["method"] != "paper"].head(1)[["first_age", "last_age"]].to_numpy()
+        used = catch.index.isin([age for first, last in spans for age in range(first, last + 1)])
+        axes.plot(catch[used], "o", color="black", label="Ages in the curve")
+        axes.plot(catch[~used], "o", color="black", fillstyle="none", label="Other ages")
+        for fit in rows.itertuples():
+            limb = catch.loc[fit.first_age : fit.last_age]
+            line = np.exp(-fit.z * (limb.index - limb.index[0]).to_numpy())
+            if fit.method in ("regression", "paper"):
+                line *= np.exp(np.log(limb / line).mean())
+            else:
+                line *= limb.sum() / line.sum()
+            look = style(list(_LINES).index(fit.method))
+            axes.plot(limb.index, line, label=_LINES[fit.method], **look)
     return finish(grid, AGE, "Fish (log scale)", log=True)

@@ -1,24 +1,26 @@
-"""The key chapter's experiments, on simulated triggerfish whose ages are known."""
+"""The key chapter's experiments, on simulated fish whose ages are known."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from support import age_length_key, ages_from_curve, catch_curves, published
+from support import age_length_key, ages_from_curve, catch_curve, catch_curves, published
 from support.errors import FitError
+from support.keys.combined import combined_key
 from support.mortality.catch import METHODS, Catch
 from support.replicates import run_replicates
 from support.simulate import stock
-from support.simulate.fish import triggerfish, triggerfish_ages
+from support.simulate.fish import Seed, triggerfish, triggerfish_ages
 
 PLUS = 10
+STOCK = {"linf": 890, "k": 0.23, "t0": -0.41, "cv": 0.08, "z": 0.35}
 SIZES = [(1000, 5000), (100, 200)]  # fish aged, and fish measured
 
 
-def true_shares(shares: pd.Series) -> pd.Series:
+def true_shares(shares: pd.Series, plus_group: int = PLUS) -> pd.Series:
     """The true age composition, with a plus group."""
-    return shares.groupby(shares.index.to_series().clip(upper=PLUS)).sum()
+    return shares.groupby(shares.index.to_series().clip(upper=plus_group)).sum()
 
 
 def estimates(aged: pd.DataFrame, measured: pd.DataFrame, region: str = "Gulfwide") -> pd.DataFrame:
@@ -118,3 +120,56 @@ def _z_covered(rng: np.random.Generator) -> dict[str, bool]:
 def z_coverage(replicates: int = 100) -> pd.Series:
     """How often, in %, 95% limits hold Z when 40 trips school by age."""
     return 100 * pd.DataFrame(run_replicates(_z_covered, replicates)).mean()
+
+
+def misleading_catches() -> pd.DataFrame:
+    """Z from the peak age, in catches from one stock that were thinned in different ways."""
+    fish = stock.catch(STOCK, 50_000)
+    catches = {
+        "A random sample": fish,
+        "The longest 30%": fish[fish["length"] > fish["length"].quantile(0.7)],
+        "Only a quota of aged fish": stock.aged_by_quota(fish, 100).dropna(),
+        "A dome-shaped gear": stock.catch(STOCK, 50_000, stock.age_shares(STOCK["z"], dome=True)),
+    }
+    z = {
+        name: catch_curve((part["age"] // 1).value_counts(), "weighted", plus_group=15).z
+        for name, part in catches.items()
+    }
+    return pd.Series({"The truth": STOCK["z"]} | z).rename_axis("catch").to_frame("z")
+
+
+def year_shares(year: int) -> pd.Series:
+    """The true ages in year 1 or 2, when a strong year class is 2 or 3 years old."""
+    return stock.age_shares(STOCK["z"], recruits=np.where(np.arange(50) == year, 4, 1))
+
+
+def two_years(otoliths: int, scale: float = 1.0, seed: Seed = 0) -> pd.DataFrame:
+    """Two years of 3,000 fish. The first is all aged, and the second's lengths are scaled."""
+    rng = np.random.default_rng(seed)
+    first, second = (stock.catch(STOCK, 3000, year_shares(year), seed=rng) for year in (1, 2))
+    second = second.assign(age=second["age"].head(otoliths), length=second["length"] * scale)
+    return pd.concat([first.assign(year=1), second.assign(year=2)], ignore_index=True)
+
+
+def _combined_misplaced(otoliths: int, scale: float, rng: np.random.Generator) -> dict[str, float]:
+    fish, truth = two_years(otoliths, scale, rng), true_shares(year_shares(2), 6).to_numpy()
+    keys = {
+        "Ordinary key": age_length_key(fish, plus_group=6, by="year"),
+        "Combined key": combined_key(fish, "year", plus_group=6),
+    }
+    second = fish[fish["year"] == 2]
+    return {
+        n: 50 * (key.apply(second)["proportion"] - truth).abs().sum() for n, key in keys.items()
+    }
+
+
+def combined_errors(replicates: int = 10) -> pd.DataFrame:
+    """By the second year's growth and otoliths, the percentage of its catch at a wrong age."""
+    rows = {
+        (growth, otoliths): pd.DataFrame(
+            run_replicates(partial(_combined_misplaced, otoliths, scale), replicates)
+        ).mean()
+        for growth, scale in {"Same": 1.0, "5% shorter at age": 0.95}.items()
+        for otoliths in (0, 50)
+    }
+    return pd.DataFrame(rows).T.rename_axis(["growth", "otoliths"])
