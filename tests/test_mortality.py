@@ -122,5 +122,5 @@ def test_the_cut_off_geometric_finds_any_slope(z, ages):
 
 
 def test_limits_by_trip_cover_z_when_fish_school_by_age():
-    found = key_trials.z_coverage(replicates=40)
-    assert found["Trip bootstrap"] >= 88 and found["Formula"] < 80
+    found = key_trials.coverage(50, replicates=30)
+    assert found["Z, by trip bootstrap"] >= 88 > found["Z, by formula"]

@@ -88,7 +88,7 @@ agree = (
     (table6["computed"] - table6["design_effect"]).abs() <= table6["tolerance"]
 ).sum()
 page.say(
-    f"{agree} of the {len(table6)} values agree. "
+    f"Of the {len(table6)} values, {agree} agree. "
     f"They run from {table6['design_effect'].min()} "
     f"to {table6['design_effect'].max()}: in a typical year, "
     f"{table6['design_effect'].median():.0f} measured fish did the work of one."
@@ -264,10 +264,7 @@ tests = compare_growth(halves, by="half", cluster="trip")
 # %% tags=["hide-input"]
 page.table(tests, "Odd against even trips of one simulated stock.")
 rates = pd.DataFrame(
-    {
-        rho: trip_trials.rejection_rates(20, rho, replicates=100)
-        for rho in (0, 0.1, 0.2, 0.4)
-    }
+    {rho: trip_trials.rejection_rates(20, rho, replicates=100) for rho in (0, 0.2, 0.4)}
 ).T
 page.figure(
     charts.lines(

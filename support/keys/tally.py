@@ -27,10 +27,11 @@ class Measured:
 
     def table(self, ages: Array, number: Array, **more: Array) -> pd.DataFrame:
         """A row for each stratum and age, from arrays with a row a stratum and a column an age."""
-        table = self.strata.loc[self.strata.index.repeat(len(ages))].reset_index(drop=True)
-        table["age"] = np.tile(ages, len(self.strata))
-        values = {"number": number, "proportion": number / number.sum(axis=1)[:, None], **more}
-        table = table.assign(**{name: value.ravel() for name, value in values.items()})
+        rows = np.arange(len(self.strata)).repeat(len(ages))
+        labels = {name: values.array.take(rows) for name, values in self.strata.items()}
+        values = {"age": np.tile(ages, len(self.strata)), "number": number}
+        values |= {"proportion": number / number.sum(axis=1)[:, None], **more}
+        table = pd.DataFrame(labels | {name: value.ravel() for name, value in values.items()})
         table.attrs["set_aside"] = int((~self.kept).sum())
         return table
 

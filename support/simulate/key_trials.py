@@ -5,15 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from support import age_length_key, ages_from_curve, catch_curve, catch_curves, published
+from support import age_length_key, ages_from_curve, catch_curve, published
 from support.errors import FitError
 from support.keys.combined import combined_key
 from support.mortality.catch import METHODS, Catch
+from support.mortality.curves import by_stratum
 from support.replicates import run_replicates
 from support.simulate import stock
 from support.simulate.fish import Seed, triggerfish, triggerfish_ages
 
 PLUS = 10
+CURVES = published.saul_curves()
 STOCK = {"linf": 890, "k": 0.23, "t0": -0.41, "cv": 0.08, "z": 0.35}
 SIZES = [(1000, 5000), (100, 200)]  # fish aged, and fish measured
 
@@ -28,7 +30,7 @@ def estimates(aged: pd.DataFrame, measured: pd.DataFrame, region: str = "Gulfwid
     tables = {
         "Key": age_length_key(aged).apply(measured),
         "Smoothed key": age_length_key(aged, smooth=True).apply(measured),
-        "Inverted curve": ages_from_curve(measured, published.saul_curves()[region]),
+        "Inverted curve": ages_from_curve(measured, CURVES[region]),
     }
     shares = {name: table.set_index("age")["proportion"] for name, table in tables.items()}
     return pd.DataFrame(shares).sort_index().fillna(0)
@@ -44,7 +46,7 @@ def _misplaced(region: str, aged: int, measured: int, rng: np.random.Generator) 
 
 def misplaced_table(replicates: int = 20) -> pd.DataFrame:
     """By curve and sample size, the average percentage of the catch put at a wrong age."""
-    cases = [(region, *size) for region in published.saul_curves() for size in SIZES]
+    cases = [(region, *size) for region in CURVES for size in SIZES]
     rows = {
         case: pd.DataFrame(run_replicates(partial(_misplaced, *case), replicates)).mean()
         for case in cases
@@ -53,23 +55,26 @@ def misplaced_table(replicates: int = 20) -> pd.DataFrame:
 
 
 def _covered(fish_per_trip: int, rng: np.random.Generator) -> dict[str, float]:
-    shares = triggerfish_ages()
+    shares = triggerfish_ages(mortality=0.4)
     fish = triggerfish(2000, shares, fish_per_trip=fish_per_trip, seed=rng)
     key = age_length_key(fish[rng.random(len(fish)) < 0.4])
-    table = (
-        key.bootstrap(fish, replicates=100, seed=int(rng.integers(2**31))).set_index("age").loc[2:6]
-    )
-    truth = true_shares(shares).loc[2:6]
+    draws = key.resample(fish, replicates=100, seed=int(rng.integers(2**31)))
+    table, truth = draws.table().set_index("age").loc[2:6], true_shares(shares).loc[2:6]
     miss = (table["proportion"] - truth).abs()
+    (catch,) = by_stratum(draws, None, PLUS, key.nobs)[1]
+    fit = catch.fit("weighted", 3, PLUS - 1)
+    limits = catch.limits(fit)
     return {
         "Summed SE": (miss < 1.96 * table["se_summed"]).mean(),
         "Two-stage SE": (miss < 1.96 * table["se"]).mean(),
         "Trip bootstrap": truth.between(table["lower"], table["upper"]).mean(),
+        "Z, by formula": abs(fit.z[0] - 0.4) < 1.96 * fit.se[0],
+        "Z, by trip bootstrap": limits["lower"] < 0.4 < limits["upper"],
     }
 
 
 def coverage(fish_per_trip: int, replicates: int = 100) -> pd.Series:
-    """How often, in %, each 95% interval covers the true share of ages 2 to 6."""
+    """How often, in %, each 95% interval covers the true share of ages 2 to 6, or the true Z."""
     return 100 * pd.DataFrame(run_replicates(partial(_covered, fish_per_trip), replicates)).mean()
 
 
@@ -95,7 +100,7 @@ def _z_errors(gear: bool, sigma: float, schooling: float, rng: np.random.Generat
         return [np.nan] * len(METHODS)
 
 
-def z_errors(replicates: int = 500) -> pd.DataFrame:
+def z_errors(replicates: int = 400) -> pd.DataFrame:
     """By condition, each estimator's root mean square error, as a percentage of Z."""
     rows = {
         name: np.nanmean(np.square(run_replicates(partial(_z_errors, *case), replicates)), axis=0)
@@ -104,35 +109,17 @@ def z_errors(replicates: int = 500) -> pd.DataFrame:
     return 100 * pd.DataFrame(rows, METHODS).T.rename_axis("condition") ** 0.5
 
 
-def _z_covered(rng: np.random.Generator) -> dict[str, bool]:
-    fish = triggerfish(2000, stock.age_shares(0.4), fish_per_trip=50, seed=rng)
-    draws = age_length_key(fish[::2]).resample(fish, replicates=50, seed=int(rng.integers(2**31)))
-    plain, drawn = (
-        catch_curves(ages, None, PLUS, ["weighted"], sample_size=1000).iloc[0]
-        for ages in (draws.ages, draws)
-    )
-    return {
-        "Formula": abs(plain["z"] - 0.4) < 1.96 * plain["se"],
-        "Trip bootstrap": drawn["lower"] < 0.4 < drawn["upper"],
-    }
-
-
-def z_coverage(replicates: int = 100) -> pd.Series:
-    """How often, in %, 95% limits hold Z when 40 trips school by age."""
-    return 100 * pd.DataFrame(run_replicates(_z_covered, replicates)).mean()
-
-
 def misleading_catches() -> pd.DataFrame:
     """Z from the peak age, in catches from one stock that were thinned in different ways."""
     fish = stock.catch(STOCK, 50_000)
     catches = {
         "A random sample": fish,
-        "The longest 30%": fish[fish["length"] > fish["length"].quantile(0.7)],
+        "Only the longest tenth is legal": fish[fish["length"] > fish["length"].quantile(0.9)],
         "Only a quota of aged fish": stock.aged_by_quota(fish, 100).dropna(),
         "A dome-shaped gear": stock.catch(STOCK, 50_000, stock.age_shares(STOCK["z"], dome=True)),
     }
     z = {
-        name: catch_curve((part["age"] // 1).value_counts(), "weighted", plus_group=15).z
+        name: catch_curve((part["age"] // 1).value_counts(), "weighted", plus_group=20).z
         for name, part in catches.items()
     }
     return pd.Series({"The truth": STOCK["z"]} | z).rename_axis("catch").to_frame("z")

@@ -11,17 +11,17 @@ from support.replicates import run_replicates
 from support.simulate.fish import trips
 
 FISH_PER_TRIP = 30
+TRUTH = published.shertzer_curve()
 
 
 def _sample(
     rng: np.random.Generator, n_trips: int, rho: float, limit: float, weighted: bool, scale: float
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Fish on Shertzer's curve with lengths scaled, and the arguments to fit them with."""
-    truth = published.shertzer_curve()
-    params = {**truth, "linf": truth["linf"] * scale, "sd": truth["sd"] * scale}
+    params = {**TRUTH, "linf": TRUTH["linf"] * scale, "sd": TRUTH["sd"] * scale}
     fish = trips(params, n_trips, FISH_PER_TRIP, rho, limit, seed=rng)
     options = {"min_size": "min_size", "cluster": "trip", "weights": "weight" if weighted else None}
-    return fish.assign(weight=inverse_age_weights(fish)), options
+    return (fish.assign(weight=inverse_age_weights(fish)) if weighted else fish), options
 
 
 def rejected(tests: pd.DataFrame) -> pd.Series:
@@ -56,7 +56,7 @@ def rejection_rates(
 def _covered(n_trips: int, limit: float, weighted: bool, rng: np.random.Generator) -> pd.Series:
     fish, options = _sample(rng, n_trips, 0.2, limit, weighted, 1.0)
     limits = fit_growth(fish, **options).conf_int()
-    return pd.Series(published.shertzer_curve()).between(limits["lower"], limits["upper"])
+    return pd.Series(TRUTH).between(limits["lower"], limits["upper"])
 
 
 def coverage(
