@@ -42,7 +42,9 @@
 #show table.cell: set align(left)
 #show table.cell.where(y: 0): set align(bottom)
 #show table.cell.where(y: 0): set text(weight: "bold")
-#show figure: it => align(left, it.body.body)  // pandoc puts a table in a figure, which cannot break
+// Pandoc centres each table in a figure, which would not break across pages.
+#show figure: set block(breakable: true)
+#show figure: it => align(left, it.body.body)
 
 #let caption(above: false, body) = block(
   sticky: above, width: 100%, spacing: 0.7em, align(left, text(9.5pt, body)),
