@@ -65,7 +65,7 @@ for weight in ("do_not_use", "caution"):
     )
 
 # %% [markdown]
-# ## Assumptions that the data cannot test
+# ## Assumptions
 
 # %% tags=["remove-input", "web-only"]
 page.points((TITLES[n], results[n].assumes) for n in usable if results[n].assumes)

@@ -94,7 +94,9 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
     quantities; or "printed", to show a paper's values with the digits they have.
     """
     name = str(values.name)
-    if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
+    if pd.api.types.is_bool_dtype(values):
+        values = values.map({True: "yes", False: "no"})
+    if not pd.api.types.is_numeric_dtype(values):
         words = WORDS.get(name, {})
         if name == "parameter":
             words = {symbol: heading(symbol, unit) for symbol in HEADINGS}

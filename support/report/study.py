@@ -5,10 +5,11 @@ import pickle
 from pathlib import Path
 
 from support import published
+from support.errors import Notice
 from support.report.notebooks import RESULTS
 from support.report.page import UNUSABLE, Page
 from support.study import Results, run_study
-from support.study.verdicts import ORDER, WORDS
+from support.study.verdicts import WORDS
 
 
 def current() -> Results:
@@ -35,9 +36,14 @@ def open_page(name: str) -> tuple[Page, Results]:
     page.say(simulated if study.simulated else study.species, "lead")
     if verdict:
         page.say(f"Verdict: {WORDS[verdict].lower()}. {results.headline(name)}", verdict)
-        for weight in reversed(ORDER):
-            doubts = [doubt for doubt in results.doubts[name] if doubt.weight == weight]
-            page.notices([(WORDS[weight], doubt) for doubt in doubts], weight)
+        boxes: dict[str, list[tuple[str, Notice]]] = {}
+        for doubt in results.doubts[name]:
+            style = (
+                doubt.weight if (name, doubt) in results.notices else f"{doubt.weight} inherited"
+            )
+            boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
+        for style, doubts in boxes.items():
+            page.notices(doubts, style)
         page.notices(("Note", n) for by, n in results.notices if by == name and n.weight == "note")
         page.points([("Assumed", results[name].assumes)] if results[name].assumes else [])
     return page, results

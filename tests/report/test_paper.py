@@ -21,6 +21,7 @@ from support.report.paper.markup import Document, tag
 from support.report.paper.own import read_section
 from support.study import run_study
 from support.study.paper import Paper
+from support.study.topics import TOPICS
 from tests.report.conftest import IDS, NASTY
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -119,6 +120,16 @@ def test_the_word_file_has_the_shape_of_a_paper(body):
     assert "Download" not in text(body)
 
 
+def test_methods_has_each_topics_method_and_no_result(hostile, body):
+    blocks = list(body[0])
+    start, end = ([text(block) for block in blocks].index(part) for part in ("Methods", "Results"))
+    methods = ElementTree.Element("methods")
+    methods.extend(blocks[start:end])
+    topics = {page.stem for page in hostile.glob("report/*.html")} & {t.name for t in TOPICS}
+    assert len(styled(methods, "Heading2")) == len(topics)
+    assert not styled(methods, "ImageCaption") and not styled(methods, "TableCaption")
+
+
 def test_captions_references_equations_and_alt_text_are_words_own(docx, body):
     for name, data in docx.items():
         assert not name.endswith((".xml", ".rels")) or ElementTree.fromstring(data) is not None
@@ -182,8 +193,10 @@ def test_a_long_wide_table_breaks_with_its_header_and_nothing_leaves_the_page(tm
     body = tag("div", table, tag("p", "m" * 300), tag("pre", "m" * 300), tag("p", sum_))
     pdf.write(Document("Wide", body), tmp_path, tmp_path / "wide.pdf")
     pages = poppler(tmp_path / "wide.pdf", "-layout").split("\f")
-    assert all("Label" in page for page in pages if re.search(r"\d\.\d", page)) and len(pages) > 4
+    for page in pages[:-1]:
+        assert "Label" in page or not re.search(r"Table|\d\.\d", page)  # no caption or row alone
     assert {f"{r}.{c}" for r in range(70) for c in range(14)} <= set("".join(pages).split())
+    assert not any({"0.1", "69.1"} <= set(page.split()) for page in pages)
     boxes = poppler(tmp_path / "wide.pdf", "-bbox")
     assert max(map(float, re.findall(r'xMax="([\d.]+)"', boxes))) < 612 - 71
     assert min(map(float, re.findall(r'xMin="([-\d.]+)"', boxes))) > 71

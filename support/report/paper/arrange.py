@@ -41,6 +41,7 @@ def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any
         for heading in page.find_all("h2", string="Results"):
             heading.extract()
         found.append(_demote(page))
+    record.extend(_take(summary, "Methods not run"))
     record.h1.string = "Appendix: record of this run"
     parts = {
         "summary": [summary],

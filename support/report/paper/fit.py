@@ -89,5 +89,5 @@ def _fit_table(table: Any, width: float) -> None:
         column["style"] = f"width: {100 * share:.2f}%"
     table.insert(0, tag("colgroup", *columns))
     lines = np.ceil(needs[..., 1] / widths - 1e-9).max(axis=1)
-    if (lines * 1.2 * SIZE + 4).sum() < TALLEST:
+    if (lines * 1.2 * SIZE + 4).sum() < TALLEST and np.median(lines) == 1:  # prose may break
         table["data-whole"] = ""

@@ -66,6 +66,10 @@ def _reword(page: Any) -> None:
     for signature in page.select("dt.sig"):
         signature.string = signature.get_text().strip()
         signature.string.wrap(tag("code"))
+    for doubts in page.select("ul.inherited"):  # the summary has each of them once
+        head = doubts.strong.extract()
+        doubts.string = ""
+        doubts.append(tag("li", head, " The summary gives the doubts that this result inherits."))
     for setting in page.select(".agebook li > pre"):
         lines = setting.get_text().splitlines()
         setting.replace_with(*(part for line in lines for part in (tag("br"), tag("code", line))))

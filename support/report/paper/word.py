@@ -12,6 +12,7 @@ from support.report.paper.fit import fit
 from support.report.paper.markup import Document, pandoc, printable, raw, tag, tree
 from support.report.paper.template import BODY, Parts, text_width
 
+_POWERED = re.compile(r"(?<!\\left)\([^(){}]*(\{[^(){}]*\}[^(){}]*)*\)(?=[_^])")
 _SERIES = re.compile(r"((Table|Figure) (A?))(\d+)")
 
 
@@ -40,6 +41,8 @@ def _mark_up(body: Any) -> None:
             )
     for anchor in body.select("[data-anchor]"):
         anchor.replace_with(raw(_bookmark(anchor["data-anchor"])))
+    for math in body.select("[data-tex]"):  # LibreOffice cannot show a power of a lone bracket
+        math["data-tex"] = _POWERED.sub(r"{\g<0>}", math["data-tex"])
     bold = "<w:rPr><w:b/></w:rPr>"
     for number in body.select("[data-number]"):
         runs = _run(number["data-number"], bold)
