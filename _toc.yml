@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: book/beyond/ageing_error
       - file: book/beyond/life_history
+      - file: book/beyond/growth
   - caption: An example report
     chapters:
       # The summary, a page for each of TOPICS that the example study runs, and the record.

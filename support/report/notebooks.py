@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -51,41 +51,57 @@ def environment(results: object = None) -> Iterator[dict[str, str]]:
 
 
 def execute_all(paths: Sequence[Path], results: object = None) -> list[Any]:
-    """Run each notebook in a new kernel of this Python. A study's pages show these `results`."""
+    """Run each notebook in this Python. A study's pages show these `results`.
+
+    Importing the libraries takes longer than most pages, so a few kernels run them all, and are
+    cleared between them. nbval runs each in a kernel of its own, and must get the same.
+    """
     from joblib import cpu_count
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
     from nbclient import NotebookClient
-    from nbclient.exceptions import CellExecutionError
     from tqdm import tqdm
 
-    def execute(path: Path) -> Any:
+    notebooks = {path: read(path) for path in paths}
+    waiting = iter(notebooks.items())  # shared by the kernels
+
+    def work() -> None:
         # With no kernel folders to search, "python3" can only be the Python that is running.
         manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        client = NotebookClient(read(path), manager, record_timing=False, timeout=1800)
-        try:
-            notebook = client.execute(
-                env=env, cwd=path.parent, cleanup_kc=True, stderr=subprocess.DEVNULL
-            )
-        except (CellExecutionError, RuntimeError) as error:  # the second, if the kernel dies
-            said = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # less IPython's colours
-            raise BuildError(f"The page {path.stem} failed to run.\n{said}") from None
-        if noise := [
-            o.text
-            for c in notebook.cells
-            for o in c.get("outputs", [])
-            if o.get("name") == "stderr"
-        ]:
-            print(f"The page {path.stem} warned: {noise[0]}", file=sys.stderr)
-        return notebook
+        client = NotebookClient(notebooks[paths[0]], manager, record_timing=False, timeout=1800)
+        place = {"env": env, "cwd": env["IPYTHONDIR"], "stderr": subprocess.DEVNULL}
+        with client.setup_kernel(cleanup_kc=True, **place):
+            for path, notebook in waiting:
+                client.nb = notebook
+                _execute(client, path.stem)
+                bar.update()
 
-    pool = ThreadPoolExecutor(min(cpu_count(), 4))
-    with environment(results) as env:
+    kernels = min(cpu_count(), 4, len(paths))
+    with (
+        environment(results) as env,
+        tqdm(desc="Pages", total=len(paths), leave=False, disable=None) as bar,
+        ThreadPoolExecutor(4) as pool,
+    ):
         try:
-            done = pool.map(execute, paths)
-            return list(tqdm(done, "Pages", len(paths), leave=False, disable=None))
+            for worker in as_completed([pool.submit(work) for _ in range(kernels)]):
+                worker.result()
         finally:
-            pool.shutdown(cancel_futures=True)
+            list(waiting)  # after a failure or an interruption, start no more
+    return list(notebooks.values())
+
+
+def _execute(client: Any, name: str) -> None:
+    from nbclient.exceptions import CellExecutionError
+
+    try:
+        client.wait_for_reply(client.kc.execute("get_ipython().reset()", silent=True))
+        client.execute()
+    except (CellExecutionError, RuntimeError) as error:  # the second, if the kernel dies
+        said = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # less IPython's colours
+        raise BuildError(f"The page {name} failed to run.\n{said}") from None
+    outputs = [output for cell in client.nb.cells for output in cell.get("outputs", [])]
+    if noise := [output.text for output in outputs if output.get("name") == "stderr"]:
+        print(f"The page {name} warned: {noise[0]}", file=sys.stderr)
 
 
 def finish(notebook: Any) -> Any:

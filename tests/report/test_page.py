@@ -16,7 +16,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from support.errors import Notice
 from support.plot.theme import lines
 from support.published import ROOT
-from support.report.notebooks import finish
+from support.report.notebooks import BuildError, execute_all, finish
 from support.report.page import Page
 from support.study import run_study
 
@@ -55,6 +55,14 @@ def test_prose_gets_the_numbers_of_what_it_names_above_or_below(shown):
     prose, code = finish(new_notebook(cells=cells)).cells
     assert soup(o.data for o in code.outputs).p.text == "Table 3.3 and Figure 3.1 follow Table 3.1."
     assert prose.source == 'See <a class="ref" href="#fig-c">Figure 3.1</a>, and [x](#method).'
+
+
+def test_a_page_sees_no_variable_of_an_earlier_one_and_its_failure_names_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)
+    (tmp_path / "first.py").write_text("# %%\nlinf = 1")
+    (tmp_path / "second.py").write_text("# %%\nlinf")
+    with pytest.raises(BuildError, match="(?s)The page second failed.*NameError: name 'linf'"):
+        execute_all(sorted(tmp_path.glob("*.py")))
 
 
 def test_only_a_section_that_shows_nothing_is_dropped():
