@@ -3,11 +3,37 @@
 #
 # **Age, growth and catch data, made ready for a stock assessment.** This book teaches five methods from the red snapper
 # and gray triggerfish assessments, checks them against their papers, and runs them on your own fish.
-#
+
+# %% tags=["remove-input"]
+from support import fit_growth, plot, published
+from support.errors import collected
+from support.report.page import Page
+from support.simulate.fish import landings
+
+page, truth = Page("0"), published.shertzer_curve()
+fish = landings(truth, 4000, min_size=508, mortality=0.35, seed=1).query("age < 16")
+with collected():  # of chance outliers
+    fits = {
+        "Corrected for the limit": fit_growth(fish, min_size=508),
+        "Uncorrected": fit_growth(fish),
+    }
+page.figure(
+    plot.growth(fits, truth=truth),
+    "Why sampling matters. "
+    "In these simulated red snapper a 20-inch limit hides the small fish, "
+    f"so a plain fit makes 2-year-olds {fits['Uncorrected'].predict(2):.0f} mm long. "
+    "Allowing "
+    f"for the limit gives {fits['Corrected for the limit'].predict(2):.0f} mm.",
+    "Lengths against age, cut off sharply at 508 mm. "
+    "The uncorrected curve flattens toward the limit at young ages, "
+    "while the corrected one follows the true curve below it.",
+)
+
+# %% [markdown]
 # - To **read**, pick a question below. Each chapter gives the method, the evidence, where it fails and when to use it.
 # - To **review**, start at the [reproduction ledger](reproduction), then run `make test` and `make book`.
 # - To **analyse another species**, follow [Your own data](guide/own_data.md). You will get a report like
-#   [this example](study/summary), without editing a notebook.
+#   [this example](study/summary), with a verdict on every result, and can [hand it in](guide/assessment.md) as a working paper.
 #
 # ## Which chapter answers which question
 #
@@ -19,36 +45,39 @@
 # | What are samples taken by trip worth, and do two regions really differ? | [4. Sampling by trip](methods/clusters) | {cite:t}`chih2012` |
 # | What did anglers catch before anyone counted? | [5. The census hindcast](methods/hindcast) | {cite:t}`scott2004` |
 #
+# Three more chapters take methods from other literature: [ageing error](beyond/ageing_error); [weight, maturity and natural
+# mortality](beyond/life_history); and [more growth curves](beyond/growth). The last, Can I trust this number?, tests
+# the defaults on samples that break their assumptions.
+#
 # ## What it found
 
 # %% tags=["remove-input"]
-import numpy as np
-from support import published
-from support.report.page import Page
+import pandas as pd
 from support.reproduce import ledger, shertzer
-from support.simulate import growth_trials, key_trials, trip_trials
+from support.simulate import hindcast_trials, key_trials, trip_trials
 
 counts = ledger.counts(ledger.recompute()).loc["All"]
-bias = [
-    growth_trials.recovery("Assumptions hold", corrected)["Length at 2: bias (%)"]
-    for corrected in (False, True)
-]
+real = pd.read_csv(published.ROOT / "data/benchmarks/trust_limits.csv")
+error = real[["uncorrected", "by_aic", "default"]].abs().mean()
 wrong = key_trials.misplaced_table().xs(1000, level="aged").mean()
 rates = trip_trials.rejection_rates(20, 0.2, replicates=100)
-anova = published.table("scott2004_table3_anova").set_index("model").loc["B"]
-Page("0").points(
+share = hindcast_trials.uneven_totals()
+page.points(
     [
         (
-            "The papers' arithmetic mostly holds",
-            f"{counts['reproduced']} printed numbers follow from others, "
-            f"and {counts['calibrated']} more do after a calibration. "
-            f"{counts['differs']} differ, most of them small misprints.",
+            "The methods give the papers' numbers",
+            f"Ours recompute {counts['method']} printed values. "
+            f"Another {counts['arithmetic']} only check the papers' own arithmetic, "
+            f"and {counts['differs']} differ, most of them small misprints.",
         ),
         (
-            "Size limits distort growth, and the correction works",
-            "In simulations under a 20-inch limit, "
-            f"2-year-olds look {bias[0]:.0f}% too long without it, "
-            f"and {bias[1]:.1f}% with it.",
+            "The size-limit correction works only "
+            "if the distribution of length is right",
+            "With limits imposed on real fish, "
+            f"mean length is {error['uncorrected']:.0f}% off with no correction, "
+            f"and {error['by_aic']:.0f}% off when AIC picks a normal distribution. "
+            "Our default, the lognormal where most of an age is hidden, "
+            f"is {error['default']:.0f}% off.",
         ),
         (
             "The length-at-age fills can be stated as rules",
@@ -66,9 +95,12 @@ Page("0").points(
             f"A test by trip does in {rates['all']:.0f}%.",
         ),
         (
-            "The published hindcast is a median",
-            "The mean that it implies is "
-            f"{np.exp(anova['ss_error'] / anova['df_error'] / 2):.2f} times as large.",
+            "The published hindcast is too low for a mean, "
+            "and the usual correction overshoots",
+            "On simulated catches whose small series are the erratic ones, "
+            f"the paper's method totals {share['catch']:.0%} of the catch, "
+            f"and the textbook correction {share['catch_corrected']:.0%}. "
+            "Ours scales each series to its own catch.",
         ),
     ]
 )

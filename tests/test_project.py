@@ -52,7 +52,7 @@ def test_imports_run_one_way():
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("support"):
                 names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                if node.module != "support.export.settings":  # a section of the study file
+                if path.name != "load.py" or node.module != "support.export":  # its settings
                     assert all(rank.get(name, rank["__init__"]) <= own for name in names), (
                         path,
                         names,

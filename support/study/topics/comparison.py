@@ -48,8 +48,11 @@ class Comparison(Topic):
             fish.ages.need([section.by, *section.where, *section.unless])
             name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
             rows = growth.model.rows  # the unaged fish of a lengths file have no row to select by
-            chosen = fish.select(fish.ages, section, rows[rows.index >= 0])
-            rows = pd.concat([chosen, rows[rows.index < 0]])
+            needed = [section.by, "age", "length", *growth.options.values()]
+            rows = rows[[name for name in rows if name in needed]]
+            unaged = rows.index < 0
+            chosen = fish.select(fish.ages, section, rows[~unaged] if unaged.any() else rows)
+            rows = pd.concat([chosen, rows[unaged]]) if unaged.any() else chosen
             with collected() as notices:
                 groups[name] = support.fit_groups(rows, section.by, **growth.options)
             for notice in notices:
