@@ -26,16 +26,15 @@ page.table(
 )
 
 
-def show(name, by):
+def show(name):
     """The rows counted as `name`, with a note that they share in the caption."""
-    for labels, part in rows[counted_as == name].groupby(by, sort=False):
-        notes = part["note"][part["note"] != ""].unique()
-        shown = ["table", "quantity", "published", "computed", "tolerance"]
-        if len(notes) > 1:  # short ones, which differ by row
-            shown, notes = [*shown, "note"], []
+    for labels, part in rows[counted_as == name].groupby(
+        ["paper", "table"], sort=False
+    ):
+        notes = set(part["note"]) - {""}
         page.table(
-            part[shown].drop(columns=by[1:]),
-            " ".join([f"{', '.join(labels)}.", *notes]),
+            part[["quantity", "published", "computed", "tolerance"]],
+            " ".join([f"{', '.join(labels)}.", *(notes if len(notes) == 1 else [])]),
             decimals="printed",
             most=len(part),
         )
@@ -54,7 +53,7 @@ def show(name, by):
 # many, but they are one test: two smooth curves, read at the years between the censuses.
 
 # %% tags=["hide-input"]
-show("method", ["paper", "table"])
+show("method")
 
 # %% [markdown]
 # ## Methods tested on simulated fish
@@ -63,7 +62,7 @@ show("method", ["paper", "table"])
 # This tests our code, and **does not** confirm the paper's numbers.
 
 # %% tags=["hide-input"]
-show("simulated", ["paper", "table"])
+show("simulated")
 
 # %% [markdown]
 # ## Misprints and other differences
@@ -81,9 +80,12 @@ page.points(
 # ## What cannot be checked
 
 # %% tags=["hide-input"]
-page.table(
-    rows.query("status == 'unavailable'")[["paper", "table", "quantity", "note"]],
-    "Published results that need data which are not public.",
+unavailable = rows.query("status == 'unavailable'")
+page.points(
+    (f"{paper}, {table}", f"{note} Not checked: {'; '.join(part['quantity'])}.")
+    for (paper, table, note), part in unavailable.groupby(
+        ["paper", "table", "note"], sort=False
+    )
 )
 
 # %% [markdown]
@@ -93,7 +95,7 @@ page.table(
 # fit these census years. Agreement here shows only that such slopes exist.
 
 # %% tags=["hide-input"]
-show("calibration", ["paper", "table"])
+show("calibration")
 
 # %% [markdown]
 # ## Arithmetic
@@ -102,4 +104,4 @@ show("calibration", ["paper", "table"])
 # nothing of our methods.
 
 # %% tags=["hide-input"]
-show("arithmetic", ["paper"])
+show("arithmetic")
