@@ -30,9 +30,8 @@ stock = tables["weight_at_age"].set_index("age")
 short = 100 - 100 * stock["weight_at_mean"] / stock["mean_weight"]
 if len(short := short[stock["note"] == ""]):
     page.say(
-        "Taking the weight at the mean length would understate the population's "
-        f"mean weight by {number(short.max(), 2)}% at age {short.idxmax()}, "
-        f"and by {number(short.iloc[-1], 2)}% at age {short.index[-1]}."
+        "Taking the weight at the mean length would understate "
+        f"the population's mean weight at an age by up to {number(short.max(), 2)}%."
     )
 curves, chosen = {"Population": stock["mean_weight"]}, results.study.length_at_age
 caught = "landings" if chosen.where or chosen.unless else "aged fish"

@@ -1,23 +1,24 @@
 """The figures and tables that the pages on maturity and on proportion male share."""
 
 from support import plot
-from support.columns import count_reasons
-from support.files.source import Section
 from support.plot.theme import AGE
 from support.report.page import Page
-from support.study.topics.maturity import Ogive
+from support.study.topics.maturity import Ogive, Shared
 
 
-def describe(page: Page, topic: Ogive, settings: Section) -> None:
+def describe(page: Page, topic: Ogive, settings: Shared) -> None:
     """Say how the labels were counted, and which fish the curves leave out."""
     yes, no = (f"as {kind} are: {', '.join(getattr(settings, kind))}" for kind in topic.kinds)
     labels = f"The labels that count {yes}. Those that count {no}."
     fit = topic.fits.get("length") or topic.fits["age"]
-    said = [f"There are {fit.nobs:,} such fish,"]
-    said.append(f"from {fit.trips:,} trips." if fit.trips else "taken to be independent.")
-    if len(fit.excluded):
-        said.append(f"Others are left out ({count_reasons(fit.excluded)}).")
-    page.say(" ".join([labels, *said]))
+    among = ""
+    if names := dict.fromkeys([*settings.where, *settings.unless]):
+        among = f" among those that the study selects by {' and '.join(names)}"
+    errors = f"from {fit.trips:,} trips" if fit.trips else "taken to be independent"
+    said = [labels, f"There are {fit.nobs:,} such fish{among}, {errors}."]
+    if left := len(fit.excluded):
+        said.append(f"A blank or another label leaves out {left:,} more.")
+    page.say(" ".join(said))
 
 
 def show(page: Page, topic: Ogive) -> None:

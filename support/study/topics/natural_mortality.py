@@ -52,8 +52,8 @@ class NaturalMortality(Topic):
     needs = "a file of aged fish under ages"
     assumes = (
         "M is predicted from other stocks, and is not measured in this one. "
-        "The oldest fish stands for the stock's longevity: "
-        "if fishing has removed the old fish, M is too high."
+        "The oldest fish stands for the stock's longevity: if fishing has removed the old fish, "
+        "M is too high. M at age follows the pooled curve, even if groups have their own."
     )
 
     curve: GrowthFit

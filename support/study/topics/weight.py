@@ -71,7 +71,7 @@ class Weight(Topic):
     def headline(self) -> str:
         fit, unit = self.fit, self.unit or "in the file's unit"
         return (
-            f"From {fit.nobs:,} fish, mean weight is a Lᵇ with a = {fit.a_mean:.4g} "
+            f"From {fit.nobs:,} fish, mean weight is W = aLᵇ, with a = {fit.a_mean:.4g} "
             f"and b = {number(fit.params['b'], 4)} (SE {number(fit.bse['b'], 2)}). "
             f"A fish of {number(self.middle, 3)} "
             f"{self.length_unit} weighs {number(float(fit.predict(self.middle)), 3)} {unit}."

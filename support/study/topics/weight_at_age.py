@@ -30,7 +30,10 @@ class WeightAtAge(Topic):
     title = "Weight at age"
     section = Settings, entry(Settings(), "Mean weight at age. Needs a weight column.")
     needs = "a weight column under ages"
-    assumes = "Fish of one length weigh the same at every age, in the sea and in the landings."
+    assumes = (
+        "Fish of one length weigh the same at every age, in the sea and in the landings. "
+        "The population's lengths are those of the pooled curve, even if groups have their own."
+    )
 
     unit: str | None
     commonest: int  # age
@@ -71,9 +74,8 @@ class WeightAtAge(Topic):
 
     def headline(self) -> str:
         weights = self.tables["weight_at_age"]["mean_weight"]
-        unit = self.unit or "in the file's unit"
+        young, old = (number(weights[age], 3) for age in (self.commonest, weights.index[-1]))
         return (
-            "At mid-year, the population's fish of "
-            f"age {self.commonest} weigh {number(weights[self.commonest], 3)} {unit} on average, "
-            f"and those of age {weights.index[-1]} weigh {number(weights.iloc[-1], 3)}."
+            f"The population's mean weight at mid-year, in {self.unit or 'the unit of the file'}, "
+            f"is {young} at age {self.commonest} and {old} at age {weights.index[-1]}."
         )
