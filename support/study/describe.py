@@ -20,7 +20,11 @@ def describe(results: Results) -> Iterator[str]:
     tables = {table.name: table for table in (fish.lengths, fish.ages)} if fish else {}
     for file in results.tables["data"].itertuples():
         table = tables.get(file.file)
-        counted = table and "count" in table.source.mapped.keys() - results.study.named_columns()
+        counted = (
+            table
+            and table.source.columns.get("count")
+            and "count" not in results.study.named_columns()
+        )
         yield (
             f"{file.file}: {file.read:,} {'fish' if counted else 'rows'} read, "
             f"{file.used:,} used for {file.used_for}, {file.set_aside:,} set aside"

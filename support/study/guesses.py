@@ -1,5 +1,6 @@
 """Guess from its header and all of its cells what each column of a file of fish holds."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from support.files.layout import Layout
 from support.files.table import Table
 from support.study import clues
 
+_ABSENT = re.compile(r"#.*[!?]$|-9+([.,]0+)?$")
 _NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads")
 
 
@@ -29,8 +31,16 @@ class Seen:
         text = self.table.text(self.header)
         cells = [values.tidy(cell) for cell in text.cells.to_pylist()]
         counts = pd.Series(np.bincount(text.codes, minlength=len(cells)), cells, dtype=int)
-        known = [cell.casefold() not in values.MISSING and cell[0] != "#" for cell in cells]
+        known = [
+            cell.casefold() not in values.MISSING and not _ABSENT.match(cell) for cell in cells
+        ]
         return counts[known].groupby(level=0).sum().sort_values(ascending=False, kind="stable")
+
+    @property
+    def codes(self) -> set[str]:
+        """Its cells such as -9, which stand for a missing value."""
+        cells = map(values.label, self.table.text(self.header).cells.to_pylist())
+        return {cell for cell in cells if re.fullmatch("-9+", cell)}
 
     @cached_property
     def numbers(self) -> Array:

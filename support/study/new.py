@@ -19,6 +19,11 @@ from support.study.load import WholeStudy, undotted
 from support.study.schema import FishSource
 
 _COLUMNS = ("age", "length", "calendar_age", "trip", "date", "year", "fishery", "sex", "weight")
+#: For errors whose own remedy is a line in the study file, which is not there yet.
+_REMEDIES = {
+    "several_sheets": "Choose one with --sheet NAME",
+    "stacked_tables": "Save the table that you want as a file of its own.",
+}
 _OPTIONAL = """
 # Everything below is optional. To use a section, remove the "# " before its lines.
 # The guide's study-file page lists every key.
@@ -72,9 +77,10 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
                 FishSource(file=str(ages), sheet=sheet), Path(), [], guesses.has_fish
             )
     except InputError as error:
-        if error.notice.kind == "several_sheets":
-            raise InputError(error.notice.text, "Choose one with --sheet NAME") from None
-        raise
+        remedy = _REMEDIES.get(error.notice.kind)
+        raise (
+            InputError(error.notice.but(remedy=remedy, settings={})) if remedy else error
+        ) from None
     columns = guesses.columns_of(table)
     trial, mapped, choices = _map_columns(columns)
     lengths = [column for column in columns if column.header == trial.get("length")]
@@ -92,7 +98,8 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
     except ValueError:  # on another drive
         file = ages.resolve().as_posix()
 
-    own = {"file": str(ages), "sheet": sheet, "columns": trial}
+    codes = sorted({code for c in columns if c.header in trial.values() for code in c.codes})
+    own = {"file": str(ages), "sheet": sheet, "columns": trial, "missing": codes}
     fish, shapes = _try({"species": species, "length_unit": unit, "ages": own}, columns)
     again = tuple(line.split(":")[0] + ":" for line in shapes["ages.columns"] if line[0] != "#")
     mapped = [line for line in mapped if not line.startswith(again)]
@@ -105,6 +112,7 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
         "ages:",
         "  " + _line("file", file),
         *(["  " + _line("sheet", table.layout.sheet.name)] if table.layout.sheet.name else []),
+        *(["  " + _line("missing", codes, "guess (likely): codes for no value")] if codes else []),
         *(f"  {line}" for line in shapes["ages"]),
         "  columns:   # our name: the file's header",
         *(f"    {line}" for line in mapped + shapes["ages.columns"]),
@@ -170,7 +178,7 @@ def _try(study: dict[str, Any], columns: list[Seen]) -> tuple[Fish | None, dict[
         notice = max(new, key=lambda notice: (notice.kind == "repeated_fish", notice.weight))
         seen.add(notice.kind)
         ((key, value),) = notice.settings.items()
-        sure = notice.weight == "do_not_use" or notice.kind in ("repeated_fish", "trip_spans_years")
+        sure = notice.weight == "do_not_use" or notice.facts.get("sure")
         place, _, name = key.rpartition(".")
         lines = sections[place]
         lines += _comment(notice.text.split(": ", 1)[-1])

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from support.capacity import check_size
+from support import capacity
 from support.errors import InputError, about, collected, listed, warn
 from support.files.read import AMOUNT, YEAR, Kind, Number, Table, open_table, report
 from support.files.values import MISSING, fold, label
-from support.study import clues, rules, shapes
+from support.study import clues, misreadings, rules, shapes
 from support.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Study
 
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
@@ -23,6 +23,7 @@ LENGTH = Number(positive=True)
 LIMITS = {"min_size": AMOUNT, "max_size": AMOUNT}
 KINDS: dict[str, Kind] = {"age": AGE, "calendar_age": AGE, "length": LENGTH, "trip": "id", **LIMITS}
 DATES: dict[str, Kind] = {"date": "date", "year": YEAR}
+_COUNTED = "fish that a file's counts add up to"
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -36,7 +37,7 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
         kinds["age"] = replace(AGE, most=AGE.most * PER_YEAR[source.age_unit or "years"])
     try:
         table = open_table(source, folder, [n for n in ("age", "length") if n in kinds], key=key)
-        counts = _values(table, "count", shapes.COUNT) if "count" in stated else None
+        counts = _counts(table) if "count" in stated else None
         table = _selected(table, source)
         if counts is not None:
             own = counts.reindex(table.frame.index)
@@ -57,14 +58,16 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
         table = _once_each(table)
     with about(table.name):
         _check_names(source, kinds)
-        shapes.check(table, source, study)
-        if counts is not None:
-            check_size(
-                "fish that a file's counts add up to",
-                counts.sum(),
-                "Use the numbers that were measured, not raised ones.",
-            )
-    return table if counts is None else table.repeated(counts)
+        shapes.check(file := shapes.File(table, source, study))
+        misreadings.check(file)
+        if counts is None:
+            return table
+        own = counts[table.frame.index]
+        capacity.check_size(
+            _COUNTED, own.sum(), "Use the numbers that were measured, not raised ones."
+        )
+    # Rows that were set aside count as their fish too, unless those are past the limit.
+    return table.repeated(counts if counts.sum() <= capacity.LIMITS[_COUNTED] else own)
 
 
 def converted(lengths: Any, frame: pd.DataFrame) -> Any:
@@ -74,6 +77,13 @@ def converted(lengths: Any, frame: pd.DataFrame) -> Any:
 
 def _values(table: Table, name: str, kind: Kind) -> pd.Series:
     return pd.Series(table.values(name, kind)[name], table.frame.index)
+
+
+def _counts(table: Table) -> pd.Series:
+    """The fish on each row. Several columns, such as one for each sex, are added."""
+    headers = table.source.headers("count")
+    each = {header: table.values("count", shapes.COUNT, header)["count"] for header in headers}
+    return pd.DataFrame(each, table.frame.index).sum(axis=1, min_count=1)
 
 
 def _quietly(table: Table, kinds: Mapping[str, Kind]) -> dict[str, Any]:

@@ -135,7 +135,7 @@ def _file_units(value: Any) -> Any:
 class FishSource(Selection, Source):
     """A file of fish. Its `where` and `unless` choose the rows for every method."""
 
-    composite = ("trip", "fish", "date")
+    composite = ("trip", "fish", "date", "count")
 
     age_unit: Annotated[str, one_of("age unit", PER_YEAR)] | None = entry(
         None, "years, months or days. Results are per year. Default: years."

@@ -1,9 +1,7 @@
 """Doubts about a file whose shape the study does not state. Each gives the line that would."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,26 +12,9 @@ from support.errors import InputError, collected, listed, warn
 from support.files.read import Kind, Number, Table
 from support.files.values import fold
 from support.study import clues
-from support.study.schema import MILLIMETRES, FishSource, Study
+from support.study.schema import FishSource, Study
 
 COUNT = Number(whole=True, coded=False)
-
-
-def check(table: Table, source: FishSource, study: Study) -> None:
-    """Give a notice for each shape that the table seems to have."""
-    file = _File(table, source, study)
-    for look in (
-        _counts,
-        _species,
-        _repeats,
-        _age_unit,
-        _length_unit,
-        _trips,
-        _future,
-        _real_na,
-        _gaps,
-    ):
-        look(file)
 
 
 def first_rows(ids: Array) -> Array:
@@ -45,7 +26,9 @@ def first_rows(ids: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class _File:
+class File:
+    """A file of fish under scrutiny."""
+
     table: Table
     source: FishSource
     study: Study
@@ -70,11 +53,17 @@ class _File:
         warn(text, remedy, settings={f"{self.table.key}.{k}": v for k, v in line.items()}, **parts)
 
 
-def _weight(share: float, caution: float, do_not_use: float = np.inf) -> str:
+def check(file: File) -> None:
+    """Give a notice for each shape that the file seems to have."""
+    for look in (_counts, _species, _repeats, _trips):
+        look(file)
+
+
+def weight_of(share: float, caution: float, do_not_use: float = np.inf) -> str:
     return "do_not_use" if share >= do_not_use else "caution" if share >= caution else "note"
 
 
-def _counts(file: _File) -> None:
+def _counts(file: File) -> None:
     if "count" in file.source.columns:
         return
     table, frame = file.table, file.table.frame
@@ -82,8 +71,10 @@ def _counts(file: _File) -> None:
     # Single fish repeat some lengths and miss others. A row for each class does neither.
     gaps = np.diff(np.sort(lengths)).round(6)
     classes = 8 <= len(lengths) == len(frame) and np.mean(gaps == gaps.min()) >= 0.7
-    others = [h for h in table.headers if h != file.header("length")]
-    for header in named + file.spare("number") + (others if classes and "age" not in frame else []):
+    hinted = named + file.spare("number")
+    others = [h for h in table.headers if h not in (file.header("length"), *hinted)]
+    found = {}
+    for header in hinted + (others if classes and "age" not in frame else []):
         count = file.peek(header, COUNT)
         if count is None or count.count() < len(frame) / 2 or (count.dropna() != 1).mean() < 0.02:
             continue
@@ -92,17 +83,20 @@ def _counts(file: _File) -> None:
         rest = pd.DataFrame({h: table.text(h).codes for h in table.headers if h != header})
         tallied = rest.duplicated().mean() < 0.02 and (classes or len(lengths) <= len(frame) / 2)
         if tallied or header in named:
-            sure = tallied and abs(count.sum() / len(frame) - 1) > 0.25
-            file.doubt(
-                f"Column '{header}' looks like a count of fish. "
-                f"If it is, these {len(frame):,} rows stand for {count.sum():,.0f} fish, "
-                "but each was taken as one.",
-                "If it is something else, map count to null. If it is the count, add",
-                {"columns.count": header},
-                kind="count_column",
-                weight="do_not_use" if sure else "caution",
-            )
-            return
+            found[header] = count.sum()
+            if header in hinted:  # without a hint, there may be a column for each sex or year
+                break
+    if found:
+        total, sure = sum(found.values()), tallied and (classes or header in named)
+        file.doubt(
+            f"The numbers under {listed(found)} look like counts of fish. If they are, "
+            f"these {len(frame):,} rows stand for {total:,.0f} fish, but each was taken as one.",
+            "If they are something else, map count to null. If they are counts, add",
+            {"columns.count": [*found] if len(found) > 1 else next(iter(found))},
+            kind="count_column",
+            weight="do_not_use" if sure and abs(total / len(frame) - 1) > 0.25 else "caution",
+            sure=sure,
+        )
 
 
 def _explained(count: pd.Series, frame: pd.DataFrame) -> bool:
@@ -124,7 +118,7 @@ def _explained(count: pd.Series, frame: pd.DataFrame) -> bool:
     return bool((count.groupby(frame["trip"]).nunique() <= 1).all())
 
 
-def _species(file: _File) -> None:
+def _species(file: File) -> None:
     source = file.source
     chosen = {fold(h) for name in (*source.where, *source.unless) for h in source.headers(name)}
     headers = clues.suggested("species", file.table.headers)
@@ -146,14 +140,14 @@ def _species(file: _File) -> None:
             "Choose one, or list all that belong together, with",
             {f"where.{name}": label} if source.where else {"where": {name: label}},
             kind="several_species",
-            weight=_weight(share, 0, np.inf if name in file.study.named_columns() else 0.05),
+            weight=weight_of(share, 0, np.inf if name in file.study.named_columns() else 0.05),
             private=f"They are: {listed(f'{text} ({n:,})' for text, n in counts.items())}.",
             column=header,
         )
         return
 
 
-def _repeats(file: _File) -> None:
+def _repeats(file: File) -> None:
     """An id that comes again with the same length is the same fish."""
     if "fish" in file.source.columns:
         return
@@ -179,101 +173,14 @@ def _repeats(file: _File) -> None:
                     "If they are different fish, map fish to null. Count each fish once with",
                     {"columns.fish": [*headers, header] if headers else header},
                     kind="repeated_fish",
-                    weight=_weight(later.mean(), 0.02, 0.2),
+                    sure=True,
+                    weight=weight_of(later.mean(), 0.02, 0.2),
                     private=f"See {table.locate(table.frame.index[later])}.",
                 )
                 return
 
 
-def _age_unit(file: _File) -> None:
-    frame = file.table.frame
-    if (
-        file.source.age_unit
-        or "age" not in frame
-        or not len(age := frame["age"].dropna().to_numpy())
-    ):
-        return
-    header, oldest = file.header("age"), np.quantile(age, 0.95)
-    named = [unit for unit in ("months", "days") if clues.suggests(unit, header)]
-    small = frame["length"].max() * MILLIMETRES[file.study.length_unit] < 300
-    if named and oldest > 3 and not re.search("(?i)y(ea)?r", header):
-        unit, why = named[0], f"The header '{header}' says that the ages are in {named[0]}"
-    elif oldest > 150 or (small and oldest > 24 and np.median(age) > 12):
-        unit = "days" if oldest > 150 else "months"
-        why = f"Ages of {oldest:.0f} are common here, as if they were in {unit}"
-    elif len(np.unique(age)) > 3 and not (age % 6).any():
-        unit, why = "months", "Every age is a multiple of 6, as if they were in months"
-    else:
-        return
-    file.doubt(
-        f"{why}, but they were taken as years, and so was every rate.",
-        "If they are years, set age_unit to years. If not, add",
-        {"age_unit": unit},
-        kind="age_unit",
-        weight="do_not_use" if named or oldest > 150 else "caution",
-    )
-
-
-def _length_unit(file: _File) -> None:
-    source, frame, unit = file.source, file.table.frame, file.study.length_unit
-    if "length_unit" in source.columns:
-        return
-    named = clues.unit_in(file.header("length"))
-    for header in clues.suggested("length_unit", file.table.headers):
-        if (labels := file.peek(header, "label")) is None:
-            continue
-        units = labels.map({text: clues.unit_in(text) for text in labels.dropna().unique()})
-        usual = np.log(frame["length"].groupby(units).median())
-        # The column may tell how lengths were taken before someone converted them.
-        if (
-            len(usual) > 1
-            and (usual + np.log([MILLIMETRES[u] for u in usual.index])).std() < usual.std()
-        ):
-            file.doubt(
-                "The lengths are in mixed units, "
-                f"by column '{header}', but all were taken as {unit}: "
-                f"{(units.dropna() != unit).mean():.0%} of them are in another.",
-                "Convert each row with",
-                {"columns.length_unit": header},
-                kind="mixed_units",
-                weight="do_not_use",
-            )
-            return
-        if len(usual) == 1 and not named:
-            named = usual.index[0]
-    if "age" in frame and (share := _far_from_their_age(frame)) >= 0.01:
-        file.doubt(
-            "The lengths seem to be in mixed units: "
-            f"{share:.0%} of the aged fish are over five times as long as is usual for their age, "
-            "or under a fifth.",
-            "Convert them, or give each file's unit under length_unit, or each row's with",
-            {"columns.length_unit": "<its header>"},
-            kind="mixed_units",
-            weight="do_not_use",
-        )
-    elif named and named != unit and source.length_unit is None:
-        file.doubt(
-            f"The file says that its lengths are in {named}, but they were taken as {unit}.",
-            "State the file's unit with",
-            {"length_unit": named},
-            kind="length_unit",
-            weight="caution",
-        )
-
-
-def _far_from_their_age(frame: pd.DataFrame) -> float:
-    """The share of fish past their first year whose length is far from their age's median."""
-    step = max(len(frame) // 20_000, 1)
-    age, length = (frame[name].to_numpy()[::step] for name in ("age", "length"))
-    age, length = np.floor(age[age >= 1]), length[age >= 1]
-    order = np.lexsort([length, age])
-    _, start, count = np.unique(age[order], return_index=True, return_counts=True)
-    ratio = length[order] / np.repeat(length[order][start + count // 2], count)
-    far = np.sum((ratio > 5) | (ratio < 0.2))
-    return far / len(age) if far >= 3 else 0.0
-
-
-def _trips(file: _File) -> None:
+def _trips(file: File) -> None:
     frame = file.table.frame
     if (
         "trip" not in frame
@@ -299,57 +206,6 @@ def _trips(file: _File) -> None:
             f"If each id is one sampling unit, map trip to [{header}]. If not, add",
             {"columns.trip": [file.header("year") or file.header("date") or "<year>", header]},
             kind="trip_spans_years",
-            weight=_weight(share, 0.1),
+            sure=True,
+            weight=weight_of(share, 0.1),
         )
-
-
-def _future(file: _File) -> None:
-    frame = file.table.frame
-    if "_first_day" in frame and (rows := frame["_first_day"] > date.today().toordinal()).any():
-        file.doubt(
-            f"The date is in the future in {rows.sum():,} of {len(rows):,} rows.",
-            "Mend them. Two-digit years are read as 1950 to 2049.",
-            {},
-            kind="future_dates",
-            weight=_weight(rows.mean(), 0.01 if file.study.uses_dates() else np.inf),
-            private=f"See {file.table.locate(frame.index[rows])}.",
-        )
-
-
-def _real_na(file: _File) -> None:
-    """NA among other two-letter codes, in a file that uses it nowhere else."""
-    table, source = file.table, file.source
-    for name in sorted(file.study.named_columns().intersection(table.frame) - {"year", "trip"}):
-        labels = table.frame[name]
-        if not labels.hasnans or name in source.not_missing or "NA" in source.missing:
-            continue
-        if not all(re.fullmatch("[A-Z]{2,3}", str(text)) for text in labels.dropna().unique()):
-            continue
-        header = file.header(name)
-        if (rows := table.text(header).matches("(?-i:NA)")).any() and not any(
-            table.text(other).matches("NA").any() for other in table.headers if other != header
-        ):
-            file.doubt(
-                f"In {rows.sum():,} of {len(rows):,} rows, "
-                f"column '{header}' holds NA among codes like it, and that was read as missing.",
-                "If that is right, list NA under missing. If it is a label, add",
-                {f"not_missing.{name}": "NA"},
-                kind="label_na",
-                weight=_weight(rows.mean(), 0.02),
-            )
-
-
-def _gaps(file: _File) -> None:
-    """A column that only some of the files have."""
-    table = file.table
-    for name in [*table.frame, "date"] if len(table.files) > 1 else []:
-        has = [bool(body.layout.places(file.header(name))) for body in table.bodies]
-        if any(has) and not all(has):
-            lacking = listed(own for own, found in zip(table.files, has, strict=True) if not found)
-            file.doubt(
-                f"Column '{file.header(name)}' is not in {lacking}, and counts as blank there.",
-                "Give it the same header in every file.",
-                {},
-                kind="column_in_some_files",
-                weight="caution" if name in ("min_size", "max_size", "trip") else "note",
-            )

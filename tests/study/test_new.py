@@ -1,9 +1,11 @@
 import re
 
+import pandas as pd
 import pytest
 
 from support.study.load import load_study
 from support.study.run import run_study
+from tests.study.helpers import read
 
 
 def test_guesses_are_marked_and_the_study_runs(agebook, tmp_path, stock):
@@ -78,3 +80,16 @@ def test_it_offers_the_design_and_the_topics_that_it_sees(agebook, tmp_path, sto
     assert study.ages.rounded_down_to.value == 25 and study.ages.columns["weight"] == "WholeWt"
     assert study.maturity.mature == ["Ripe"] and study.length_types == ["SL"]
     assert study.ageing_error.reads == ["Reader A", "Reader B"]
+
+
+def test_a_survey_file_with_codes_and_counts(agebook, tmp_path, stock):
+    fish = {"Ship": stock["fleet"], "HaulNo": stock["date"].dt.quarter, "IndWgt": -9}
+    fish |= {
+        "LngtClass": stock["length"] // 50 * 50,
+        "AgeRings": (stock["age"] // 1).mask(stock.index < 9, -9),
+    }
+    pd.DataFrame(fish).value_counts().rename("CANoAtLngt").to_csv(tmp_path / "f.csv")
+    assert agebook("new", tmp_path, "--ages", tmp_path / "f.csv")[0] == 0
+    fish = read(tmp_path / "study.yml")
+    assert (len(fish.ages.frame), len(fish.aged)) == (400, 391)
+    assert fish.source.columns["trip"] == ["Ship", "HaulNo"] and "weight" not in fish.source.columns
