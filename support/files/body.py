@@ -23,7 +23,7 @@ _STATISTIC = (
     r"min(imum)?|max(imum)?|median|range|count|n|s\.?[de]|st(d|andard)?\.? ?(dev|err)\w*|cv"
 )
 #: The label of a summary, as "Mean length" or "2019 Total".
-_SUMMARY = rf"({_SUM})\b.*|.*\s({_SUM})|({_STATISTIC})([ .:=(][^\d]*)?"
+_SUMMARY = rf".*\btotals?\b.*|subtotal.*|\D*\s({_SUM})|({_SUM}|{_STATISTIC})([ .:=]\D*)?(\(.*\))?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +153,8 @@ class Body:
                 if (times := uses[column.codes[row]]) > max(3, len(rows) / 10):
                     continue
                 last = times == 1 and row >= rows[-12:][0] and len(rows) > 2 * len(uses)
-                if last or TOTAL.fullmatch(column.cell(row).strip()) or self._subtotal(row, rows):
+                plain = last or TOTAL.fullmatch(column.cell(row).strip())
+                if plain or (times < 100 and self._subtotal(row, rows)):
                     totals.append(row)
             left = left[column[left].matches(_BLANK)]
         return totals

@@ -104,6 +104,8 @@ def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) ->
                 spans[i] = spans[i - 1][0], under
     if not spans or sum(map(bool, tops)) < 2 or any(number_readings(u) for _, u in pairs):
         return None
+    if any(top and under for i, (top, under) in enumerate(pairs) if i not in spans):
+        return None  # a row of units, or a record with no numbers
     headers = [" ".join(spans[i]) if i in spans else top or u for i, (top, u) in enumerate(pairs)]
     return Layout(sheet, position + 1, headers, spans)
 

@@ -20,6 +20,9 @@ _FORMULA = re.compile(
     _TAG + rb'c (?=[^>]*?\br="([A-Z]+)(\d+)")([^>]*)(?<!/)>\s*'
     rb"<(?:\w+:)?f\b[^>]*?(?:/>|>([^<]*)</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
+_ODS_ROW = re.compile(
+    rb"(?s)<table:table-row(?![-\w])([^>]*)>(.*?)(?=</table:table-row>|<table:table-row[ />])"
+)
 _OVER_A_RANGE = re.compile(rb"[\w.]+\((?:\d+,)?([A-Z]+)(\d+):\1(\d+)\)")
 
 
@@ -109,9 +112,7 @@ def _ods_marks(data: bytes) -> list[Marks]:
     marks = []
     for sheet in sheets:
         hidden, end = [], 1
-        for attributes, cells in re.findall(
-            rb"(?s)<table:table-row\b([^>]*)>(.*?)(?=</table:table-row>|<table:table-row\b)", sheet
-        ):
+        for attributes, cells in _ODS_ROW.findall(sheet):
             repeats = re.search(rb'rows-repeated="(\d+)"', attributes)
             start, end = end, end + int(repeats[1] if repeats else 1)
             if b"value-type" in cells:  # a few bytes can repeat a filled row without end

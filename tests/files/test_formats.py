@@ -182,3 +182,12 @@ def test_the_quick_reader_agrees_with_the_csv_module(content):
     rows = [[cell.strip() for cell in [*row, "", "", ""][:3]] for row in sheet.rows()][skip:]
     columns = sheet.quick(skip, [0, 1, 2])
     assert [[c.cell(i).strip() for c in columns] for i in range(len(columns[0].codes))] == rows
+
+
+def test_ids_that_start_like_a_summary_are_records(table):
+    rows = [f"{'SPR' if i < 40 else 'SUM'}-{i},2,300" for i in range(50)]
+    assert table("\n".join(["id,age,length", *rows, "Mean (n=50),2,300"])).excluded.index == [52]
+
+
+def test_a_row_of_units_is_not_half_of_the_header(table):
+    assert len(table("age,length,\nyears,mm,notes\n" + "1,300,\n" * 20).frame) == 20

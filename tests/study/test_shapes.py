@@ -151,7 +151,7 @@ def test_small_fish_of_great_age_may_be_aged_in_months(study, stock):
 
 
 def test_a_length_frequency_with_a_column_for_each_sex(study, tmp_path):
-    rows = "".join(f"{length},{length % 7},{length % 3}\n" for length in range(300, 700, 10))
+    rows = "".join(f"{length},{length % 7},{length % 11}\n" for length in range(300, 700, 10))
     (tmp_path / "lf.csv").write_text(f"length,Males,Females\n{rows}")
     path = study("lengths: lf.csv")
     total = pd.read_csv(tmp_path / "lf.csv")[["Males", "Females"]].sum(axis=None)
