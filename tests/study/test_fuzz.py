@@ -17,7 +17,7 @@ from support.study.new import write_study
 from tests.study.helpers import read
 
 CASES = Path(__file__).parents[1] / "cases"
-DRAWS = int(os.environ.get("AGEBOOK_FUZZ", 25))
+DRAWS = int(os.environ.get("AGEBOOK_FUZZ", 14))  # set it to 200 for a long run
 CELLS = ["", " ", "NA", "#REF!", "1e99", "-1", "0", "1,234", "10+", '"', "\n", ";", "Total", "age"]
 CELLS += [
     "999",

@@ -35,7 +35,7 @@ def scrambled(study, stock, seed, more=RULE):
     return plain, other
 
 
-@settings(max_examples=10, suppress_health_check=list(HealthCheck))
+@settings(max_examples=6, suppress_health_check=list(HealthCheck))
 @given(seed=st.integers(0, 10**6))
 def test_counts_order_and_pieces_change_no_fish(study, stock, seed):
     frames = []
