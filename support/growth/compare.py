@@ -18,7 +18,16 @@ from support.growth.fit import fit_sample, reviewed, specify
 from support.growth.likelihood import Cells, Model
 from support.growth.result import GrowthFit
 from support.growth.sample import Limit, Sample, prepare, total_by
-from support.growth.search import Optimum, climb, inverse, joint, maximise, selectors
+from support.growth.search import (
+    MOST_STEPS,
+    TRIAL_STEPS,
+    Optimum,
+    climb,
+    inverse,
+    joint,
+    maximise,
+    selectors,
+)
 
 
 def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
@@ -109,7 +118,6 @@ class GroupFits(Tabular):
         hypotheses = {name: (name,) for name in names} | {"all": names}
         nulls = {label: problem.fit(shared) for label, shared in hypotheses.items()}
         full = problem.fit((), also_from=max(nulls.values(), key=lambda null: null.llf).theta)
-        doubtful = any(self.fits[label].doubtful for label in chosen)
         rows = {}
         for label, shared in hypotheses.items():
             null = nulls[label]
@@ -117,7 +125,7 @@ class GroupFits(Tabular):
             for i, name in enumerate(names):
                 each = {f"{name}{g + 1}": value for g, value in enumerate(null.theta[:, i])}
                 rows[label] |= {name: null.theta[0, i]} if name in shared else each
-            rows[label]["note"] = "doubtful fit" if doubtful or not null.converged else ""
+            rows[label]["note"] = "doubtful fit" if problem.doubtful or not null.converged else ""
         order = [*(["p_cluster"] if self.clustered else []), "statistic", "df", "p", *names]
         order += [f"{name}{g + 1}" for name in names for g in range(len(chosen))]
         table = pd.DataFrame.from_dict(rows, orient="index")
@@ -197,6 +205,8 @@ class _Problem:
             cells._replace(weight=scale * cells.weight, squares=scale * cells.squares)
             for cells, scale in zip((fit._scaled.cells() for fit in fits), scales, strict=True)
         ]
+        self.doubtful = any(fit.doubtful for fit in fits)
+        self.steps = 2 * TRIAL_STEPS if self.doubtful else MOST_STEPS  # it may have no maximum
         self.separate = np.array([fit._theta for fit in fits])
         pooled = maximise(self.model, Cells.join(self.cells), self.fixed).theta
         self.pooled = np.repeat(pooled, len(labels), axis=0)
@@ -212,11 +222,13 @@ class _Problem:
 
     def fit(self, shared: Sequence[str], also_from: Array | None = None) -> Optimum:
         slots = self.slots(shared)
-        best = climb(self.model, self.cells, self.pooled, slots)
+        best = climb(self.model, self.cells, self.pooled, slots, self.steps)
         if also_from is None and best.converged:
             return best
         starts = [np.where(slots[0] == slots[1], self.pooled, self.separate), also_from]
-        tries = [climb(self.model, self.cells, s, slots) for s in starts if s is not None]
+        tries = [
+            climb(self.model, self.cells, s, slots, self.steps) for s in starts if s is not None
+        ]
         return max([best, *tries], key=lambda optimum: optimum.llf)
 
     def test(self, shared: Sequence[str], null: Optimum, full: Optimum) -> dict[str, Any]:

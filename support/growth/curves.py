@@ -23,7 +23,7 @@ TURN = 2 * np.pi
 
 
 def _von_bertalanffy(u: Array) -> Shape:
-    e = np.exp(-u)
+    e = np.exp(-np.maximum(u, -200))  # far before t0, a doubtful fit would overflow
     return 1 - e, e, -e
 
 

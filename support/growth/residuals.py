@@ -12,6 +12,7 @@ def quantile_residuals(model: Model, theta: Array, fish: Cells) -> Array:
     return np.concatenate([_quantiles(model, theta, block) for block in fish.blocks()])
 
 
+@np.errstate(all="ignore")  # a doubtful fit may leave a fish no SD, and so no residual
 def _quantiles(model: Model, theta: Array, fish: Cells) -> Array:
     mean, sd = model.normal(theta, model.curve.mean(theta, fish.age))
     # A fish recorded exactly at its limit is moved just inside, or its rank would be 0 or 1.
@@ -33,6 +34,7 @@ def outlier_cutoff(fish: int) -> float:
     return max(3.5, float(-ndtri(0.05 / fish)))
 
 
+@np.errstate(all="ignore")
 def find_outliers(model: Model, theta: Array, fish: Cells) -> Array:
     """The positions of fish that lie far from the curve, even allowing for their limits."""
     cutoff = outlier_cutoff(len(fish.age))

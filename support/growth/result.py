@@ -168,6 +168,7 @@ class GrowthFit(Tabular):
         """Mean length of the population at each age."""
         return self._model.curve.mean(self._theta, np.asarray(ages, dtype=float))
 
+    @np.errstate(all="ignore")  # where the curve gives no SD, the limits are blank
     def bands(self, ages: ArrayLike, alpha: float = 0.05) -> pd.DataFrame:
         """By age: `mean` and `sd` of length, confidence limits of the mean (`lower`, `upper`),
         and prediction limits for one fish of the population (`fish_lower`, `fish_upper`)."""
@@ -182,11 +183,11 @@ class GrowthFit(Tabular):
         table = {"mean": mean, "sd": sd, "lower": mean - curve, "upper": mean + curve}
         logged, (centre, spread) = self._model.variance.logged, self._normal(age)
         reach = np.hypot(curve / mean if logged else curve, ndtri(1 - alpha / 2) * spread)
-        with np.errstate(over="ignore"):
-            for name, limit in {"fish_lower": centre - reach, "fish_upper": centre + reach}.items():
-                table[name] = np.exp(limit) if logged else limit
+        for name, limit in {"fish_lower": centre - reach, "fish_upper": centre + reach}.items():
+            table[name] = np.exp(limit) if logged else limit
         return pd.DataFrame(table, index=pd.Index(age, name="age"))
 
+    @np.errstate(all="ignore")
     def predict_landings(
         self, ages: ArrayLike, min_size: float | None = None, max_size: float | None = None
     ) -> Array:
@@ -197,6 +198,7 @@ class GrowthFit(Tabular):
         a, b = (lower - centre) / sd, (upper - centre) / sd
         return self.predict(ages) * np.exp(log_between(a - sd, b - sd) - log_between(a, b))
 
+    @np.errstate(all="ignore")
     def retention(
         self, ages: ArrayLike, min_size: ArrayLike | None = None, max_size: ArrayLike | None = None
     ) -> Array:
@@ -206,14 +208,12 @@ class GrowthFit(Tabular):
         below zero and so gives no SD, a minimum size keeps no fish.
         """
         (centre, sd), (lower, upper) = self._normal(ages), self._limits(min_size, max_size)
-        with np.errstate(invalid="ignore"):
-            share = np.exp(log_between((lower - centre) / sd, (upper - centre) / sd))
+        share = np.exp(log_between((lower - centre) / sd, (upper - centre) / sd))
         return np.where(self.predict(ages) <= 0, np.where(sd > 0, share, np.isinf(lower)), share)
 
     def _normal(self, ages: ArrayLike) -> tuple[Array, Array]:
         """`Model.normal` at these ages, with an SD of NaN where the model gives none."""
-        with np.errstate(invalid="ignore", divide="ignore"):
-            centre, sd = self._model.normal(self._theta, self.predict(ages))
+        centre, sd = self._model.normal(self._theta, self.predict(ages))
         return centre, np.where((sd > 0) & np.isfinite(centre), sd, np.nan)
 
     def _limits(

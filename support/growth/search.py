@@ -112,7 +112,7 @@ def climb(
             step = step / 2
         else:
             break
-        if result[0] <= llf and not concave:
+        if (result[0] <= llf and not concave) or np.abs(step).max() < 1e-7:  # stuck at an edge
             break
         theta, (llf, gradient, information) = trial, result
     return Optimum(theta, llf, information, False)
@@ -204,7 +204,9 @@ def _in_stages(model: Model, cells: Cells, start: Array, fixed: Mapping[str, flo
     """Climb from the simplest model up to this one; if it is seasonal, from each season."""
     extras = [name for name in EXTRAS if name in model.names and name not in fixed]
     tries = []
-    for ts in (0, 0.25, 0.5, 0.75) if "ts" in extras else (0,):
+    # A free amplitude may turn negative, and so reaches the other two seasons by itself.
+    seasons = 1 if "ts" not in extras else 2 if "amplitude" in extras else 4
+    for ts in np.arange(seasons) / 4:
         theta = np.where([name == "ts" and name in extras for name in model.names], ts, start)
         for i in range(len(extras)):
             slots = slots_for(model, [*fixed, *extras[i:]])

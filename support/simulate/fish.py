@@ -37,7 +37,8 @@ def landings(
     each fish is caught under one of them at random.
     """
     rng = np.random.default_rng(seed)
-    kept, count = [], 0
+    kept: list[pd.DataFrame] = []
+    count = 0
     while count < n:
         if len(kept) == 1000:
             raise InputError("Almost no simulated fish reach the size limit.", "Lower min_size.")
