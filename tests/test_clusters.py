@@ -81,3 +81,9 @@ def test_trip_totals_give_what_the_fish_themselves_give():
     totals = effective_size(fish, by="sex", trips=[None, 12], replicates=40)
     singly = effective_size(fish, by="sex", trips=[None, 12], fish_per_trip=[9], replicates=40)
     np.testing.assert_allclose(totals.iloc[:, 3:], singly.iloc[:, 3:])
+
+
+def test_very_many_single_fish_are_each_worth_one():
+    table = effective_size(correlated(100_000, 1), bin_width=10, trips=[50], replicates=200)
+    assert table.at[0, "effective_n_composition"] == pytest.approx(50, rel=0.05)
+    assert table.at[0, "effective_n_mean"] == pytest.approx(50, rel=0.3)

@@ -10,9 +10,14 @@
 
 # %% tags=["hide-input"]
 import pandas as pd
-from support import age_length_key, ages_from_curve, catch_curves, published
+from support import (
+    age_length_key,
+    ages_from_curve,
+    catch_curves,
+    combined_key,
+    published,
+)
 from support.errors import collected
-from support.keys.combined import combined_key
 from support.report import charts, figures
 from support.report.page import Page
 from support.simulate import key_trials as trials
@@ -240,8 +245,8 @@ page.say(
     f"These 40 trips give Z = {row['z']:.2f}, "
     f"with 95% limits of {row['lower']:.2f} to {row['upper']:.2f}. "
     "In the 100 simulated samples of 40 trips above, "
-    f"the regression's own limits held the true Z {held.iloc[0]:.0f}% of the time, "
-    f"and the bootstrap's {held.iloc[1]:.0f}%."
+    f"the regression's ±1.96 SE held the true Z {held.iloc[0]:.0f}% of the time, "
+    f"and the bootstrap's limits {held.iloc[1]:.0f}%."
 )
 
 # %% [markdown]
@@ -285,7 +290,7 @@ page.say(
 # %% [markdown]
 # ### Catches that are not the stock
 #
-# A catch curve reads mortality from whatever thins the catch. Three other things do that.
+# A catch curve reads mortality from whatever thins the catch. Three things besides death do that.
 #
 # - **A minimum size** hides the slow growers for years after the peak, so $Z$ comes out low. A study starts the curve
 #   where the fitted growth model says that the limit keeps nearly all fish.

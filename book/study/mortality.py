@@ -58,15 +58,17 @@ page.figure(
     "with straight lines through the ages past the peak. "
     f"{results.headline('mortality')}",
 )
+label, shown = LABELS[mortality.method], table.drop(columns="recommended")
 if mortality.by:
     page.table(
-        table[table["recommended"]].drop(columns=["method", "recommended"]),
-        f"Total mortality Z, per year, by {LABELS[mortality.method]}, with 95% limits.",
+        shown[table["recommended"]].drop(columns="method"),
+        f"Total mortality Z, per year, by {label}, with 95% limits.",
         decimals=3,
     )
 page.table(
-    table.assign(recommended=np.where(table["recommended"], "yes", "")),
-    "Total mortality Z, per year, by each method, with 95% limits.",
+    shown,
+    "Total mortality Z, per year, by each method, with 95% limits. "
+    f"The recommended method is {label}.",
     decimals=3,
 )
 z = table.set_index("method")["z"]

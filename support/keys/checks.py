@@ -14,8 +14,8 @@ from support.keys.tally import find
 
 #: An error of this much in the share of an age matters.
 MATTERS = 0.05
-#: With a larger SE, chance alone often gives such an error.
-VAGUE = 0.035
+#: With a larger SE, chance alone gives such an error over one time in ten.
+VAGUE = 0.03
 
 
 def borrowing(
@@ -83,9 +83,9 @@ def quota(measured: pd.DataFrame, by: list[str]) -> Iterator[Notice]:
         # Several strata are tried, so each is held to a stricter test.
         if (top := flat_top(part)) and (not where or top.chance < 1e-5):
             yield Notice(
-                f"The length frequency is flat-topped{where}: {top}. If "
-                "so many fish were taken from each class, their ages are not those of the catch: "
-                "the old are too common, and Z can be less than half its true value.",
+                f"The length frequency is flat-topped{where}: {top}. "
+                "If each class had a quota, these are not the ages of the catch: "
+                "the old are too common, and Z can be 40% too low, or more.",
                 "Add the fish that were measured but not aged, as rows with a blank age or with",
                 settings={"lengths": "<file>"},
                 kind="flat_lengths",
@@ -112,3 +112,15 @@ def precision(ages: pd.DataFrame, by: list[str]) -> Iterator[Notice]:
     if said:
         remedy = "Age more fish, from more trips, or use broader strata."
         yield Notice(" ".join(said), remedy, kind="imprecise", weight="caution")
+
+
+def plus_group(ages: pd.DataFrame, plus: int | None, older: int | None) -> Iterator[Notice]:
+    """A plus group that holds most of the fish. `older` is one that would not."""
+    if (share := ages.loc[ages["age"] == plus, "number"].sum() / ages["number"].sum()) > 0.5:
+        yield Notice(
+            f"The plus group ({plus}+) holds {share:.0%} of the fish.",
+            "Tell more ages apart with" if older else "",
+            settings={"plus_group": older} if older else {},
+            kind="large_plus_group",
+            share=share,
+        )

@@ -280,8 +280,10 @@ class AgeLengthKey(Tabular):
         own = list(self._strata.columns)
         fish = tally(measured, length or self._length, [*columns.names(by), *own])
         each = columns.length_bins(fish.length, self.bin_width)
-        bins = np.union1d(pd.unique(each), pd.unique(self._bin))
-        cells = Cells(fish.stratum, bins.searchsorted(each), (len(fish.strata), len(bins)))
+        span = np.arange(each.min(), each.max() + 1)
+        bins = np.union1d(span[np.bincount(each - span[0]) > 0], pd.unique(self._bin))
+        place = bins.searchsorted(span)[each - span[0]]
+        cells = Cells(fish.stratum, place, (len(fish.strata), len(bins)))
         places, which = columns.bin_places(bins, self.bin_width), find(fish.strata, self._strata)
         return Match(fish, bins, places, self._cells(bins), cells, which)
 

@@ -27,18 +27,20 @@ def key(
 ) -> Figure:
     """P(age | length class) as shades of grey, from a key or its table."""
     tables = _strata(fit.table() if isinstance(fit, AgeLengthKey) else fit, "length")
-    grid = panels(list(tables), ax=ax)
+    grid, reach = panels(list(tables), ax=ax), []
     for axes, table in zip(grid, tables.values(), strict=False):
         q = table.pivot(index="length", columns="age", values="proportion")
         # The last class may be open, and is drawn as wide as the one before it.
         edges = np.append(q.index, 2 * q.index[-1] - q.index[-2] if len(q) > 1 else q.index + 1)
         ages = np.append(q.columns, q.columns[-1] + 1) - 0.5
-        image = axes.pcolormesh(ages, edges, q, cmap="Greys", vmin=0, vmax=1)
+        image = axes.pcolorfast(ages, edges, q.to_numpy(), cmap="Greys", vmin=0, vmax=1)
         if (empty := q.index.isin(table.loc[table["n"] == 0, "length"])).any():
             middles = (edges[1:] + edges[:-1])[empty] / 2
             axes.plot([ages[-1]] * len(middles), middles, "<", color=COLOURS[1], clip_on=False)
         axes.set_xlim(ages[0], ages[-1])
+        reach += [edges[0], edges[-1]]
         axes.grid(False)
+    grid[0].set_ylim(min(reach), max(reach))
     figure = finish(grid, "Age (years); the last may be a plus group", f"Length ({unit})")
     figure.colorbar(image, ax=grid, label="P(age | length class)", shrink=0.85)
     return figure

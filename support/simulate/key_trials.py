@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from support import age_length_key, ages_from_curve, catch_curve, published
+from support import age_length_key, ages_from_curve, catch_curve, combined_key, published
 from support.errors import FitError
-from support.keys.combined import combined_key
 from support.mortality.catch import METHODS, Catch
 from support.mortality.curves import by_stratum
 from support.replicates import run_replicates

@@ -2,9 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import AgebookWarning, InputError, age_length_key
+from support import AgebookWarning, InputError, age_length_key, combined_key
 from support.keys import combined
-from support.keys.combined import combined_key
 from support.simulate.fish import triggerfish, triggerfish_ages
 
 FISH = triggerfish(1200, triggerfish_ages()).assign(year=[1, 2, 3] * 400)

@@ -45,7 +45,7 @@ class DesignEffects(Topic):
         if "trip" not in table.frame and cls.key not in run.study.model_fields_set:
             return None
         table.need(["trip", *settings.by])
-        rows = fish.select(table, settings)[["length", "trip", *settings.by]]
+        rows = fish.select(table, settings)[["length", "trip", *columns.names(settings.by)]]
         ids = rows["trip"]
         rows["trip"] = columns.cluster_codes(ids)  # so that the ids are sorted only once
         common: dict[str, Any] = {"min_trip_size": settings.min_trip_size}

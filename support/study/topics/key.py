@@ -83,68 +83,48 @@ class Key(Topic):
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (fish := run.fish):
             return None
-        by = settings.by
+        by = columns.names(settings.by)
         fish.lengths.need(by)
         fish.ages.need(by if settings.separate else [])
-        aged, measured = (
-            rows.filter([*by, "calendar_age", "length", "trip", *LIMITS])
-            for rows in (
-                fish.select(fish.ages, settings, fish.aged),
-                fish.select(fish.lengths, settings),
-            )
-        )
+        kept = [*by, "calendar_age", "length", "trip", *LIMITS]
+        aged = fish.select(fish.ages, settings, fish.aged).filter(kept)
+        measured = fish.select(fish.lengths, settings).filter(kept)
+        # A file with no trip ids, beside one that has them, is resampled by single fish.
+        if trip := "trip" if "trip" in aged or "trip" in measured else None:
+            aged = _with_blanks(aged, measured, [trip])
+            measured = _with_blanks(measured, aged, [trip])
         own = [] if settings.separate is False else [name for name in by if name in aged]
         usual = _plus_group(fish, aged)
         plus = fish.plus_group(settings.plus_group, 0) if settings.plus_group else usual
-        sizes = [fish.bin_width(size) for size in settings.bin_width or []] or [
-            fish.bin_width(None)
-        ]
+        older = usual if usual and plus and usual > plus else None
+        sizes = [size.to(fish.unit) for size in settings.bin_width or []]
         classes: dict[str, Any] = {"plus_group": plus, "age": "calendar_age"}
-        classes["bin_width"] = sizes if len(sizes) > 1 else sizes[0]
-        limits = _limits(aged, measured, by)
-        # A file with no trip ids, beside one that has them, is resampled by single fish.
-        trip = "trip" if "trip" in aged or "trip" in measured else None
-        if trip:
-            aged, measured = (
-                _with_blanks(a, b, [trip]) for a, b in ((aged, measured), (measured, aged))
-            )
+        classes["bin_width"] = sizes[0] if len(sizes) == 1 else sizes or fish.bin_width(None)
 
         with collected() as notices:
             made: AgeLengthKey
             if settings.combined:
-                made = combined_key(
-                    _with_blanks(aged, measured, by), by, measured=measured, **classes
-                )
+                labelled = _with_blanks(aged, measured, by)
+                made = combined_key(labelled, by, measured=measured, **classes)
             else:
-                made = age_length_key(
-                    aged, by=own, smooth=settings.smooth, fill=settings.fill, **classes
-                )
+                mode: dict[str, Any] = settings.model_dump(include={"smooth", "fill"})
+                made = age_length_key(aged, by=own, **mode, **classes)
             cells = len(columns.strata(measured, by)[1]) * len(made.ages)
-            replicates = max(
-                2, min(settings.replicates, capacity.LIMITS["cells in one table"] // cells)
-            )
+            replicates = min(settings.replicates, capacity.LIMITS["cells in one table"] // cells)
             draws = made.resample(measured, by, None, trip, replicates, run.study.seed)
+            tables = {"key": mark_plus(made.table(), plus), "key_gaps": made.gaps(measured, by)}
         ages = draws.table()
+        shown = ages if trip or settings.combined else draws.ages
+        tables["age_composition"] = mark_plus(shown, plus)
+
         found = [notice for notice in notices if notice.kind != "borrowed_key"]
         found += checks.borrowing(aged, measured, ages, by, own, settings.combined, **classes)
-        for notice in [*found, *checks.quota(measured, by), *checks.precision(ages, by)]:
+        found += [*checks.quota(measured, by), *checks.precision(ages, by)]
+        for notice in [*found, *checks.plus_group(ages, plus, older)]:
             if settings.modelled and "combined" in notice.settings:
                 notice = notice.but(remedy="Age fish from every stratum.", settings={})
             warn(notice)
-        older = usual if usual and plus and usual > plus else None
-        if (share := ages.loc[ages["age"] == plus, "number"].sum() / len(measured)) > 0.5:
-            warn(
-                f"The plus group ({plus}+) holds {share:.0%} of the fish.",
-                "Tell more ages apart with" if older else "",
-                settings={"plus_group": older} if older else {},
-                kind="large_plus_group",
-                share=share,
-            )
-        with collected():
-            tables = {"key": mark_plus(made.table(), plus), "key_gaps": made.gaps(measured, by)}
-        tables["age_composition"] = mark_plus(
-            ages if trip or settings.combined else draws.ages, plus
-        )
+        limits = _limits(aged, measured, by)
         return cls(tables, settings, made, aged, len(measured), own, draws, limits, older)
 
     def headline(self) -> str:

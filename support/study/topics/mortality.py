@@ -50,8 +50,8 @@ class Mortality(Topic):
     assumes = (
         "Recruitment is steady, mortality is the same across years and ages, "
         "and old fish are as catchable as young ones. "
-        "A trend in recruitment or dome-shaped selectivity leaves the curve straight and Z wrong: "
-        "a dome makes it too high."
+        "A trend in recruitment or dome-shaped selectivity can leave the curve straight "
+        "and Z wrong: a dome makes it too high."
     )
 
     method: str
@@ -63,17 +63,13 @@ class Mortality(Topic):
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (key := run.use(Key)):
             return None
-        by, method, stated = (
-            key.settings.by,
-            settings.method,
-            (settings.first_age, settings.last_age),
-        )
+        by, method = key.settings.by, settings.method
+        stated = settings.first_age, settings.last_age
         draws = replace(key.draws, ages=key.draws.ages.assign(_n=_worth(key)))
         strata, catches = by_stratum(draws, by, key.fit.plus_group, "_n")
+        retention = _retention(run, key, strata)
         rows, found, narrowed = [], {}, 0
-        for code, (catch, legal) in enumerate(
-            zip(catches, _retention(run, key, strata), strict=True)
-        ):
+        for code, (catch, legal) in enumerate(zip(catches, retention, strict=True)):
             span = checks.retained_span(catch, legal, *stated)
             narrowed += span != catch.span(*stated)
             rows.append(list(curves(catch, METHODS, *span)))
@@ -106,9 +102,8 @@ class Mortality(Topic):
         )
         if strata > 1:
             return f"{text}, for {columns.stratum_name(row[self.by])}.{left}"
-        low, high = (
-            number(z, 3) for z in table.query("method != 'paper'")["z"].agg(["min", "max"])
-        )
+        each = table.loc[table["method"] != "paper", "z"]
+        low, high = number(each.min(), 3), number(each.max(), 3)
         return f"{text}. The estimators range from {low} to {high}."
 
 
@@ -117,9 +112,8 @@ def _worth(key: Key) -> Array:
     ages = key.draws.ages
     stratum, strata = columns.strata(ages, key.settings.by)
     codes, own = columns.strata(key.aged, key.own)
-    aged = np.append(np.bincount(codes), len(codes))[
-        POOLED if key.settings.combined else find(strata, own)
-    ]
+    which = POOLED if key.settings.combined else find(strata, own)
+    aged = np.append(np.bincount(codes), len(codes))[which]
     return np.minimum(np.bincount(stratum, ages["number"]), aged)[stratum]
 
 
