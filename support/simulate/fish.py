@@ -37,17 +37,19 @@ def landings(
     each fish is caught under one of them at random.
     """
     rng = np.random.default_rng(seed)
-    kept: list[pd.DataFrame] = []
+    kept: list[Array] = []
     count = 0
     while count < n:
         if len(kept) == 1000:
             raise InputError("Almost no simulated fish reach the size limit.", "Lower min_size.")
         age = np.round((youngest + rng.exponential(1 / mortality, n)) * 365) / 365
-        caught = {"age": age, "length": lengths(params, age, rng.standard_normal(n))}
-        caught["min_size"] = rng.choice(np.atleast_1d(min_size).astype(float), n)
-        kept.append(pd.DataFrame(caught).query("length > min_size"))
-        count += len(kept[-1])
-    return pd.concat(kept, ignore_index=True).head(n)
+        length = lengths(params, age, rng.standard_normal(n))
+        limit = rng.choice(np.atleast_1d(min_size).astype(float), n)
+        kept.append(np.array([age, length, limit])[:, length > limit])
+        count += kept[-1].shape[1]
+    return pd.DataFrame(
+        dict(zip(["age", "length", "min_size"], np.hstack(kept)[:, :n], strict=True))
+    )
 
 
 def aged_by_length(fish: pd.DataFrame, width: float, quota: int) -> pd.DataFrame:
