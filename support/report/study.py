@@ -42,8 +42,8 @@ def open_page(name: str) -> tuple[Page, Results]:
                 doubt.weight if (name, doubt) in results.notices else f"{doubt.weight} inherited"
             )
             boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
-        for style, doubts in boxes.items():
-            page.notices(doubts, style)
+        for style in sorted(boxes, key=lambda style: (UNUSABLE not in style, style)):
+            page.notices(boxes[style], style)
         page.notices(("Note", n) for by, n in results.notices if by == name and n.weight == "note")
         page.points([("Assumed", results[name].assumes)] if results[name].assumes else [])
     return page, results

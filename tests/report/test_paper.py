@@ -47,6 +47,8 @@ Growth is in [](#index/fig-growth).[^1] It costs $5 to $10, and $W = a L^b \\tex
 ![The coast.](map.png)
 
 [^1]: A footnote.
+
+    - With a list.
 """
 ORDER = ["Summary", "Introduction", "Data", "Methods", "Results", "Discussion", "References"]
 needs_poppler = pytest.mark.skipif(
@@ -140,7 +142,9 @@ def test_captions_references_equations_and_alt_text_are_words_own(docx, body):
     assert figures == [str(n + 1) for n in range(len(pictures))]
     bookmarks = {mark.get(f"{W}name") for mark in body.iter(f"{W}bookmarkStart")}
     assert {code[1] for code, _ in fields if code[0] == "REF"} <= bookmarks
-    assert "Growth is in Figure 1." in text(body) and b"A footnote." in docx["word/footnotes.xml"]
+    notes = text(ElementTree.fromstring(docx["word/footnotes.xml"]))
+    assert body.find(f".//{W}pPr/{W}pageBreakBefore") is not None  # at the appendix
+    assert "Growth is in Figure 1." in text(body) and "A footnote. With a list." in notes
     assert len(body.findall(".//{*}oMath")) > 10 and "\\frac" not in text(body)
     assert all(table.find(f".//{W}tblHeader") is not None for table in body.iter(f"{W}tbl"))
 

@@ -16,6 +16,7 @@ SIZE, PADDING = 8.5, 8.0
 LONGEST_WORD = 24
 #: A taller table may break across pages. A taller image is made smaller.
 TALLEST = 440
+_THUMBNAIL = 90  # the width of an image in a table
 
 
 def fit(body: Any, width: float, folder: Path) -> None:
@@ -28,7 +29,8 @@ def fit(body: Any, width: float, folder: Path) -> None:
     for image in body("img"):
         with Image.open(folder / image["src"]) as picture:
             across, down = picture.size
-        image["width"] = f"{min(0.86 * width, across * 0.75, TALLEST * across / down):.0f}pt"
+        room = _THUMBNAIL if image.find_parent("table") else 0.86 * width
+        image["width"] = f"{min(room, across * 0.75, TALLEST * across / down):.0f}pt"
 
 
 def _width(text: str) -> float:
@@ -44,6 +46,8 @@ def _width(text: str) -> float:
 
 def _needs(cell: Any) -> tuple[float, float]:
     """The least width that a cell can have, and its width on one line."""
+    if cell.img:
+        return _THUMBNAIL + PADDING, _THUMBNAIL + PADDING
     text = cell.get_text() + "".join(math["data-tex"][:8] for math in cell.select("[data-tex]"))
     text = "".join(c if c.isspace() else "0" for c in text) if cell.code else text
     words = text.replace("\n", " ").split(" ")

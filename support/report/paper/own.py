@@ -44,11 +44,12 @@ def read_section(study_folder: Path, file: str, folder: Path) -> Any:
             source = path.parent / unquote(image.get("src", ""))
             image["src"] = _image(source, [study_folder, path.parent], image.get("src", ""), folder)
     for link in section.select("a.footnote-ref"):
-        note = parse(str(section.find(id=link["href"][1:]) or ""))
+        note = parse(str(section.find(id=link["href"][1:]) or ""))  # a copy, as it may be reused
         for back in note.select("a.footnote-back"):
             back.extract()
-        words = [part for paragraph in note("p") for part in [*paragraph.contents, " "]]
-        link.replace_with(tag("span", *words, note=""))
+        for block in note(["p", "ul", "ol", "li", "pre", "blockquote"]):
+            block.unwrap()
+        link.replace_with(tag("span", *note.contents, note=""))
     for notes in section.select(".footnotes"):
         notes.extract()
     for link in section.select("a[href]"):

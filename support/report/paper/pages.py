@@ -69,7 +69,7 @@ def _reword(page: Any) -> None:
     for doubts in page.select("ul.inherited"):  # the summary has each of them once
         head = doubts.strong.extract()
         doubts.string = ""
-        doubts.append(tag("li", head, " The summary gives the doubts that this result inherits."))
+        doubts.append(tag("li", head, " See the summary for the doubts that it inherits."))
     for setting in page.select(".agebook li > pre"):
         lines = setting.get_text().splitlines()
         setting.replace_with(*(part for line in lines for part in (tag("br"), tag("code", line))))
@@ -93,6 +93,10 @@ def simplify(root: Any) -> Any:
         element.attrs = {k: v for k, v in element.attrs.items() if k in _KEPT} | data
         if element.name in ("div", "span", "colgroup", "col") and not element.attrs:
             element.unwrap()
+    for verdict in ORDER:
+        for box in reversed(root.select(f"[data-verdict={verdict}] + [data-verdict={verdict}]")):
+            box.find_previous_sibling().extend(box)
+            box.extract()
     for table in root.select("table:has(> caption)"):
         table.wrap(tag("figure")).insert(0, tag("figcaption", *table.caption.extract().contents))
     for section in reversed(root("section")):
