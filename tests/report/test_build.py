@@ -21,7 +21,9 @@ def pages(folder):
     return {path.name: path.read_text(encoding="utf-8") for path in folder.glob("*.html")}
 
 
-def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock):
+def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+
     def run(*command):
         done = subprocess.run(command, cwd=work, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
