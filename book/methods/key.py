@@ -344,7 +344,9 @@ page.figure(
         "Proportion",
         markers=True,
     ),
-    "The ages of a simulated year with no otoliths.",
+    "The ages of a simulated year with no otoliths. "
+    "The combined key finds the strong year class, "
+    "but is erratic among older ages, whose lengths overlap.",
     "The combined key follows the true peak at age 3. "
     "The borrowed key moves part of it to age 2.",
 )

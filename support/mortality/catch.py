@@ -97,7 +97,7 @@ class Catch:
                 return [*notes, Notice(text, kind="large_plus_group")]
             text = "Catch rises with age, so Z means little."
             if z <= 0:
-                text = f"Z is {z:.3g}: catch does not fall with age."
+                text = f"Z is {z:z.3g}: catch does not fall with age."
             remedy = "Check first_age and selectivity."
             notes.append(Notice(text, remedy, kind="rising_catch", weight="do_not_use"))
         return notes

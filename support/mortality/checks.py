@@ -3,7 +3,7 @@
 Each doubt has a `size`, by which strata can be ranked, and a `brief` wording for a table.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 import numpy as np
@@ -60,7 +60,7 @@ def doubts(catch: Catch, method: str, first: int, last: int, retention: Array) -
         if note.weight == "do_not_use":
             yield note.but(size=-z, brief="")
             return
-    yield from _precision(z, catch.limits(fit)["se"], catch.trips)
+    yield from _precision(z, catch.limits(fit), catch.trips)
     if z > 0:
         yield from _retention(catch, method, first, last, retention, z)
         yield from _disagreement(catch, first, last, z)
@@ -68,15 +68,16 @@ def doubts(catch: Catch, method: str, first: int, last: int, retention: Array) -
         yield from _older_fish(catch, first, last, fit.z)
 
 
-def _precision(z: float, se: float, trips: float) -> Iterator[Notice]:
-    if se > VAGUE * z:
+def _precision(z: float, limits: Mapping[str, float], trips: float) -> Iterator[Notice]:
+    se = limits["se"]
+    if (useless := z < 2 * se or limits["lower"] <= 0) or se > VAGUE * z:
         yield Notice(
             f"Z is imprecise: {number(z, 3)}, with a standard error of {number(se, 2)}.",
             "Age more fish, from more trips, or use broader strata.",
             kind="imprecise",
-            weight="do_not_use" if z < 2 * se else "caution",
+            weight="do_not_use" if useless else "caution",
             size=se / max(z, 1e-9),
-            brief="too uncertain to use" if z < 2 * se else "imprecise",
+            brief="too uncertain to use" if useless else "imprecise",
         )
     if trips < FEW_TRIPS:
         yield Notice(

@@ -135,7 +135,7 @@ def catch_curves(
     strata, catches = by_stratum(table, by, plus_group, sample_size)
     rows = [list(curves(catch, methods, first_age, last_age)) for catch in catches]
     result = tabulate(strata, rows)
-    failed = np.array([any("z" not in row for row in part) for part in rows], dtype=bool)
+    failed = np.flatnonzero([any("z" not in row for row in part) for part in rows])
     if names := columns.stratum_names(strata, failed):
         warn(
             f"There are too few ages for some catch curves in {listed(names, 5)}.",

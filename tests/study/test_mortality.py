@@ -120,3 +120,9 @@ def test_the_benchmark_in_brief(scenario):
     row = score(scenario, "medium", 2)
     assert row["wrong_and_use"] == (100 if scenario.kind == "no trace" else 0)
     assert scenario.kind not in ("clean", "remedied") or row["use"] == 100
+
+
+def test_limits_that_reach_zero_rule_z_out(mortality):
+    row, doubts, _ = mortality(of_counts([400, 150, 130]))
+    assert row["lower"] < 0 and row["z"] > 2 * row["se"]
+    assert doubts["imprecise"].weight == "do_not_use"
