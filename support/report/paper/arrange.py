@@ -55,6 +55,8 @@ def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any
     for name, elements in parts.items():
         body.append(tag("div", *own.get(name, [])))
         body.append(tag("div", *elements, id=name))
+    for lead in body.select("[data-lead]"):  # the title block names the stock
+        lead.extract()
     _number(body, own)
     _link(body)
     study, settings = results.study, results.study.paper

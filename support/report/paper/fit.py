@@ -74,10 +74,10 @@ def _fit_table(table: Any, width: float) -> None:
             for cell in [*row[cut:], *twin(["th", "td"])[repeated:cut]]:
                 cell.extract()
         if (figure := table.parent).name == "figure":
-            first = figure.select_one("[data-number]")
-            caption = figure.figcaption.get_text()
-            caption = f"{first['data-number']}, continued: more columns." if first else caption
-            figure.insert_after(tag("figure", tag("figcaption", caption), rest))
+            caption = copy.copy(figure.figcaption)  # whole, since it may say "Do not use"
+            for number in caption.select("[data-number]"):
+                number.replace_with(tag("strong", f"{number['data-number']}, continued."))
+            figure.insert_after(tag("figure", caption, rest))
         else:
             table.insert_after(rest)
         _fit_table(table, width)

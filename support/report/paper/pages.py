@@ -12,8 +12,8 @@ from support.report.paper.markup import parse, tag
 from support.study.verdicts import ORDER
 
 _WEB_ONLY = (
-    "a.headerlink, a.csv, "
-    "details.hide, .tag_web-only, .toctree-wrapper, p.lead, script, style, .citation > .label"
+    "a.headerlink, "
+    "a.csv, details.hide, .tag_web-only, .toctree-wrapper, script, style, .citation > .label"
 )
 _KEPT = {"id", "href", "src", "alt", "colspan", "rowspan", "start"}
 HEADING = re.compile(r"h[1-6]$")
@@ -79,6 +79,8 @@ def _reword(page: Any) -> None:
             box.replace_with(tag("div", *parts, verdict=verdict))
     for cell in page.select("td.number, th.number, .text-right"):
         cell["data-align"] = "right"
+    for lead in page.select("p.lead"):
+        lead["data-lead"] = ""
     for number in page.select(".caption-number"):
         number["data-number"] = number.get_text().removesuffix(".")
 

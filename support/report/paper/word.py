@@ -78,9 +78,8 @@ def _set_table(xml: str, width: float) -> str:
         row = re.sub(r'<w:pStyle w:val="[^"]*" />', style, row)
         row = row.removeprefix("<w:trPr>") if header else f"</w:trPr>{row}"
         start += f"<w:tr><w:trPr><w:cantSplit/>{row}"
-    return (
-        f'{start}<w:p><w:pPr><w:pStyle w:val="TableText"/></w:pPr></w:p>'  # space, and tables apart
-    )
+    # A blank line follows, or Word would join two tables into one.
+    return f'{start}<w:p><w:pPr><w:pStyle w:val="TableText"/></w:pPr></w:p>'
 
 
 def _save(parts: Parts, path: Path) -> None:
