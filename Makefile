@@ -30,7 +30,7 @@ snapshots: $(READY)
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/growth_speed.py
 	$(BIN)/python benchmarks/key_speed.py
-	$(BIN)/python benchmarks/study_speed.py $(BASS)
+	$(BIN)/python benchmarks/study_speed.py $(BASS) $(BASELINE)
 	$(BIN)/python benchmarks/cluster_tests.py $(BASS)
 	$(BIN)/python -m benchmarks.trust.limits
 	$(BIN)/python -m benchmarks.trust.growth

@@ -37,7 +37,7 @@ choices = {
     "The one reported is the safest there that could be fitted.",
 }
 said = [choices[growth.choice]]
-if growth.mid_year:
+if not growth.whole_ages:
     said.append("Age is exact: the time since the birthday, in years.")
 else:
     said.append(

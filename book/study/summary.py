@@ -37,8 +37,8 @@ rows = [
 page.table(
     pd.DataFrame(rows, columns=["Result", "Verdict", "Finding"]),
     "The results and their verdicts. “Use” means that the checks found nothing; "
-    "“caution”, that something in these data could move the result "
-    "by an amount that matters; and “do not use”, "
+    "“caution”, that something in these data could move the result by an amount "
+    "that matters; and “do not use”, "
     "that the data contradict the method or do not determine the result.",
     name="tab-results",
 )
@@ -52,7 +52,7 @@ for _, notice in results.notices:
     touched[notice] = [
         name
         for name, doubts in results.doubts.items()
-        if any(d.kind == notice.kind and d.text.endswith(notice.text) for d in doubts)
+        if notice in [doubt.facts.get("origin", doubt) for doubt in doubts]
     ]
 for weight in ("do_not_use", "caution"):
     page.notices(

@@ -14,6 +14,7 @@ from support.growth.likelihood import Cells, Model, log_limit
 from support.growth.stratified import find_design
 
 Limit = str | float | None
+OUTSIDE = ("below its minimum size", "above its maximum size")
 CHUNK = 65_536
 
 
@@ -171,10 +172,8 @@ def limit_values(limit: ArrayLike | None, absent: float, what: str) -> Array:
 
 def outside_limits(length: Array, lower: Array, upper: Array) -> dict[str, Array]:
     """The fish that were not legal, by reason. One exactly at its limit is legal."""
-    return {
-        "below its minimum size": length * (1 + SLACK) < lower,
-        "above its maximum size": length * (1 - SLACK) > upper,
-    }
+    faults = length * (1 + SLACK) < lower, length * (1 - SLACK) > upper
+    return dict(zip(OUTSIDE, faults, strict=True))
 
 
 def check_limits(outside: int, inside: int) -> None:

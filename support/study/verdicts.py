@@ -13,7 +13,8 @@ WORDS = {"use": "Use", "caution": "Caution", "do_not_use": "Do not use"}
 
 
 def doubts(run: Run, name: str, titles: Mapping[str, str]) -> list[Notice]:
-    """The doubts about one result, worst first. An inherited one says where it came from."""
+    """The doubts about one result, worst first. An inherited one says where it came from,
+    and holds the notice as first given in the fact `origin`."""
     sources, todo = {name}, [name]
     while todo:
         todo += (new := sorted(run.made_from.get(todo.pop(), set()) - sources))
@@ -29,7 +30,9 @@ def doubts(run: Run, name: str, titles: Mapping[str, str]) -> list[Notice]:
         if source in run.failures:
             continue
         text = f"From {titles[source].lower()}: {notice.text}"
-        found.setdefault(notice, notice if source in (name, DATA) else notice.but(text=text))
+        found.setdefault(
+            notice, notice if source in (name, DATA) else notice.but(text=text, origin=notice)
+        )
     return sorted(found.values(), key=lambda notice: -ORDER.index(notice.weight))
 
 

@@ -178,3 +178,13 @@ def test_a_gap_between_the_two_designs_is_read_as_lack_of_fit(real):
     linf = results.tables["growth_designs"].set_index("design")["linf"]
     np.testing.assert_allclose(linf, [56.1903, 35.7239, 48.4785], rtol=1e-3)
     assert "designs_disagree" in kinds(results)
+
+
+@pytest.mark.parametrize("birthday, expected", [(0, 0.5), (0.5, 0.0), (0.25, 0.25)])
+def test_mid_year_follows_the_calendar_ages_whatever_the_birthday(birthday, expected):
+    fish = trials.caught(STOCK, np.random.default_rng(8), 400)
+    since_january = fish["age"] + birthday
+    fish["calendar_age"] = since_january // 1
+    fish["date"] = pd.Timestamp("2015-01-01") + pd.to_timedelta(since_january % 1 * 365 // 1, "D")
+    growth = study("ages: fish.csv", ["growth"], fish=fish)["growth"]
+    assert growth.mid_year == pytest.approx(expected, abs=0.011)

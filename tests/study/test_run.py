@@ -187,7 +187,13 @@ def test_a_calendar_age_beside_a_blank_age_is_not_an_age(study, stock):
 
 def test_methods_that_the_data_do_not_allow_say_what_they_need(study, stock):
     results = run_study(study(fish=stock[["age", "length"]]))
-    assert list(results.topics) == ["growth", "length_at_age", "key", "mortality", "natural_mortality"]
+    assert list(results.topics) == [
+        "growth",
+        "length_at_age",
+        "key",
+        "mortality",
+        "natural_mortality",
+    ]
     assert results.skipped["design_effects"] == "Needs a trip column under ages or lengths."
 
 

@@ -20,7 +20,7 @@ from support.growth.curves import CURVES
 from support.growth.diagnostics import LIMITS, gap
 from support.growth.likelihood import VARIANCES
 from support.growth.result import GrowthFit
-from support.growth.sample import check_limits
+from support.growth.sample import OUTSIDE, check_limits
 from support.keys.quota import flat_top
 from support.study import sampling
 from support.study.fish import Fish
@@ -99,7 +99,7 @@ class Growth(Topic):
         How the distribution was chosen: "stated", "aic", or "hidden" for the default that stands
         where the limits hide too much for the data to choose.
     mid_year : float
-        Add this to a whole age to read the curve at the middle of that year of life.
+        Add this to a calendar age to read the curve at the middle of that year.
     """
 
     name = key = "growth"
@@ -128,6 +128,10 @@ class Growth(Topic):
     @property
     def options(self) -> dict[str, Any]:
         return self.model.options
+
+    @property
+    def whole_ages(self) -> bool:
+        return _is_whole(self.used)
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
@@ -172,8 +176,7 @@ class Growth(Topic):
                 _check_sexes(fish, model, fit)
         far = fit.outliers()
         lists = {"outliers": fish.ages.trace(far.index).join(far.reset_index(drop=True))}
-        mid_year = 0.0 if (used["age"] % 1 == 0).all() else 0.5
-        parts = fit, uncorrected, groups, model, settings, choice, mid_year, fish.unit
+        parts = fit, uncorrected, groups, model, settings, choice, _mid_year(used), fish.unit
         return cls(tables, *parts, row_lists=lists)
 
     def headline(self) -> str:
@@ -208,6 +211,27 @@ def _judged(fish: pd.DataFrame) -> pd.Series:
     return table.loc[table["judged"], "age"]
 
 
+def _is_whole(fish: pd.DataFrame) -> bool:
+    return (fish["age"] % 1 == 0).mean() > 0.9
+
+
+def _time_of_year(fish: pd.DataFrame) -> pd.Series:
+    """How far through the year each fish was caught, where its month is known."""
+    days = fish.reindex(columns=["_first_day", "_last_day"])
+    middle = (days["_first_day"] + days["_last_day"]) / 2
+    return (middle / 365.2425 % 1).where(days["_last_day"] - days["_first_day"] < 32)
+
+
+def _mid_year(fish: pd.DataFrame) -> float:
+    if _is_whole(fish):  # they are taken to be of fish caught at mid-year
+        return 0.0
+    if (np.floor(fish["age"]) == fish["calendar_age"]).mean() > 0.95:
+        return 0.5
+    # Calendar ages go up on 1 January, and exact ages on the birthday.
+    ahead = fish["age"] - fish["calendar_age"] - _time_of_year(fish).fillna(0.5)
+    return round(float(ahead.median()) + 0.5, 2) + 0.0
+
+
 def _gather(run: Run, fish: Fish, settings: Settings, reweighting: Reweighting | None) -> Model:
     """The fish that enter the fit, with their weights. The others are accounted for."""
     frame = fish.ages.frame
@@ -226,7 +250,7 @@ def _gather(run: Run, fish: Fish, settings: Settings, reweighting: Reweighting |
     run.account(fish.ages, "the growth fit", aside)
     if fish.lengths is not fish.ages:
         run.account(fish.lengths, "the measured fish")
-    check_limits(int(aside.str.endswith(("minimum size", "maximum size")).sum()), len(rows))
+    check_limits(int(aside.isin(OUTSIDE).sum()), len(rows))
     if len(aside := aside[frame["age"].notna() & chosen]):
         warn(
             f"The fit leaves out {len(aside):,} of the aged fish ({count_reasons(aside)}).",
@@ -511,11 +535,10 @@ def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
                 weight="caution",
                 settings={"ages.rounded_down_to": size},
             )
-    days = used.reindex(columns=["_first_day", "_last_day"])
-    days = days[days["_last_day"] - days["_first_day"] < 32]
-    # The length of the mean of the dates, taken as points on a circle: 1 if all fall on one day.
-    season = np.abs(np.exp(2j * np.pi * days["_first_day"] / 365.25).mean()) if len(days) else 1
-    if not fish.birthday and (used["age"] % 1 == 0).all() and season < 0.85:
+    if fish.birthday or not _is_whole(used) or (times := _time_of_year(used).dropna()).empty:
+        return
+    # As points on a circle, dates average to a length of 1 if they all fall on one day.
+    if np.abs(np.exp(2j * np.pi * times).mean()) < 0.85:
         share = (fit.predict(model.ages + 0.5) / fit.predict(model.ages) - 1).max()
         warn(
             "Ages are whole years, "
