@@ -45,10 +45,10 @@ class Comparison(Topic):
             return None
         groups: dict[str, GroupFits] = {}
         for section in settings:
-            fish.ages.need([section.by, *section.where, *section.unless])
+            fish.ages.need(labels := [section.by, *section.where, *section.unless])
             name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
             rows = growth.model.rows  # the unaged fish of a lengths file have no row to select by
-            needed = [section.by, "age", "length", *growth.options.values()]
+            needed = [*labels, "age", "length", *growth.options.values()]
             rows = rows[[name for name in rows if name in needed]]
             unaged = rows.index < 0
             chosen = fish.select(fish.ages, section, rows[~unaged] if unaged.any() else rows)
