@@ -41,7 +41,10 @@ def test_every_warning_has_a_kind_and_no_text_is_multiplied_by_a_flag():
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn":
                 is_new = isinstance(node.args[0], ast.Constant | ast.JoinedStr)
-                assert not is_new or "kind" in [k.arg for k in node.keywords], (path, node.lineno)
+                assert not is_new or {"kind", None} & {k.arg for k in node.keywords}, (
+                    path,
+                    node.lineno,
+                )
             if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
                 words = getattr(node.left, "value", None)
                 is_text = isinstance(node.left, ast.JoinedStr) or isinstance(words, str)

@@ -92,7 +92,10 @@ def test_the_summary_withholds_an_unusable_result_and_gives_its_doubt_once(
     doubt = Notice(
         "No curve.", "Set", kind="odd", weight="do_not_use", settings={"growth.by": "sex"}
     )
-    doubts = {"growth": [doubt], "length_at_age": [doubt.but(text="From growth: No curve.")]}
+    doubts = {
+        "growth": [doubt],
+        "length_at_age": [doubt.but(text="From growth: No curve.", origin=doubt)],
+    }
     doubted = dataclasses.replace(
         results, notices=[("growth", doubt)], doubts=results.doubts | doubts
     )

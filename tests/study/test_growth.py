@@ -188,3 +188,12 @@ def test_mid_year_follows_the_calendar_ages_whatever_the_birthday(birthday, expe
     fish["date"] = pd.Timestamp("2015-01-01") + pd.to_timedelta(since_january % 1 * 365 // 1, "D")
     growth = study("ages: fish.csv", ["growth"], fish=fish)["growth"]
     assert growth.mid_year == pytest.approx(expected, abs=0.011)
+
+
+def test_an_unstated_maximum_size_is_found_and_repaired():
+    fish = trials.caught(STOCK, np.random.default_rng(9), 3000).query("length <= 700")
+    before = study("ages: fish.csv", ["growth"], fish=fish)
+    line = before.tables["verdicts"].query("kind == 'unstated_limit'")["remedy"].item()
+    after = study(f"ages: fish.csv\n{line}", ["growth"], fish=fish)
+    errors = [r["growth"].fit.predict(7) / mean_length(STOCK, 7) - 1 for r in (before, after)]
+    assert line == "size_limits: [{max: 700 mm}]" and errors[0] < -0.07 and abs(errors[1]) < 0.04

@@ -96,7 +96,7 @@ def test_values_are_taken_as_people_mean_them(study):
     more = "length_unit: CM\nkey: {replicates: 1e3, fill: Smooth, bin_width: 1e1 MM}"
     loaded = load_study(study(more, ages="columns: {trip: NULL}, missing: [NULL]"))[0]
     assert (loaded.length_unit, loaded.key.replicates, loaded.key.fill) == ("cm", 1000, "smooth")
-    assert loaded.key.bin_width.to("cm") == 1
+    assert loaded.key.bin_width[0].to("cm") == 1
     assert loaded.ages.columns == {"trip": None} and loaded.ages.missing == ["NULL"]
 
 

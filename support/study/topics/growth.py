@@ -497,20 +497,30 @@ def _check_selection(fish: Fish, model: Model, fit: GrowthFit, allowed: bool) ->
             affects=["growth", "length_at_age"],
         )
     if fish.rules.empty and not used[LIMITS].any(axis=None):
-        least = float(used["length"].min()) - fish.rounded / 2
-        missing = (1 - fit.retention(used["age"].to_numpy(), least)).sum()
-        crowded = (used["length"] <= 1.03 * used["length"].min()).sum()
-        if min(missing, crowded) > max(8, len(used) / 200) and (
-            moved := _moved(model, fit, model.variant(min_size=least))
-        ):
-            warn(
-                f"Lengths stop short at {least:g} {fish.unit}, "
-                f"as under a size limit, but none is stated. Allowing for one {moved}.",
-                "If there was one, state it, as in",
-                kind="unstated_limit",
-                weight="caution",
-                settings={"size_limits": [{"min": f"{least:g} {fish.unit}"}]},
-            )
+        _check_edges(fish, model, fit)
+
+
+def _check_edges(fish: Fish, model: Model, fit: GrowthFit) -> None:
+    """A size limit leaves fish crowded against an edge, beyond which the curve expects more."""
+    age, length = (model.used[name].to_numpy() for name in ("age", "length"))
+    edges = {"min": length.min() - fish.rounded / 2, "max": length.max() + fish.rounded / 2}
+    found = {}
+    for bound, edge in edges.items():
+        missing = (1 - fit.retention(age, **{f"{bound}_size": edge})).sum()
+        crowded = (np.abs(length - edge) <= 0.03 * edge + fish.rounded / 2).sum()
+        if min(missing, crowded) > max(8, len(age) / 200):
+            found[bound] = float(edge)
+    limits = {f"{bound}_size": edge for bound, edge in found.items()}
+    if found and (moved := _moved(model, fit, model.variant(None, **limits))):
+        rule = {bound: f"{edge:g} {fish.unit}" for bound, edge in found.items()}
+        warn(
+            f"Lengths stop short at {' and '.join(rule.values())}, "
+            f"as under a size limit, but none is stated. Allowing for one {moved}.",
+            "If there was one, state it, as in",
+            kind="unstated_limit",
+            weight="caution",
+            settings={"size_limits": [rule]},
+        )
 
 
 def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
