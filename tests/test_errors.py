@@ -39,7 +39,7 @@ def test_a_caught_warning_carries_its_notice():
 def test_every_warning_has_a_kind_and_no_text_is_multiplied_by_a_flag():
     for path in [*(ROOT / "support").rglob("*.py"), *(ROOT / "book").rglob("*.py")]:
         for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn":
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn" and node.args:
                 is_new = isinstance(node.args[0], ast.Constant | ast.JoinedStr)
                 assert not is_new or {"kind", None} & {k.arg for k in node.keywords}, (
                     path,

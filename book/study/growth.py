@@ -30,6 +30,13 @@ fit, uncorrected, used = growth.fit, growth.uncorrected, growth.used
 # $\mu(t) = L_\infty (1 - e^{-k(t - t_0)})$.
 
 # %% tags=["remove-input"]
+FORMULAS = {
+    "sloped_von_bertalanffy": "has L∞ + ct in place of L∞",
+    "gompertz": "is L∞ exp(−exp(−k (t − t₀)))",
+    "logistic": "is L∞ / (1 + exp(−k (t − t₀)))",
+    "richards": "is L∞ (1 − exp(−k (t − t₀)) / B) to the power B",
+    "seasonal_von_bertalanffy": "is that of Somers, in which growth is fastest at tₛ",
+}
 choices = {
     "stated": "The distribution of length at age is the study's choice.",
     "aic": "The distribution of length at age is the one with the lowest AIC, since the data show enough of it to choose.",
@@ -69,6 +76,8 @@ kinds = {
     "bootstrap": "bootstrap percentile",
 }
 interval = settings.interval if fit.converged else "wald"
+if fit.curve in FORMULAS:
+    said.append(f"The {WORDS['curve'][fit.curve]} curve {FORMULAS[fit.curve]}.")
 said.append(f"Standard errors come from {errors}.")
 said.append(f"Confidence limits are {kinds[interval]} limits.")
 page.say(" ".join(said))
@@ -151,9 +160,15 @@ if limited:
         "of the sample. The range is over the three distributions."
     )
 page.table(
-    at_age.drop(columns=[] if limited else ["hidden", "model_lower", "model_upper"]),
+    at_age.assign(hidden=(100 * at_age["hidden"]).round()).drop(
+        columns=[] if limited else ["hidden", "model_lower", "model_upper"]
+    ),
     caption,
-    headings={"model_lower": "Range: lower", "model_upper": "Range: upper"},
+    headings={
+        "hidden": "Hidden (%)",
+        "model_lower": "Range: lower",
+        "model_upper": "Range: upper",
+    },
 )
 
 # %% [markdown]

@@ -89,7 +89,7 @@ class Reweighting(Topic):
             f"Weights run from {number(table['weight'].min(), 2)} "
             f"to {number(table['weight'].max(), 2)}, "
             f"and move {moved:.0%} of the age frequency to other ages. "
-            f"{uncovered:.1%} of the measured fish are in intervals with no otoliths."
+            f"Intervals with no otoliths hold {uncovered:.1%} of the measured fish."
         )
 
 
