@@ -92,6 +92,8 @@ def climb(
         return np.where(free, new[slots], theta)
 
     for _ in range(steps):
+        if np.abs(information).max() > 1e100:  # fish that lie on the curve send the SD to zero
+            break
         values[slots[free]] = theta[free]
         scale = np.where(logged, values, unit)
         slope = gradient * scale

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import fit_growth
+from support import fit_groups, fit_growth
+from support.growth.curves import mean_length
 from support.growth.likelihood import VARIANCES
 from support.simulate.fish import landings, trips
 
@@ -73,3 +74,12 @@ def test_the_remedy_for_shrinking_stops_it():
     settings = notice(fit_growth(fish, curve=curve), "shrinking").settings
     lengths = fit_growth(fish, curve=curve, **settings).predict(np.linspace(1, 3, 200))
     assert (np.diff(lengths) >= 0).all()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("variance", VARIANCES)
+def test_lengths_read_off_a_curve_are_doubtful_and_do_not_overflow(truth, variance):
+    fish = landings(truth, 200).assign(sex=["F", "M"] * 100)
+    fish["length"] = mean_length(truth, fish["age"])
+    groups = fit_groups(fish, "sex", min_size=200, variance=variance)
+    assert groups.test().at["all", "note"] == "doubtful fit"
