@@ -10,7 +10,7 @@ from scipy.special import expit
 from support import InputError, plot
 from support.growth.curves import mean_and_sd
 from support.simulate.example import reads
-from support.simulate.fish import triggerfish, triggerfish_ages, trips
+from support.simulate.fish import aged_by_length, landings, triggerfish, triggerfish_ages, trips
 from support.study import run_study
 from support.study.wording import lines, worded
 
@@ -146,6 +146,12 @@ def test_a_faulty_column_stops_only_its_topic_unless_that_was_asked_for(run, sto
             {"min_size": lambda d: np.where(d.length > 520, 520, 0)},
             "size_limited",
         ),
+        (
+            "maturity",
+            STAGES,
+            {"max_size": lambda d: np.where(d.length < 580, 580, 0)},
+            "size_limited",
+        ),
     ],
 )
 def test_following_the_remedy_clears_the_doubt(run, stock, topic, more, change, kind):
@@ -257,6 +263,7 @@ def test_ignoring_a_limit_lowers_the_m_of_young_fish(run, stock):
         (lambda d: d, "plus_group: 10", "plus_group"),
         (lambda d: d.assign(age=d.age.mask(d.index == d.age.idxmax(), 40)), "", "lone_oldest_fish"),
         (lambda d: d.query("age < 5"), "", "oldest_still_growing"),
+        (lambda d: d.query("length < 750").assign(max_size=750), "", "old_fish_hidden"),
         (lambda d: d.sort_values("age").iloc[::-1].iloc[np.r_[:5, 5:900:9]], "", "few_fish"),
     ],
 )
@@ -267,6 +274,22 @@ def test_a_doubtful_longevity_is_cleared_by_stating_it(run, stock, change, ages,
         stated = run(topic, lines(doubt).replace("<years>", "27"), fish, ages)
         assert not own(stated, topic)
         assert stated[topic].target == approx(0.2)
+
+
+@pytest.mark.parametrize("kind", ["chosen_by_length", "flat_lengths"])
+def test_otoliths_chosen_by_length_bias_maturity_at_age(study, kind):
+    fish = landings({"linf": 800, "k": 0.15, "t0": -0.5, "cv": 0.13}, 12_000, 1, 0.5)
+    ripe = np.random.default_rng(0).random(len(fish)) < expit((fish["length"] - 440) / 20)
+    fish["maturity"] = np.where(ripe, "ripe", "immature")
+    chosen = aged_by_length(fish, 40, 60)
+    chosen = chosen.dropna() if kind == "flat_lengths" else chosen
+    whole, part = (run_study(study(STAGES, f), only="maturity") for f in (fish, chosen))
+    right, wrong = (results["maturity"].fits["age"].predict(4) for results in (whole, part))
+    assert wrong > right + 0.05
+    assert whole.verdict("maturity") == "use"
+    mended = run_study(study(STAGES + lines(own(part, "maturity")[kind]), chosen), only="maturity")
+    assert mended.verdict("maturity") == "use"
+    assert mended["maturity"].fits["length"].params["x50"] == approx(440, rel=0.03)
 
 
 @pytest.mark.parametrize(("cv", "doubted"), [(0.1, True), (0.03, False)])

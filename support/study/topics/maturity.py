@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 import support
 from support import columns
@@ -14,7 +13,10 @@ from support.display import number
 from support.errors import FitError, InputError, about, collected, listed, warn
 from support.files.source import as_list, entry
 from support.files.values import fold, label
+from support.growth.diagnostics import ENOUGH
+from support.keys.quota import flat_top
 from support.maturity import MaturityFit
+from support.study import sampling
 from support.study.fish import Fish
 from support.study.schema import Selection
 from support.study.topic import Run, Topic
@@ -171,7 +173,7 @@ class Maturity(Ogive):
             )
         if not settings.where:
             _check_sexes(fish, rows, *next(iter(result.fits.items())))
-        _check_limits(run, rows, result.fits.get("age"))
+        _check_sampling(run, fish, result.fits.get("age"))
         return result
 
 
@@ -192,9 +194,8 @@ class ProportionMale(Ogive):
             return None
         if (sex := fish.column("sex", "label", settings.column)) is None:
             raise fish.ages.layout.absent("sex", settings.column or "sex")
-        rows = cls._staged(fish, settings, sex)
-        result = cls._fitted(fish, rows, settings.x)
-        _check_limits(run, rows, result.fits.get("age"))
+        result = cls._fitted(fish, cls._staged(fish, settings, sex), settings.x)
+        _check_sampling(run, fish, result.fits.get("age"))
         return result
 
 
@@ -276,27 +277,38 @@ def _check_sexes(fish: Fish, rows: pd.DataFrame, x: str, fit: MaturityFit) -> No
         )
 
 
-def _check_limits(run: Run, rows: pd.DataFrame, fit: MaturityFit | None) -> None:
-    """A size limit hides the small fish of an age, which are the last to change."""
-    if (
-        not fit
-        or fit.separated
-        or _level(fit)
-        or not (rows := rows.loc[fit.data.index])["min_size"].any()
-    ):
+def _check_sampling(run: Run, fish: Fish, fit: MaturityFit | None) -> None:
+    """The long fish of an age change first, so any selection on length biases the curve by age."""
+    if not fit or fit.separated or _level(fit):
         return
-    growth = run.peek(Growth)
+    rows, growth = fish.aged.loc[fit.data.index], run.peek(Growth)
     assert growth
-    lengths, p = growth.fit.bands(rows["age"]), fit.predict(fit.data["x"])
-    limit = rows["min_size"].where(rows["min_size"] > 0).to_numpy()
-    hidden = ndtr((limit - lengths["mean"]) / lengths["sd"]).fillna(0)
-    if (share := np.average(hidden, weights=p * (1 - p))) > 0.1:
+    p, found = fit.predict(fit.data["x"]), {}
+    for limit, size, when in ("min_size", "small", "early"), ("max_size", "large", "late"):
+        hidden = np.nan_to_num(1 - growth.fit.retention(rows["age"], **{limit: rows[limit]}))
+        if (share := np.average(hidden, weights=p * (1 - p))) > 0.1:
+            found["size_limited"] = (
+                f"Size limits hid about {share:.0%} of the fish at the ages "
+                "where the proportion changes. "
+                f"They were the {size} ones, so the curve changes too {when}."
+            )
+    if chosen := sampling.chosen_by_length(fish):
+        (age, state), weight = fit.data.T.to_numpy(), chosen[0][rows.index].to_numpy()
+        sums = pd.DataFrame({"n": 1, "y": state, "w": weight, "wy": weight * state})
+        sums = sums.groupby(age).sum().loc[lambda table: table["n"] >= ENOUGH]
+        if (moved := (sums["wy"] / sums["w"] - sums["y"] / sums["n"]).abs()).max() > 0.05:
+            found["chosen_by_length"] = (
+                "The share of fish that were aged varies with length. Allowing for "
+                f"that moves the proportion at age {moved.idxmax():g} by {moved.max():.2f}."
+            )
+    elif len(fish.aged) == len(fish.lengths.frame) and (top := flat_top(rows["length"].to_numpy())):
+        found["flat_lengths"] = f"The otoliths look chosen by length: {top}."
+    for kind, text in found.items():
         warn(
-            f"By age: Size limits hid about {share:.0%} of the fish at the ages "
-            "where the proportion changes. "
-            "They were the small ones, so the curve changes too early.",
-            "Select survey fish with where, or keep only the curve that limits do not bias, with",
-            kind="size_limited",
+            f"By age: {text}",
+            "Select fish that were sampled at random with where, "
+            "or keep only the curve that their lengths do not bias, with",
+            kind=kind,
             weight="caution",
             settings={"x": "length"},
         )

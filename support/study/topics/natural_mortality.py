@@ -198,6 +198,7 @@ def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) 
     """
     second, oldest = np.repeat(np.arange(len(counts)), counts)[-2:]
     grown = float(curve.predict(oldest) / curve.params["linf"])
+    legal = curve.retention(oldest, max_size=fish.aged["max_size"]).mean()
     weight: Any = "caution"
     if np.isfinite(fish.oldest_known):
         kind, weight = "plus_group", "do_not_use" if sets_m else "caution"
@@ -206,6 +207,12 @@ def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) 
             text = f"{text} The scaling stops short, which lowers M at every age."
     elif not sets_m:
         return
+    elif legal < 0.5:
+        kind = "old_fish_hidden"
+        text = (
+            f"The maximum size hides {min(1 - legal, 0.99):.0%} of the fish at the oldest age, "
+            f"{oldest}, so the sample lacks old fish. {LONGER}"
+        )
     elif oldest > 1.3 * second + 1:
         kind = "lone_oldest_fish"
         text = (
@@ -216,7 +223,7 @@ def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) 
         kind = "oldest_still_growing"
         text = (
             f"At the oldest age, {oldest}, the curve has reached only {grown:.0%} of L∞, "
-            "so the sample may lack old fish. If fish live half as long again, M is a third lower."
+            f"so the sample may lack old fish. {LONGER}"
         )
     elif counts.sum() < 200:  # Hamel and Cope's rule has about 1 fish in 200 reach the longevity
         kind = "few_fish"
