@@ -173,14 +173,17 @@ def fit_ageing_error(
         se = np.sqrt(np.linalg.inv(curvature).diagonal())
         se *= np.where(profile.logged, theta, 1 / oldest)
     else:
+        simpler = {} if form == "constant_cv" else {"form": "constant_cv"}
         warn(
             "The reads do not determine every parameter of this form."
             if converged
             else "The fit of the SD at age did not converge.",
-            "Read more fish twice, or use the simplest form with",
+            "Read more fish twice, or use the simplest form with"
+            if simpler
+            else "Read more fish twice.",
             kind="undetermined" if converged else "not_converged",
             weight="caution" if converged else "do_not_use",
-            settings={"form": "constant_cv"},
+            settings=simpler,
         )
     params, bse = pd.Series(theta, FORMS[form].names), pd.Series(se, FORMS[form].names)
     shares = pd.Series(profile.shares).rename_axis("age")

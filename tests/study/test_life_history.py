@@ -319,3 +319,9 @@ def test_reads_that_are_copied_mistyped_or_few(run, tmp_path):
     assert "no_disagreement" in kinds(twice[["read1", "read1"]])
     assert "wild_reads" in kinds(pd.concat([twice, pd.DataFrame({"read1": [5], "read2": [55]})]))
     assert "imprecise" in kinds(twice[:20])
+
+
+def test_no_unit_of_weight_is_proposed_if_none_would_do(run, stock):
+    fish = stock.assign(weight=1000 * stock["weight"])
+    doubt = own(run("weight", "weight: {unit: g}\n", fish), "weight")["odd_weight_unit"]
+    assert doubt.weight == "do_not_use" and not doubt.settings

@@ -112,14 +112,16 @@ def _check_unit(per_cubic_mm: float, unit: str | None) -> None:
             kind="no_weight_unit",
             settings={"unit": likely},
         )
-    elif not 0.05 < condition[unit] < 10:
+    elif unit not in (plausible := [name for name in GRAMS if 0.05 < condition[name] < 10]):
         warn(
             f"In {unit}, these fish have a condition factor of {condition[unit]:.2g}, "
             "where that of real fish lies between about 0.1 and 4.",
-            "Check length_unit. If it is right, the unit of weight may be",
+            "Check length_unit. If it is right, state the file's unit of weight, such as"
+            if likely in plausible
+            else "Check length_unit, and that the column holds the weights of single fish.",
             kind="odd_weight_unit",
             weight="do_not_use",
-            settings={"unit": likely},
+            settings={"unit": likely} if likely in plausible else {},
         )
 
 
