@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.trust.harness import Outcome, Scenario, main, study
-from support.simulate.stock import age_shares, aged_by_quota, catch
+from support.simulate.fish import aged_by_length
+from support.simulate.stock import age_shares, catch
 
 N = 1500
 
@@ -58,7 +59,7 @@ def stray(stock, rng):
 
 
 def quota(stock, rng, measured):
-    fish = aged_by_quota(catch(stock, 3 * N, seed=rng), 60)
+    fish = aged_by_length(catch(stock, 3 * N, seed=rng), 25, 60)
     files, line = ({"all": fish[["length"]]}, "lengths: all.csv") if measured else ({}, "")
     return run(fish.dropna(), line, **files), age_shares(stock["z"])
 

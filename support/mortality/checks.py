@@ -20,13 +20,12 @@ RETAINED = 0.95
 MATTERS = 0.15
 #: With a larger SE, as a share of Z, chance alone gives such an error over one time in ten.
 VAGUE = 0.09
-LABELS = dict(
-    zip(
-        METHODS,
-        ["the plain regression", "the weighted regression", "Chapman-Robson", "the Poisson model"],
-        strict=True,
-    )
-)
+LABELS = {
+    "regression": "the plain regression",
+    "weighted": "the weighted regression",
+    "chapman_robson": "Chapman-Robson",
+    "poisson": "the Poisson model",
+}
 
 
 def retained_span(

@@ -16,9 +16,11 @@ from support.simulate.fish import Params, Seed, landings, lengths
 LIMIT = 508.0  # 20 inches
 
 
-def fishery_and_survey(rng: Seed, landed: int = 1800, surveyed: int = 200) -> pd.DataFrame:
-    """Fish landed under a 20-inch limit, and some from a survey with none, on Shertzer's curve."""
-    rng, truth = np.random.default_rng(rng), published.shertzer_curve()
+def fishery_and_survey(
+    rng: Seed, landed: int = 1800, surveyed: int = 200, truth: Params | None = None
+) -> pd.DataFrame:
+    """Fish landed under a 20-inch limit, and some from a survey. The usual curve is Shertzer's."""
+    rng, truth = np.random.default_rng(rng), truth or published.shertzer_curve()
     sizes = {LIMIT: landed, 0.0: surveyed}
     return pd.concat(
         [landings(truth, n, limit, seed=rng) for limit, n in sizes.items() if n], ignore_index=True
@@ -73,8 +75,7 @@ HIDDEN = np.array([0.05, 0.25, 0.5, 0.75, 0.9, 0.98])
 def _fit_each(
     truth: Params, ages: Array, surveyed: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    sizes = {LIMIT: 2000 - surveyed, 0.0: surveyed}
-    fish = pd.concat([landings(truth, n, limit, seed=rng) for limit, n in sizes.items() if n])
+    fish = fishery_and_survey(rng, 2000 - surveyed, surveyed, truth)
     fits = [fit_growth(fish, min_size="min_size", variance=name) for name in SPREADS]
     ratios = np.array([fit.predict(ages) for fit in fits]) / mean_length(truth, ages)
     return 100 * (ratios - 1), np.array([fit.aic for fit in fits])

@@ -11,7 +11,7 @@ from support.mortality.catch import METHODS, Catch
 from support.mortality.curves import by_stratum
 from support.replicates import run_replicates
 from support.simulate import stock
-from support.simulate.fish import Seed, triggerfish, triggerfish_ages
+from support.simulate.fish import Seed, aged_by_length, triggerfish, triggerfish_ages
 
 PLUS = 10
 CURVES = published.saul_curves()
@@ -114,7 +114,7 @@ def misleading_catches() -> pd.DataFrame:
     catches = {
         "A random sample": fish,
         "Only the longest tenth is legal": fish[fish["length"] > fish["length"].quantile(0.9)],
-        "Only a quota of aged fish": stock.aged_by_quota(fish, 100).dropna(),
+        "Only a quota of aged fish": aged_by_length(fish, 25, 100).dropna(),
         "A dome-shaped gear": stock.catch(STOCK, 50_000, stock.age_shares(STOCK["z"], dome=True)),
     }
     z = {

@@ -51,9 +51,3 @@ def catch(
     curve = {name: value for name, value in stock.items() if name != "z"}
     fish = pd.DataFrame({"age": age, "length": lengths(curve, age, rng.standard_normal(n)).round()})
     return fish.assign(trip=trip) if trips else fish
-
-
-def aged_by_quota(fish: pd.DataFrame, otoliths: int = 30, width: float = 25) -> pd.DataFrame:
-    """The fish, with ages only for the first so many in each length class."""
-    chosen = fish.groupby(fish["length"] // width).cumcount() < otoliths
-    return fish.assign(age=fish["age"].where(chosen))

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from support import InputError, age_length_key
-from support.simulate.stock import age_shares, aged_by_quota, catch
+from support.simulate.fish import aged_by_length
+from support.simulate.stock import age_shares, catch
 from support.study import run_study
 from support.study.wording import lines
 
@@ -78,7 +79,7 @@ def test_a_stratum_with_a_handful_of_otoliths_is_doubted(key):
 def test_a_quota_is_refused_until_the_measured_fish_are_given(study, tmp_path):
     fish = catch(STOCK, 6000)
     fish[["length"]].to_csv(tmp_path / "all.csv", index=False)
-    aged = aged_by_quota(fish).dropna()
+    aged = aged_by_length(fish, 25, 30).dropna()
     alone = run_study(study(fish=aged), only=["mortality"])
     assert alone.verdict("key") == alone.verdict("mortality") == "do_not_use"
     remedy = lines(doubt(alone, "flat_lengths")).replace("<file>", "all.csv")
@@ -89,7 +90,7 @@ def test_a_quota_is_refused_until_the_measured_fish_are_given(study, tmp_path):
 
 
 def test_a_quota_in_one_stratum_is_named(key):
-    fish = pd.concat([YEARS.query("year == 2020"), aged_by_quota(year(2022, 3)).dropna()])
+    fish = pd.concat([YEARS.query("year == 2020"), aged_by_length(year(2022, 3), 25, 30).dropna()])
     assert "year 2022" in doubt(key("key: {by: year}", fish), "flat_lengths").text
 
 

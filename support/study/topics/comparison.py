@@ -49,7 +49,7 @@ class Comparison(Topic):
             name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
             rows = growth.model.rows  # the unaged fish of a lengths file have no row to select by
             needed = [*labels, "age", "length", *growth.options.values()]
-            rows = rows[[name for name in rows if name in needed]]
+            rows = rows[[column for column in rows if column in needed]]  # to save memory
             unaged = rows.index < 0
             chosen = fish.select(fish.ages, section, rows[~unaged] if unaged.any() else rows)
             rows = pd.concat([chosen, rows[unaged]]) if unaged.any() else chosen

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from support import capacity, columns
 from support.errors import collected, warn
 from support.files.source import as_list, entry
+from support.growth.diagnostics import LIMITS
 from support.keys import checks
 from support.keys.bootstrap import Draws
 from support.keys.combined import combined_key
@@ -17,8 +18,6 @@ from support.keys.key import AgeLengthKey, age_length_key
 from support.study.fish import Fish
 from support.study.schema import Length, Names, PlusGroup, Replicates, Selection
 from support.study.topic import Run, Topic, mark_plus
-
-LIMITS = ["min_size", "max_size"]
 
 
 class Settings(Selection):

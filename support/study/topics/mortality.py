@@ -12,6 +12,7 @@ from support.columns import Array
 from support.display import number
 from support.errors import Notice, warn
 from support.files.source import Section, entry
+from support.growth.diagnostics import LIMITS
 from support.keys.conditional import POOLED
 from support.keys.tally import find
 from support.mortality import METHODS, checks
@@ -19,7 +20,7 @@ from support.mortality.curves import by_stratum, curves, tabulate
 from support.study.schema import Age, one_of
 from support.study.topic import Run, Topic
 from support.study.topics.growth import Growth
-from support.study.topics.key import LIMITS, Key
+from support.study.topics.key import Key
 
 #: Size limits that cover less than this share of a stratum's fish do not shape its curve.
 FEW_FISH = 0.05
