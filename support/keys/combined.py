@@ -174,7 +174,8 @@ def _fit(places: Array, which: Array, aged: Array, measured: Array, tolerance: f
         leapt = step(np.maximum(theta + 2 * leap * change + leap**2 * bend, second / 10))
         better = llf(leapt) >= llf(second) - 1e-9
         theta, reach = (leapt, max(reach, 2 * leap)) if better else (second, max(1, leap / 2))
-    q, p = theta[:classes], theta[classes:]
+    # A share whose estimate is 0 only dwindles, and its logarithm would wreck a catch curve.
+    q, p = theta[:classes], theta[classes:] * (theta[classes:] * fish > 0.01)
     # A speck in every class gives a stratum the model's key at lengths that it lacks.
     raised = np.maximum(unaged, 1e-12) / (p @ q.T + _TINY)
     return _Fit(aged + q * p[:, None] * raised[:, :, None], float(llf(theta)), converged)

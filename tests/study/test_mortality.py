@@ -126,3 +126,18 @@ def test_limits_that_reach_zero_rule_z_out(mortality):
     row, doubts, _ = mortality(of_counts([400, 150, 130]))
     assert row["lower"] < 0 and row["z"] > 2 * row["se"]
     assert doubts["imprecise"].weight == "do_not_use"
+
+
+def test_a_year_aged_by_the_combined_key_gets_a_z_that_keeps_its_empty_ages(mortality):
+    bare = catch(STOCK | {"z": 0.7}, 3000, seed=1).assign(year=2021, age=np.nan)
+    fish = pd.concat([catch(STOCK, 1500).assign(year=2020), bare])
+    more = "key: {by: year, combined: true, replicates: 20}\n"
+    row, _, results = mortality(fish, more)
+    assert (row["method"], row["z"]) == ("poisson", pytest.approx(0.7, rel=0.08))
+    number = results.tables["age_composition"].query("year == 2021")["number"]
+    assert (number == 0).any() and number[number > 0].min() > 1e-3
+
+    more += "mortality: {method: weighted}\n"
+    low, doubts, _ = mortality(fish, more)
+    assert 0.7 - low["z"] > abs(0.7 - row["z"])
+    assert mortality(fish, more + lines(doubts["regression_on_combined_key"]))[0]["z"] == row["z"]

@@ -30,7 +30,9 @@ class Settings(Section):
     """Catch curves, for each stratum of the key."""
 
     method: Annotated[str, one_of("method", METHODS)] = entry(
-        "weighted", f"The one that is recommended: {', '.join(METHODS)}."
+        "weighted",
+        f"The one that is recommended: {', '.join(METHODS)}. "
+        "With key.combined, poisson by default.",
     )
     first_age: Age | None = entry(
         None, "Default: the age of peak catch, or the first that the size limits fully retain."
@@ -64,7 +66,7 @@ class Mortality(Topic):
     def compute(cls, run: Run, settings: Settings) -> Self | None:
         if not (key := run.use(Key)):
             return None
-        by, method = key.settings.by, settings.method
+        by, method = key.settings.by, _method(settings, key)
         stated = settings.first_age, settings.last_age
         draws = replace(key.draws, ages=key.draws.ages.assign(_n=_worth(key)))
         strata, catches = by_stratum(draws, by, key.fit.plus_group, "_n")
@@ -106,6 +108,24 @@ class Mortality(Topic):
         each = table.loc[table["method"] != "paper", "z"]
         low, high = number(each.min(), 3), number(each.max(), 3)
         return f"{text}. The estimators range from {low} to {high}."
+
+
+def _method(settings: Settings, key: Key) -> str:
+    """The combined key gathers old fish into a few ages, but keeps their mean age."""
+    if not key.settings.combined:
+        return settings.method
+    if "method" not in settings.model_fields_set:
+        return "poisson"
+    if settings.method in ("regression", "weighted"):
+        warn(
+            "The combined key leaves some old ages empty and heaps their fish on others. "
+            "A regression skips the empty ones, so its Z can be 20% too low, or more.",
+            "Use an estimator that keeps them, with",
+            kind="regression_on_combined_key",
+            weight="caution",
+            settings={"method": "poisson"},
+        )
+    return settings.method
 
 
 def _worth(key: Key) -> Array:
