@@ -18,12 +18,15 @@ from support.files.values import MISSING, TOTAL, fold, number_readings
 A_TOTAL, RAGGED = "a total, not a record", "more cells than the header has"
 _BLANK = f"|{MERGED}"
 _NUMBER = rf"[-+]?[\d.,]*\d[\d.,]*\+?|{SUMMARY}"
-_SUM = r"(grand |sub[- ]?)?totals?|sum|mean|average|avg"
+_SUM = r"(grand |sub[- ]?)?totals?|sum|mean|average|avg|overall"
 _STATISTIC = (
     r"min(imum)?|max(imum)?|median|range|count|n|s\.?[de]|st(d|andard)?\.? ?(dev|err)\w*|cv"
 )
 #: The label of a summary, as "Mean length" or "2019 Total".
 _SUMMARY = rf".*\btotals?\b.*|subtotal.*|\D*\s({_SUM})|({_SUM}|{_STATISTIC})([ .:=]\D*)?(\(.*\))?"
+#: The same to the right of its numbers, where a remark on a fish might stand.
+_BARE_SUMMARY = rf"({_SUM}|{_STATISTIC})( (length|age|fish))?:?"
+_FOOTER = 12  # rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +39,10 @@ class Body:
     overflow: Array  # whether each row has a cell beyond the header's last
     hidden: Array
     epoch: int
+    alone: bool  # whether it is its source's only file
 
     @classmethod
-    def of(cls, layout: Layout) -> "Body":
+    def of(cls, layout: Layout, alone: bool) -> "Body":
         sheet, skip = layout.sheet, layout.position + 1
         width = max(i for i, header in enumerate(layout.headers) if header) + 1
         beyond = [len(layout.headers)] if sheet.delimiter else []
@@ -63,7 +67,8 @@ class Body:
         bare = Sheet(
             partial(iter, []), sheet.name, sheet.delimiter, quick=partial(_picked, columns)
         )
-        return cls(replace(layout, sheet=bare), columns, first, overflow, hidden, marks.epoch)
+        layout = replace(layout, sheet=bare)
+        return cls(layout, columns, first, overflow, hidden, marks.epoch, alone)
 
     def _all(self, pattern: str, match: bool, rows: Array) -> Array:
         """Those of the rows in which every cell matches, or else none does."""
@@ -98,12 +103,13 @@ class Body:
 
     def stacked(self, position: int) -> InputError:
         """The error for a file with a second header at this position."""
+        row, remedy = position + self.first, "Save the table that you want as a file of its own"
         return InputError(
             "This file holds several tables, stacked one under another: "
-            f"a second header is at row {position + self.first}.",
-            "Save the table that you want as a file of its own, or if it is the first, add",
+            f"a second header is at row {row}.",
+            f"{remedy}, or if it is the first, add" if self.alone else f"{remedy}.",
             kind="stacked_tables",
-            settings={"last_row": position + self.first - 1},
+            settings={"last_row": row - 1} if self.alone else {},
         )
 
     def faults(self, source: Source) -> Array:
@@ -142,31 +148,45 @@ class Body:
         return reasons[self.filled]
 
     def _totals(self, rows: Array) -> list[int]:
-        """The rows whose first cell says that they sum up others. Many such cells are labels."""
-        totals, left = [], rows
+        """The rows that say that they sum up others: in their first cell, or any in a footer."""
+        totals, left, footer = [], rows, rows[-_FOOTER:]
         for column in self.columns:
-            if not len(left):
-                break
-            suspects = left[column[left].matches(_SUMMARY)]
+            suspects = left[column[left].matches(_SUMMARY)] if len(left) else left
             uses = Counter(column.codes[suspects].tolist())
+            runs = Counter(column.codes[suspects[1:][np.diff(suspects) == 1]].tolist())
             for row in suspects:
-                if (times := uses[column.codes[row]]) > max(3, len(rows) / 10):
-                    continue
-                last = times == 1 and row >= rows[-12:][0] and len(rows) > 2 * len(uses)
+                code = column.codes[row]
+                if (times := uses[code]) > max(3, len(rows) / 10):
+                    continue  # a label, as Total is for a type of length
+                if times > 3 and runs[code] > 2 and not self._lacks_a_cell(row, rows):
+                    continue  # a rarer label, as Sum is for a season
+                last = times == 1 and row in footer and len(rows) > 2 * len(uses)
                 plain = last or TOTAL.fullmatch(column.cell(row).strip())
                 if plain or (times < 100 and self._subtotal(row, rows)):
                     totals.append(row)
-            left = left[column[left].matches(_BLANK)]
+            left = left[column[left].matches(_BLANK)] if len(left) else left
+            for row in footer[column[footer].used().matches(_BARE_SUMMARY)]:
+                once = np.sum(column.codes == column.codes[row]) == 1
+                if once and self._lacks_a_cell(row, rows[: max(len(rows) - _FOOTER, 3)]):
+                    totals.append(row)
         return totals
 
+    def _near(self, row: int, rows: Array) -> list[list[str]]:
+        at = np.searchsorted(rows, row)
+        return [self._row(other) for other in rows[max(at - 3, 0) : at + 4] if other != row]
+
+    def _lacks_a_cell(self, row: int, rows: Array) -> bool:
+        """Is it blank in a column that the nearest of these rows all fill?"""
+        near = self._near(row, rows)
+        return any(not cell and all(n[i] for n in near) for i, cell in enumerate(self._row(row)))
+
     def _subtotal(self, row: int, rows: Array) -> bool:
-        """Does the row say "total", and lack a cell that the records all around it have?"""
-        cells, at = self._row(row), np.searchsorted(rows, row)
+        """Does the row say "total", and stand apart from the records all around it?"""
+        cells = self._row(row)
         if "total" not in next(filter(None, cells), ""):
             return False
-        near = [self._row(other) for other in rows[max(at - 3, 0) : at + 4] if other != row]
-        alone = all(cells[0] != other[0] for other in near)
-        return alone and any(not c and all(n[i] for n in near) for i, c in enumerate(cells))
+        alone = all(cells[0] != other[0] for other in self._near(row, rows))
+        return alone and self._lacks_a_cell(row, rows)
 
 
 def _picked(columns: list[Text], _: int, places: Sequence[int]) -> list[Text]:

@@ -71,11 +71,17 @@ def open_table(
     suits = suits or (lambda layout: all(layout.places(h) for hs in wanted.values() for h in hs))
     wanted |= {name: source.headers(name) for name in source.columns if source.headers(name)}
     paths = find_files(source.files, folder)
+    if source.last_row and len(paths) > 1:
+        raise InputError(
+            f"last_row would cut each of {len(paths):,} files at row {source.last_row:,}.",
+            "Remove it, and delete what follows the table from the file that has it.",
+            kind="last_row",
+        )
     files: dict[str, str] = {}
     bodies, indexes, reasons = [], [], []
     for number, (name, path) in enumerate(zip(_names(paths), paths, strict=True)):
         with about(name, key):
-            checksum, body = _open(path, source, suits)
+            checksum, body = _open(path, source, suits, len(paths) == 1)
             if twin := next((other for other in files if files[other] == checksum), None):
                 raise InputError(
                     f"This is the same file as {twin}, so its rows would count twice.",
@@ -109,10 +115,12 @@ def _names(paths: list[Path]) -> list[str]:
     return names
 
 
-def _open(path: Path, source: Source, suits: Callable[[Layout], bool]) -> tuple[str, Body]:
+def _open(
+    path: Path, source: Source, suits: Callable[[Layout], bool], alone: bool
+) -> tuple[str, Body]:
     data = read_bytes(path)
     layout = find_layout(open_sheets(data, source.encoding), source.sheet, suits)
-    return hashlib.sha256(data).hexdigest(), Body.of(layout)
+    return hashlib.sha256(data).hexdigest(), Body.of(layout, alone)
 
 
 def _faults(

@@ -89,7 +89,9 @@ class Source(Section):
     hidden_rows: Literal["read", "skip"] | None = entry(
         None, "read or skip, for the rows that a workbook hides. Default: read, with a doubt."
     )
-    last_row: int | None = entry(None, "The number of the table's last row, if more follows.", ge=1)
+    last_row: int | None = entry(
+        None, "In a single file, the table's last row, if more follows.", ge=1
+    )
 
     #: The names that may be made of several columns.
     composite: ClassVar[tuple[str, ...]] = ()

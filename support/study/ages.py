@@ -47,6 +47,28 @@ def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[p
     return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
 
 
+def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
+    """Years from the last such month and day to each fish's capture, if its month is known."""
+
+    def since(ordinal: float) -> float:
+        caught = date.fromordinal(int(ordinal))
+        year = caught.year - (caught < date(caught.year, *day))
+        return (caught - date(year, *day)).days / 365.25
+
+    days = frame.reindex(columns=["_first_day", "_last_day", "_other_day"])
+    first, last, other = (days[name] for name in days)
+    if (twofold := other.notna()).mean() > 0.02:
+        raise InputError(
+            f"The date can be read in two ways for {twofold.sum():,} of {len(days):,} fish, "
+            "and their ages depend on it.",
+            "Set date_order to month_first or, as here,",
+            kind="date_order",
+            settings={"ages.date_order": "day_first"},
+        )
+    middle = ((first + last) / 2).where(last - first < 32)
+    return middle.map({one: since(one) for one in middle.dropna().unique()}).astype(float)
+
+
 def since_birthday(
     frame: pd.DataFrame, birthday: tuple[int, int], advanced_on: tuple[int, int] | None
 ) -> pd.DataFrame:
@@ -58,15 +80,7 @@ def since_birthday(
             kind="fractional_ages",
         )
     turn = advanced_on or birthday
-
-    def part_of_year(day: float) -> float:
-        caught = date.fromordinal(int(day))
-        year = caught.year - (caught < date(caught.year, *turn))
-        return (caught - date(year, *turn)).days / 365.25
-
-    days = frame.reindex(columns=["_first_day", "_last_day"])
-    day = days.mean(axis=1).where(days["_last_day"] - days["_first_day"] < 32)
-    part = day.map({one: part_of_year(one) for one in day.dropna().unique()}).astype(float)
+    part = time_since(frame, turn)
     if undated := (part.isna() & frame["age"].notna()).sum():
         warn(
             f"Half a year was added to the age of {undated:,} fish with no month of capture.",

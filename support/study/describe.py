@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from support.errors import listed
+from support.study.records import stated_columns
 from support.study.rules import unnamed
 from support.study.run import TITLES, Results
 from support.study.verdicts import WORDS
@@ -20,11 +21,7 @@ def describe(results: Results) -> Iterator[str]:
     tables = {table.name: table for table in (fish.lengths, fish.ages)} if fish else {}
     for file in results.tables["data"].itertuples():
         table = tables.get(file.file)
-        counted = (
-            table
-            and table.source.columns.get("count")
-            and "count" not in results.study.named_columns()
-        )
+        counted = table and "count" in stated_columns(table.source, results.study)
         yield (
             f"{file.file}: {file.read:,} {'fish' if counted else 'rows'} read, "
             f"{file.used:,} used for {file.used_for}, {file.set_aside:,} set aside"

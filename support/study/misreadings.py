@@ -6,26 +6,22 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from support.errors import listed
-from support.study import clues
+from support.study import clues, pieces
 from support.study.schema import MILLIMETRES
 from support.study.shapes import File, weight_of
 
 
 def check(file: File) -> None:
     """Give a notice for each misreading that the file suggests."""
-    for look in (_age_unit, _length_unit, _future, _real_na, _gaps):
+    for look in (_age_unit, _length_unit, _future, _real_na):
         look(file)
 
 
 def _age_unit(file: File) -> None:
     frame = file.table.frame
-    if (
-        file.source.age_unit
-        or "age" not in frame
-        or not len(age := frame["age"].dropna().to_numpy())
-    ):
+    if file.source.age_unit or "age" not in frame or not frame["age"].count():
         return
+    age = frame["age"].dropna().to_numpy()
     header, oldest = file.header("age"), np.quantile(age, 0.95)
     named = [unit for unit in ("months", "days") if clues.suggests(unit, header)]
     small = frame["length"].max() * MILLIMETRES[file.study.length_unit] < 300
@@ -57,11 +53,9 @@ def _length_unit(file: File) -> None:
             continue
         units = labels.map({text: clues.unit_in(text) for text in labels.dropna().unique()})
         usual = np.log(frame["length"].groupby(units).median())
+        as_mm = usual + np.log([MILLIMETRES[own] for own in usual.index])
         # The column may tell how lengths were taken before someone converted them.
-        if (
-            len(usual) > 1
-            and (usual + np.log([MILLIMETRES[u] for u in usual.index])).std() < usual.std()
-        ):
+        if len(usual) > 1 and as_mm.std() < usual.std():
             file.doubt(
                 "The lengths are in mixed units, "
                 f"by column '{header}', but all were taken as {unit}: "
@@ -74,6 +68,8 @@ def _length_unit(file: File) -> None:
             return
         if len(usual) == 1 and not named:
             named = usual.index[0]
+    if pieces.units_differ(file):
+        return
     if "age" in frame and (share := _far_from_their_age(frame)) >= 0.01:
         file.doubt(
             "The lengths seem to be in mixed units: "
@@ -139,20 +135,4 @@ def _real_na(file: File) -> None:
                 {f"not_missing.{name}": "NA"},
                 kind="label_na",
                 weight=weight_of(rows.mean(), 0.02),
-            )
-
-
-def _gaps(file: File) -> None:
-    """A column that only some of the files have."""
-    table = file.table
-    for name in [*table.frame, "date"] if len(table.files) > 1 else []:
-        has = [bool(body.layout.places(file.header(name))) for body in table.bodies]
-        if any(has) and not all(has):
-            lacking = listed(own for own, found in zip(table.files, has, strict=True) if not found)
-            file.doubt(
-                f"Column '{file.header(name)}' is not in {lacking}, and counts as blank there.",
-                "Give it the same header in every file.",
-                {},
-                kind="column_in_some_files",
-                weight="caution" if name in ("min_size", "max_size", "trip") else "note",
             )

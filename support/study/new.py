@@ -4,6 +4,7 @@ import os
 import re
 import textwrap
 from collections.abc import Iterator
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from support.study.guesses import Seen, candidates
 from support.study.load import WholeStudy, undotted
 from support.study.schema import FishSource
 
+#: A comment, and the settings that it explains.
+Offer = tuple[str, dict[str, Any]]
 _COLUMNS = ("age", "length", "calendar_age", "trip", "date", "year", "fishery", "sex", "weight")
 #: For errors whose own remedy is a line in the study file, which is not there yet.
 _REMEDIES = {
@@ -54,8 +57,9 @@ _OPTIONAL = """
 # design_effects: {by: [year]}   # needs a trip column
 
 # lengths: {file: lengths.csv}   # all measured fish, if they are in another file
-# reweight: true                 # if otoliths were chosen by length
-
+"""
+_REWEIGHT = "# reweight: true                 # if otoliths were chosen by length\n"
+_HINDCAST = """
 # hindcast:
 #   catch: {file: catch.csv}         # year, state, mode, catch
 #   population: {file: census.csv}   # year, state, people
@@ -87,11 +91,8 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
     unit, why = (
         guesses.length_unit(lengths[0], columns) if lengths else ("mm", "(unsure): the default")
     )
-    why += (
-        ". Change it if you choose another length"
-        if any(c.startswith("length") for c in choices)
-        else ""
-    )
+    if "length" in choices:
+        why += ". Change it if you choose another length"
     species, source = _species(columns, ages)
     try:
         file = Path(os.path.relpath(ages.resolve(), folder.resolve())).as_posix()
@@ -100,10 +101,10 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
 
     codes = sorted({code for c in columns if c.header in trial.values() for code in c.codes})
     own = {"file": str(ages), "sheet": sheet, "columns": trial, "missing": codes}
-    fish, shapes = _try({"species": species, "length_unit": unit, "ages": own}, columns)
-    again = tuple(line.split(":")[0] + ":" for line in shapes["ages.columns"] if line[0] != "#")
-    mapped = [line for line in mapped if not line.startswith(again)]
-    offers = [*_design(fish), *_topics(columns, trial)] if fish and lengths else []
+    study = {"species": species, "length_unit": unit, "ages": own}
+    fish, shapes = _try(study, columns)
+    kept = [lines for name, lines in mapped.items() if f"ages.columns.{name}" not in study]
+    offers = dict([*_design(fish), *_topics(columns, trial)] if fish and lengths else [])
     lines = [
         "# Check every line marked as a guess, then run: agebook check study.yml",
         f"# It describes all {table.rows:,} rows of the file.",
@@ -115,53 +116,52 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
         *(["  " + _line("missing", codes, "guess (likely): codes for no value")] if codes else []),
         *(f"  {line}" for line in shapes["ages"]),
         "  columns:   # our name: the file's header",
-        *(f"    {line}" for line in mapped + shapes["ages.columns"]),
-        *offers,
+        *(f"    {line}" for line in chain(*kept, shapes["ages.columns"])),
+        *chain(*starmap(_offer, offers.items())),
     ]
-    optional = (
-        re.sub(r"# reweight: .*\n", "", _OPTIONAL)
-        if any(o.startswith("# reweight") for o in offers)
-        else _OPTIONAL
-    )
+    offered = any("reweight" in settings for settings in offers.values())
+    optional = _OPTIONAL + ("" if offered else _REWEIGHT) + _HINDCAST
     folder.mkdir(parents=True, exist_ok=True)
     with target.open("x", encoding="utf-8", errors="replace") as out:
         out.write("\n".join(lines) + "\n" + optional)
-    return target, choices
+    return target, [f"{name}, from: {', '.join(headers)}" for name, headers in choices.items()]
 
 
-def _map_columns(columns: list[Seen]) -> tuple[dict[str, Any], list[str], list[str]]:
-    """Headers to try the file with; the lines under `columns`; and the choices left open."""
+def _map_columns(
+    columns: list[Seen],
+) -> tuple[dict[str, Any], dict[str, list[str]], dict[str, list[str]]]:
+    """For each of our names: the header to try the file with, its lines, and any open choice."""
     trial: dict[str, Any] = {}
-    lines, choices = [], []
+    mapped, choices = {}, {}
     for name in _COLUMNS:
         every, required = candidates(name, columns), name in ("age", "length")
         # A header that is our very name is read without being mapped, so it cannot be left open.
         found = [column for column in every if column.sureness(name) == "sure"] or every
         if len(found) == 1:
-            parts = guesses.trip_parts(found[0], columns) if name == "trip" else []
-            trial[name] = parts if len(parts) > 1 else found[0].header
-            about = (
-                "its numbers come again in each of these"
-                if len(parts) > 1
-                else found[0].about(name)
-            )
-            lines.append(_line(name, trial[name], f"guess ({found[0].sureness(name)}): {about}"))
+            trial[name], about = found[0].header, found[0].about(name)
+            if name == "trip" and len(parts := guesses.trip_parts(found[0], columns)) > 1:
+                trial[name], about = parts, "its numbers come again in each of these"
+            lines = [_line(name, trial[name], f"guess ({found[0].sureness(name)}): {about}")]
             found = [column for column in every if column not in found and name == "length"]
             lines += ["# Other columns that could be the length:"] if found else []
         elif found or required:
             ask = "CHOOSE ONE" if required else "Optional"
-            lines.append(f'# {ask}: to use a column as {name}, remove the "# " before its line.')
+            lines = [f'# {ask}: to use a column as {name}, remove the "# " before its line.']
             trial[name] = found[0].header if found and required else None
             found = found or [column for column in columns if len(column.numbers)]
-            choices += [f"{name}, from: {', '.join(c.header for c in found)}"] if required else []
-        lines += ["# " + _line(name, column.header, column.about(name)) for column in found]
-    return trial, lines, choices
+            if required:
+                choices[name] = [column.header for column in found]
+        else:
+            continue
+        mapped[name] = lines + [f"# {_line(name, c.header, c.about(name))}" for c in found]
+    return trial, mapped, choices
 
 
 def _try(study: dict[str, Any], columns: list[Seen]) -> tuple[Fish | None, dict[str, list[str]]]:
     """Read the fish, following the remedy of each sure doubt and offering that of the others.
 
-    The lines for these are given by the section that they go in.
+    The remedies that were followed are added to `study`. The lines for all of them are given by
+    the section that they go in.
     """
     sections: dict[str, list[str]] = {"ages": [], "ages.columns": []}
     seen: set[str] = set()
@@ -198,13 +198,13 @@ def _species_lines(notice: Notice, columns: list[Seen]) -> list[str]:
     return ['# CHOOSE ONE species: remove the "# " before its line.', *(f"# {x}" for x in lines)]
 
 
-def _design(fish: Fish) -> Iterator[str]:
+def _design(fish: Fish) -> Iterator[Offer]:
     """Offers for the way that the fish seem to have been sampled and recorded."""
     frame = fish.aged
     with collected():
         chosen = sampling.chosen_by_length(fish)
     if chosen:
-        yield from _offer(
+        yield (
             "The share of fish that were aged varies with length, "
             "as if otoliths were chosen by length. "
             "Allow for that with one of these; the second takes the width of the classes.",
@@ -213,26 +213,26 @@ def _design(fish: Fish) -> Iterator[str]:
     steps = np.diff(np.unique(frame["length"]))
     step = float(np.median(steps)) if 3 < len(steps) < len(frame) / 3 else 0.0
     if step > 0.025 * frame["length"].median() and (steps > 0.8 * step).mean() > 0.9:
-        yield from _offer(
+        yield (
             "The lengths come in wide steps. If each is the lower edge of its class, use this.",
             {"ages.rounded_down_to": f"{step:.4g} {fish.unit}"},
         )
     if "_first_day" in frame and not (frame["age"] % 1).any():
         days = frame["_first_day"][frame["_last_day"] - frame["_first_day"] < 32]
         if (days % 365.25 // 30.5).nunique() > 3:
-            yield from _offer(
+            yield (
                 "The ages are whole, but fish were caught through the year. "
                 "For fractional ages, put the stock's own birthday (month and day) here.",
                 {"ages.birthday": "01-01"},
             )
 
 
-def _topics(columns: list[Seen], trial: dict[str, Any]) -> Iterator[str]:
+def _topics(columns: list[Seen], trial: dict[str, Any]) -> Iterator[Offer]:
     """Offers for the topics that the other columns allow."""
     for column in [c for c in candidates("maturity", columns) if 1 < len(c.counts) <= 20][:1]:
         stages = sorted(column.counts.index)
         young = [s for s in stages if re.fullmatch("(?i)imm?(at\\w*)?|juv\\w*|virgin|0|no?", s)]
-        yield from _offer(
+        yield (
             "For maturity, put each stage in its list, or under ignore. "
             "This split is a guess (unsure).",
             {
@@ -244,14 +244,12 @@ def _topics(columns: list[Seen], trial: dict[str, Any]) -> Iterator[str]:
             },
         )
     if len(reads := [c.header for c in columns if c.suits("reads")]) > 1:
-        yield from _offer(
-            "These look like repeat reads, for ageing error.", {"ageing_error.reads": reads}
-        )
+        yield ("These look like repeat reads, for ageing error.", {"ageing_error.reads": reads})
     usual = {c.header: np.median(c.numbers) for c in candidates("length", columns)}
     own = usual.pop(trial["length"])
     others = [header for header, median in usual.items() if 0.5 * own < median < 2 * own]
     if others:
-        yield from _offer(
+        yield (
             "To convert between types of length, list those other than the one under columns.",
             {"length_types": others},
         )

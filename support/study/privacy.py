@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -89,6 +90,7 @@ def check_strata(table: Table, study: Study) -> None:
     if groupings and (header := next(filter(table.has, vessels), None)):
         text = table.text(header)
         units["vessels"] = np.where(text.matches("|n/?a"), -1, text.codes)
+    strata_by = cache(lambda *by: columns.strata(frame[list(by)], list(by)))
     for section, by in groupings if units else []:
         if not set(by) <= set(frame):
             continue
@@ -96,7 +98,7 @@ def check_strata(table: Table, study: Study) -> None:
         if isinstance(section, Selection) and {*section.where, *section.unless} <= set(frame):
             with collected():  # the topic speaks for its selection
                 chosen = rules.selected(frame, section)[0]
-        codes, strata = columns.strata(frame[by], by)
+        codes, strata = strata_by(*by)
         for what, ids in units.items():
             size = int(ids.max()) + 2
             pairs = pd.unique((codes * size + ids)[chosen & (ids >= 0)])

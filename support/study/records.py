@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from support import capacity
 from support.errors import InputError, about, collected, listed, warn
 from support.files.read import AMOUNT, YEAR, Kind, Number, Table, open_table, report
+from support.files.source import Source
 from support.files.values import MISSING, fold, label
-from support.study import clues, misreadings, rules, shapes
+from support.study import clues, counts, misreadings, pieces, rules, shapes
 from support.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Study
 
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
@@ -23,7 +23,6 @@ LENGTH = Number(positive=True)
 LIMITS = {"min_size": AMOUNT, "max_size": AMOUNT}
 KINDS: dict[str, Kind] = {"age": AGE, "calendar_age": AGE, "length": LENGTH, "trip": "id", **LIMITS}
 DATES: dict[str, Kind] = {"date": "date", "year": YEAR}
-_COUNTED = "fish that a file's counts add up to"
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -31,17 +30,15 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
     """The fish under `ages` or `lengths`. Their dates and limits are read even if not in `kinds`,
     but then a fault in them is a blank."""
     source = _with_named_labels(getattr(study, key), study)
-    stated = {name for name in source.columns if source.headers(name)} - study.named_columns()
+    stated = stated_columns(source, study)
     kinds = dict(kinds)
     if "age" in kinds:
         kinds["age"] = replace(AGE, most=AGE.most * PER_YEAR[source.age_unit or "years"])
     try:
-        table = open_table(source, folder, [n for n in ("age", "length") if n in kinds], key=key)
-        counts = _counts(table) if "count" in stated else None
-        table = _selected(table, source)
-        if counts is not None:
-            own = counts.reindex(table.frame.index)
-            table = table.without(~(own > 0), np.where(own == 0, "a count of zero", "no count"))
+        whole = open_table(source, folder, [n for n in ("age", "length") if n in kinds], key=key)
+        table = _selected(whole, source)
+        if "count" in stated:
+            table, numbers = counts.with_fish(table)
         table = table.read(kinds)
     except InputError as error:
         raise _with_hint(error, study, key) from None
@@ -57,17 +54,15 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
     if "fish" in stated:
         table = _once_each(table)
     with about(table.name):
-        _check_names(source, kinds)
-        shapes.check(file := shapes.File(table, source, study))
-        misreadings.check(file)
-        if counts is None:
-            return table
-        own = counts[table.frame.index]
-        capacity.check_size(
-            _COUNTED, own.sum(), "Use the numbers that were measured, not raised ones."
-        )
-    # Rows that were set aside count as their fish too, unless those are past the limit.
-    return table.repeated(counts if counts.sum() <= capacity.LIMITS[_COUNTED] else own)
+        _check_names(table, source, kinds)
+        for look in (counts.check, shapes.check, misreadings.check, pieces.check):
+            look(shapes.File(table, source, study))
+        return counts.expanded(table, whole, numbers) if "count" in stated else table
+
+
+def stated_columns(source: Source, study: Study) -> set[str]:
+    """The names that are mapped under `columns`, and that no method gives a meaning of its own."""
+    return {name for name in source.columns if source.headers(name)} - study.named_columns()
 
 
 def converted(lengths: Any, frame: pd.DataFrame) -> Any:
@@ -76,14 +71,7 @@ def converted(lengths: Any, frame: pd.DataFrame) -> Any:
 
 
 def _values(table: Table, name: str, kind: Kind) -> pd.Series:
-    return pd.Series(table.values(name, kind)[name], table.frame.index)
-
-
-def _counts(table: Table) -> pd.Series:
-    """The fish on each row. Several columns, such as one for each sex, are added."""
-    headers = table.source.headers("count")
-    each = {header: table.values("count", shapes.COUNT, header)["count"] for header in headers}
-    return pd.DataFrame(each, table.frame.index).sum(axis=1, min_count=1)
+    return pd.Series(table.values(name, kind)[name], table.frame.index, name=name)
 
 
 def _quietly(table: Table, kinds: Mapping[str, Kind]) -> dict[str, Any]:
@@ -198,7 +186,7 @@ def _in_study_units(
         unit = pd.Series([units] * len(table.frame), dtype="str")
     unit = unit.set_axis(table.frame.index)
     if "length_unit" in stated:
-        written = _values(table, "length_unit", "label")
+        written = relabelled(_values(table, "length_unit", "label").to_frame(), source).squeeze(1)
         named = {text: clues.unit_in(text) for text in written.dropna().unique()}
         unit = written.map(named).where(written.notna(), unit)
     factor = unit.map(MILLIMETRES).astype(float) / MILLIMETRES[study.length_unit]
@@ -234,14 +222,23 @@ def _once_each(table: Table) -> Table:
             "If the numbers of the fish start again each year or trip, "
             "list those columns too, as  fish: [Year, Haul, Number]",
             kind="repeats_disagree",
-            weight="caution" if others > 0.02 * len(ids) else "note",
+            weight=shapes.weight_of(others / len(ids), 0.02, 0.2),
             private=f"See {table.locate(own.index[rows])}.",
             rows=rows.sum(),
         )
     return table.without(later, "a later row of the same fish")
 
 
-def _check_names(source: FishSource, kinds: Collection[str]) -> None:
+def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> None:
+    ours_for = {fold(header): name for name, header in source.mapped.items()}
+    for name in sorted({*source.relabel, *source.not_missing} - {*kinds, *source.columns}):
+        if name in ours_for or not table.has(name):
+            warn(
+                f"Under relabel or not_missing, '{name}' names no column, and changes nothing.",
+                f"Call it {ours_for.get(name, 'what the rest of the study calls it')}.",
+                kind="unused_column",
+                column=name,
+            )
     ours = [*KINDS, *DATES, "count", "fish", "length_unit", "weight", "maturity"]
     for name in source.mapped.keys() - {*kinds, *ours}:
         if hint := difflib.get_close_matches(name, ours, 1, 0.75):

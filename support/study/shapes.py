@@ -9,12 +9,10 @@ import pandas as pd
 
 from support.columns import Array
 from support.errors import InputError, collected, listed, warn
-from support.files.read import Kind, Number, Table
+from support.files.read import Kind, Table
 from support.files.values import fold
 from support.study import clues
 from support.study.schema import FishSource, Study
-
-COUNT = Number(whole=True, coded=False)
 
 
 def first_rows(ids: Array) -> Array:
@@ -33,16 +31,24 @@ class File:
     source: FishSource
     study: Study
 
-    def header(self, name: str) -> str:
-        """The header of one of our columns, as the file spells it."""
-        wanted = [fold(header) for header in self.source.headers(name)[:1]]
-        return next((h for h in self.table.headers if [fold(h)] == wanted), "")
+    @property
+    def has_plain_trips(self) -> bool:
+        """Is there a trip id that the study has not stated as a list of columns?"""
+        return "trip" in self.table.frame and not isinstance(self.source.columns.get("trip"), list)
 
-    def spare(self, clue: str) -> list[str]:
-        """The headers that suggest this, and to which the study gives no other use."""
+    def header(self, name: str) -> str:
+        """The header of one of our columns, as the file spells it, or nothing if it has none."""
+        for stated in filter(self.table.has, self.source.headers(name)[:1]):
+            # A numbered header, or one under a merged cell, is not among the file's own.
+            return next((h for h in self.table.headers if fold(h) == fold(stated)), stated)
+        return ""
+
+    def spare(self, clue: str | None = None) -> list[str]:
+        """The headers to which the study gives no use. With a `clue`, those that suggest it."""
         names = {*self.source.columns, *self.table.frame, *self.study.named_columns()}
         used = {fold(header) for name in names for header in self.source.headers(name)}
-        return [h for h in clues.suggested(clue, self.table.headers) if fold(h) not in used]
+        headers = [header for header in self.table.headers if fold(header) not in used]
+        return clues.suggested(clue, headers) if clue else headers
 
     def peek(self, header: str, kind: Kind) -> pd.Series | None:
         with suppress(InputError), collected():
@@ -55,7 +61,7 @@ class File:
 
 def check(file: File) -> None:
     """Give a notice for each shape that the file seems to have."""
-    for look in (_counts, _species, _repeats, _trips):
+    for look in (_species, _repeats, _trips):
         look(file)
 
 
@@ -63,72 +69,17 @@ def weight_of(share: float, caution: float, do_not_use: float = np.inf) -> str:
     return "do_not_use" if share >= do_not_use else "caution" if share >= caution else "note"
 
 
-def _counts(file: File) -> None:
-    if "count" in file.source.columns:
-        return
-    table, frame = file.table, file.table.frame
-    named, lengths = file.spare("count"), pd.unique(frame["length"])
-    # Single fish repeat some lengths and miss others. A row for each class does neither.
-    gaps = np.diff(np.sort(lengths)).round(6)
-    classes = 8 <= len(lengths) == len(frame) and np.mean(gaps == gaps.min()) >= 0.7
-    hinted = named + file.spare("number")
-    others = [h for h in table.headers if h not in (file.header("length"), *hinted)]
-    found = {}
-    for header in hinted + (others if classes and "age" not in frame else []):
-        count = file.peek(header, COUNT)
-        if count is None or count.count() < len(frame) / 2 or (count.dropna() != 1).mean() < 0.02:
-            continue
-        if _explained(count, frame) or (header not in named and count.nunique() == 1):
-            continue
-        rest = pd.DataFrame({h: table.text(h).codes for h in table.headers if h != header})
-        tallied = rest.duplicated().mean() < 0.02 and (classes or len(lengths) <= len(frame) / 2)
-        if tallied or header in named:
-            found[header] = count.sum()
-            if header in hinted:  # without a hint, there may be a column for each sex or year
-                break
-    if found:
-        total, sure = sum(found.values()), tallied and (classes or header in named)
-        file.doubt(
-            f"The numbers under {listed(found)} look like counts of fish. If they are, "
-            f"these {len(frame):,} rows stand for {total:,.0f} fish, but each was taken as one.",
-            "If they are something else, map count to null. If they are counts, add",
-            {"columns.count": [*found] if len(found) > 1 else next(iter(found))},
-            kind="count_column",
-            weight="do_not_use" if sure and abs(total / len(frame) - 1) > 0.25 else "caution",
-            sure=sure,
-        )
-
-
-def _explained(count: pd.Series, frame: pd.DataFrame) -> bool:
-    """Is this the annuli, a serial number, or the catch of the whole trip?"""
-    if "age" in frame and (both := count.notna() & frame["age"].notna()).sum() > 2:
-        own, age = count[both], frame["age"][both]
-        if (
-            own.nunique() > 1
-            and age.nunique() > 1
-            and own.corr(age) > 0.8
-            and (own - age).abs().median() <= 2
-        ):
-            return True
-    serial = count.is_unique and np.ptp(count.dropna()) < 1.2 * len(count) and len(count) > 20
-    if serial or (count.diff() == 1).mean() > 0.6:
-        return True
-    if "trip" not in frame or frame["trip"].nunique() > len(frame) / 2:
-        return False
-    return bool((count.groupby(frame["trip"]).nunique() <= 1).all())
-
-
 def _species(file: File) -> None:
     source = file.source
-    chosen = {fold(h) for name in (*source.where, *source.unless) for h in source.headers(name)}
+    chosen = {fold(h) for name in source.where for h in source.headers(name)}
     headers = clues.suggested("species", file.table.headers)
     if source.columns.get("species", "") is None or chosen.intersection(map(fold, headers)):
         return
     for header in headers:
         labels = file.peek(header, "label")
-        if labels is None or not 1 < len(counts := labels.value_counts()) <= max(
-            len(labels) / 3, 2
-        ):
+        if labels is None:
+            continue
+        if not 1 < len(counts := labels.value_counts()) <= max(len(labels) / 3, 2):
             continue
         name = next((n for n, h in source.mapped.items() if fold(h) == fold(header)), fold(header))
         share = 1 - counts.iloc[0] / counts.sum()
@@ -182,11 +133,7 @@ def _repeats(file: File) -> None:
 
 def _trips(file: File) -> None:
     frame = file.table.frame
-    if (
-        "trip" not in frame
-        or "year" not in frame
-        or isinstance(file.source.columns.get("trip"), list)
-    ):
+    if not file.has_plain_trips or "year" not in frame:
         return
     trip, ids = pd.factorize(frame["trip"])
     earliest, latest = np.full(len(ids) + 1, np.inf), np.full(len(ids) + 1, -np.inf)

@@ -153,6 +153,17 @@ def test_subtotals_go_and_labels_like_them_stay(table):
     assert read.excluded.to_dict() == {10: "a total, not a record"}
 
 
+def test_a_summary_may_be_labelled_to_the_right_of_its_numbers(table):
+    rows = ["1,300,REC,", "2,350,CM,"] * 10 + [",400,CM,total length estimated"]
+    read = table("age,length,fleet,note\n" + "\n".join([*rows, ",328,,Average", ",21,N fish,"]))
+    assert read.excluded.index.tolist() == [23, 24]
+
+
+def test_a_rare_label_that_spells_a_summary_stays(table):
+    rows = ["Spr,1,300"] * 90 + ["Sum,2,350"] * 6 + ["Total,102,29100"]
+    assert table("season,age,length\n" + "\n".join(rows)).excluded.index.tolist() == [98]
+
+
 def test_merged_labels_fill_down_and_summing_formulas_go(table):
     sheet = (book := openpyxl.Workbook()).active
     for row in [

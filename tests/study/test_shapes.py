@@ -137,6 +137,12 @@ def test_a_unit_that_the_study_does_not_state(study, stock, tmp_path):
     assert read(add(path, doubts(path)["length_unit"])).aged["length"].iloc[0] == stock["length"][0]
 
 
+def test_a_numbered_header_is_judged_as_any_other(study, stock):
+    lines = "".join(f"{age},1,{length / 10}\n" for age, length in stock[["age", "length"]].values)
+    path = study(fish=f"age,TL cm,TL cm\n{lines}", ages="columns: {length: TL cm (2)}")
+    assert doubts(path)["length_unit"].settings == {"ages.length_unit": "cm"}
+
+
 def test_ages_in_days_under_a_plain_header(study, stock):
     with pytest.raises(InputError) as error:
         read(path := study(fish=stock.assign(age=stock["age"] * 365.25)))
@@ -222,3 +228,25 @@ def test_real_files_draw_no_doubt(study, real_path, name, columns):
     assert not doubts(
         study(fish=None, file=real_path(f"{name}.csv"), ages=f"columns: {{{columns}}}")
     )
+
+
+def test_species_that_unless_leaves_in_are_still_doubted(study, stock):
+    stock["species"] = stock["fleet"]
+    assert "several_species" in doubts(study(ages="unless: {species: CM}"))
+    assert not doubts(study(ages="unless: {species: [CM, REC]}"))
+
+
+def test_a_birthday_needs_dates_that_read_one_way(study, stock):
+    first = stock.assign(age=stock["age"] // 1, date=stock["date"].dt.strftime("01/%m/%Y"))
+    with pytest.raises(InputError) as error:
+        read(path := study(fish=first, ages="birthday: 01-01"))
+    part = read(add(path, error.value.notice)).aged["age"] % 1
+    assert part.tolist() == pytest.approx(((stock["date"].dt.month - 1) / 12).tolist(), abs=0.01)
+
+
+def test_relabel_reads_codes_for_units_and_says_when_it_names_no_column(study, stock):
+    keys = "columns: {length_unit: u, sex: fleet}, relabel: {length_unit: {1: cm}, fleet: {CM: C}}"
+    with collected() as notices:
+        fish = read(study(fish=stock.assign(u=1), ages=keys))
+    assert fish.aged["length"].tolist() == pytest.approx((stock["length"] * 10).tolist())
+    assert [n.remedy for n in notices if n.kind == "unused_column"] == ["Call it sex."]

@@ -1,0 +1,62 @@
+"""Several files that are read as one."""
+
+import pytest
+
+from support import InputError
+from support.study.schema import MILLIMETRES
+from tests.study.helpers import add, doubts, read
+
+
+@pytest.fixture
+def pieces(study, tmp_path):
+    def write(*files, keys=""):
+        for year, fish in enumerate(files, 2010):
+            text = fish if isinstance(fish, str) else fish.to_csv(index=False)
+            (tmp_path / f"fish_{year}.csv").write_text(text)
+        return study(fish=None, file="fish_*.csv", ages=keys)
+
+    return write
+
+
+@pytest.mark.parametrize("units", [("mm", "cm", "mm"), ("cm", "cm", "in"), ("in", "mm", "cm")])
+def test_the_remedy_gives_each_file_its_unit(pieces, stock, units):
+    files = [
+        stock[i::3].assign(length=stock["length"] / MILLIMETRES[u]) for i, u in enumerate(units)
+    ]
+    path = pieces(*files)
+    assert not doubts(add(path, doubts(path)["mixed_units"]))
+    assert sorted(read(path).aged["length"]) == pytest.approx(sorted(stock["length"]))
+
+
+def test_files_of_young_and_of_old_fish_agree(pieces, stock):
+    assert not doubts(pieces(stock.query("age < 3.5"), stock.query("age >= 3.5")))
+
+
+def test_a_file_that_repeats_another_is_doubted(pieces, stock):
+    assert doubts(pieces(stock[:150], stock))["files_overlap"].weight == "do_not_use"
+
+
+def test_coarse_sorted_files_do_not_seem_to_overlap(pieces, stock):
+    coarse = (stock[["age", "length"]] // [1, 50] * [1, 50]).sort_values(["length", "age"])
+    assert not doubts(pieces(coarse[::2], coarse[1::2]))
+
+
+def test_trip_numbers_that_start_again_in_each_years_file(pieces, stock):
+    stock = stock.drop(columns="date").assign(trip=stock.index // 10 % 20)
+    assert "trip_spans_years" in doubts(pieces(stock[:200], stock[200:]))
+    assert not doubts(pieces(stock[:200], stock[200:], keys="columns: {trip: [trip]}"))
+
+
+def test_fish_numbers_that_start_again_rule_the_results_out(pieces, stock):
+    stock["tag"] = stock.index % 200
+    path = pieces(stock[:200], stock[200:], keys="columns: {fish: tag}")
+    assert doubts(path)["repeats_disagree"].weight == "do_not_use"
+
+
+def test_one_files_last_row_never_cuts_the_others(pieces, stock):
+    stacked = stock[:50].to_csv(index=False) + "\nSummary\nage,length,n\n1,200,30\n2,300,20\n"
+    with pytest.raises(InputError, match="stacked") as error:
+        read(path := pieces(stacked, stock[50:]))
+    assert not error.value.notice.settings
+    with pytest.raises(InputError, match="would cut each of 2 files"):
+        read(add(path, "ages.last_row: 51"))
