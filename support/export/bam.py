@@ -28,10 +28,10 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     for name, parameter in zip("ab", biology.weight_line(out, scales, "mm") or [], strict=False):
         out.row(parameter.value, name)
     out.block("Maturity")
-    if (mature := _ogive(out, "maturity", ages)) is not None:
+    if (mature := _ogive(out, scales, "maturity", ages)) is not None:
         out.row(mature, "proportion mature at age")
     out.block("Proportion female")
-    if (male := _ogive(out, "proportion_male", ages)) is not None:
+    if (male := _ogive(out, scales, "proportion_male", ages)) is not None:
         out.row(1 - male, "proportion female at age")
     out.block("Natural mortality")
     if (m := biology.mortality_at(out, scales, ages)) is not None:
@@ -130,7 +130,7 @@ def _landings(out: Blocks, scales: Scales) -> None:
         _curve(out, scales, *map(Estimate, [linf, curve.k, curve.t0, cv]))
 
 
-def _ogive(out: Blocks, name: str, ages: Array) -> Array | None:
+def _ogive(out: Blocks, scales: Scales, name: str, ages: Array) -> Array | None:
     if not (topic := out.usable(name)):
         return None
     if "age" not in topic.fits:
@@ -139,7 +139,7 @@ def _ogive(out: Blocks, name: str, ages: Array) -> Array | None:
         )
         return None
     out.note(f"The logistic curve, at whole ages {ages[0]} to {ages[-1]}.")
-    return topic.fits["age"].predict(ages)
+    return biology.by_model_age(out, scales, topic.fits["age"]).predict(ages)
 
 
 def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:

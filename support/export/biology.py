@@ -6,11 +6,12 @@ import numpy as np
 
 import support
 from support.columns import Array
-from support.errors import InputError
+from support.errors import InputError, collected
 from support.export.blocks import Blocks
 from support.export.scales import Scales
 from support.growth.curves import CURVES
 from support.growth.result import GrowthFit
+from support.maturity import MaturityFit
 from support.study.topics.weight import GRAMS
 
 NO_ERROR = 0.001  # the SD that stands for ages read without error
@@ -31,7 +32,7 @@ class Estimate(NamedTuple):
         return sorted([self.value / 2, self.value * 2])
 
 
-def estimate(fit: GrowthFit, name: str, scale: float = 1) -> Estimate:
+def estimate(fit: GrowthFit | MaturityFit, name: str, scale: float = 1) -> Estimate:
     """One of a fit's parameters, times a change of unit."""
     return Estimate(fit.params[name] * scale, fit.bse[name] * abs(scale))
 
@@ -73,6 +74,19 @@ def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estim
     )
     a = weight.fit.a_mean * GRAMS[weight.unit] / 1000 / float(scales.length(1, unit)) ** b.value
     return Estimate(a), b
+
+
+def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
+    """A logistic curve by age, fitted again if the model puts some of its fish at other ages."""
+    fish = fit.data.assign(age=scales.age, trip=scales.fish.aged.get("trip"))
+    if not (moved := (fish["age"] != fish["x"]).sum()):
+        return fit
+    out.tell(
+        f"When ages go up on 1 January, {moved:,} of {len(fish):,} fish are of another age, "
+        "so the logistic curve was fitted again, and differs from the study's table."
+    )
+    with collected():  # the study's own doubts stand for it
+        return support.fit_maturity(fish, "age", "y", "trip" if fish["trip"].count() else None)
 
 
 def mortality_at(out: Blocks, scales: Scales, ages: Array) -> Array | None:

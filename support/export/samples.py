@@ -58,6 +58,11 @@ class Samples:
         key = out.results.topics.get("key") and out.results["key"].fit.bin_width
         aged["stands_for"] = _expansion(out, aged, measured, key or fish.bin_width(None))
         out.note("Each fish counts once: samples are not expanded to the catch of a trip or area.")
+        if weights := out.results.study.growth.weights:
+            out.tell(
+                f"The compositions take each row as one fish, whatever '{weights}' holds.",
+                "If it counts fish, remove growth.weights, and map count under columns.",
+            )
         _check_recording(out, scales)
         trips = pd.concat([part.groupby(SAMPLE)["trip"].nunique() for part in (measured, aged)])
         if few := int((trips < 3).sum()):

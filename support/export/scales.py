@@ -12,6 +12,7 @@ from support.columns import Array
 from support.errors import InputError, listed
 from support.export.blocks import Blocks
 from support.export.settings import Bins, Settings
+from support.study.ages import time_since
 from support.study.fish import Fish
 from support.study.schema import MILLIMETRES, Size
 
@@ -48,17 +49,10 @@ class Scales:
         return cls(fish, shift, origin, age, oldest, _age_bins(fish, settings, age, oldest), *bins)
 
 
-def _part_of_year(day: date) -> float:
-    return (day.timetuple().tm_yday - 1) / 365
-
-
 def _origin(out: Blocks, fish: Fish, settings: Settings) -> tuple[float, str, pd.Series]:
     """The shift from our ages to the model's, its reason, and the fishes' whole ages there."""
     age, whole = fish.aged["age"], fish.aged["calendar_age"]
-    days = fish.aged.reindex(columns=["_first_day", "_last_day"])
-    day = days.mean(axis=1).where(days["_last_day"] - days["_first_day"] < 32)
-    parts = {one: _part_of_year(date.fromordinal(int(one))) for one in day.dropna().unique()}
-    caught = day.map(parts).astype(float)
+    caught = time_since(fish.aged, (1, 1))
     if (age % 1 == 0).mean() > 0.9:
         _check_mid_year(out, settings, caught.mean())
         return 0.5, "Ours are whole ages, of fish taken to be caught at mid-year.", whole
@@ -66,7 +60,8 @@ def _origin(out: Blocks, fish: Fish, settings: Settings) -> tuple[float, str, pd
     calendar = not fish.birthday and (np.floor(age) != whole).mean() > 0.05  # a column of the file
     if birthday := fish.birthday or settings.birthday:
         born = date(2001, *birthday)
-        shift, why = _part_of_year(born), f"Ours count from {born.day} {born:%B}."
+        shift = (born - date(2001, 1, 1)).days / 365
+        why = f"Ours count from {born.day} {born:%B}."
     elif calendar:
         shift = (whole + caught.fillna(0.5) - age).median()
         why = "The origin of ours follows from the file's calendar ages."

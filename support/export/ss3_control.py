@@ -167,8 +167,14 @@ def _maturity(out: Blocks, scales: Scales) -> Parameters:
             kind="no_such_curve",
             settings={"maturity.x": x},
         )
-    fit, scale = maturity.fits[x], 1 if x == "age" else float(scales.length(1))
-    unit = "whole years of age" if x == "age" else "cm"
+    if x == "age":
+        fit, scale, unit = (
+            biology.by_model_age(out, scales, maturity.fits[x]),
+            1.0,
+            "whole years of age",
+        )
+    else:
+        fit, scale, unit = maturity.fits[x], float(scales.length(1)), "cm"
     out.note(f"A logistic curve, in {unit}. Mat_slope is minus the usual slope.")
     out.row(2 if x == "age" else 1, f"maturity_option: {x} logistic")
     out.row(0, "First_Mature_Age: 0 leaves the curve as it was fitted")

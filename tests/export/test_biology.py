@@ -189,3 +189,23 @@ def test_a_refusal_gives_the_line_that_mends_it(grown, exported, simulated, mode
     mended = f"{lines.splitlines()[0]}\n{follow(error)}"
     out, _ = exported(grown(mended, simulated(0.37, 300)), model, force=True)
     assert any("von Bertalanffy" in path.read_text() for path in out.glob("*.txt"))
+
+
+def test_maturity_is_by_the_models_ages_whatever_the_birthday(study, exported, simulated):
+    def maturity(fish):
+        path = study(f"{MODEL}growth.variance: constant_cv\nmaturity.mature: ripe", fish)
+        results = run_study(path, only=["growth", "maturity"])
+        lines = pd.read_csv(exported(results)[0] / "parameters.csv", index_col="label")
+        text = (exported(results, "bam")[0] / "bam.txt").read_text()
+        vector = [line for line in text.splitlines() if line.endswith("mature at age")]
+        return lines.filter(like="Mat", axis=0)[["INIT", "PR_SD"]].values.tolist(), vector
+
+    fish = simulated(n=900)
+    january, july = maturity(fish), maturity(fish.assign(age=fish["age"] - 181 / 365))
+    assert january == july and all(january)
+
+
+def test_weights_that_the_compositions_ignore_are_told(grown, exported, simulated):
+    fish = simulated(n=300).assign(n=[1, 2, 3] * 100)
+    results = grown("growth: {variance: constant_cv, weights: n}", fish, columns=[*DATED, "n"])
+    assert "whatever 'n' holds" in exported(results, force=True)[1]
