@@ -1,7 +1,9 @@
 """The `agebook` command. Each subcommand imports what it needs, so that the others start fast."""
 
 import argparse
+import atexit
 import errno
+import gc
 import io
 import os
 import re
@@ -68,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input, and 1 for a failed check."""
     args = _parser().parse_args(argv)
+    atexit.register(gc.freeze)  # or Python ends by searching all the libraries for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks a letter must not stop us
