@@ -13,6 +13,7 @@ PAPERS = {
     "Scott 2004": scott.entries,
 }
 AGREEING = ["reproduced", "calibrated", "simulated"]
+STATUSES = [*AGREEING, "differs", "unavailable"]
 #: The columns of `counts`. Only the first is evidence that our methods are the papers'.
 COUNTED = ["method", "simulated", "calibration", "arithmetic", "differs", "unavailable"]
 

@@ -79,8 +79,7 @@ def test_the_command_accounts_for_every_table(agebook, tmp_path):
         "tolerance",
         "status",
     ]
-    assert ledger.failures(rows).empty
-    assert set(rows["status"]) == {*ledger.AGREEING, "differs", "unavailable"}
+    assert ledger.failures(rows).empty and set(rows["status"]) == set(ledger.STATUSES)
     assert set(rows["kind"]) == {"method", "calibration", "arithmetic"}
     counts = ledger.counts(rows).loc["All"]
     # Scott's years that are not censuses, Chih's 25 years, and Shertzer's fills; Scott's censuses.
