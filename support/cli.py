@@ -70,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input, and 1 for a failed check."""
     args = _parser().parse_args(argv)
+    gc.set_threshold(50_000)  # a run makes little garbage, and searching for it costs a tenth
     atexit.register(gc.freeze)  # or Python ends by searching all the libraries for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -152,11 +153,11 @@ def _writing(out: Path, kind: str, part: str = "") -> AbstractContextManager[Pat
     return replacing(out, kind, part, lambda text: _say(text, sys.stderr))
 
 
-def _run(study: Path) -> "Results":
+def _run(study: Path, brief: bool = False) -> "Results":
     from support.study import run_study
     from support.study.describe import describe
 
-    results = run_study(study, _progress)
+    results = run_study(study, _progress, brief=brief)
     _say("\n".join(describe(results)))
     return results
 
@@ -175,7 +176,7 @@ def _new(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace) -> int:
     """Say what a study reads, what it sets aside and why. Writes nothing."""
-    _run(args.study)
+    _run(args.study, brief=True)
     return 0
 
 

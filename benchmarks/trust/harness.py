@@ -45,7 +45,7 @@ def study(settings, only, **files):
         for name, frame in files.items():
             frame.to_csv(Path(folder, f"{name}.csv"), index=False)
         Path(folder, "study.yml").write_text(f"species: Simulated\n{settings}", encoding="utf-8")
-        return run_study(folder, only=only)
+        return run_study(folder, only=only, brief=True)
 
 
 def score(scenario, history, draws, histories=HISTORIES):

@@ -69,6 +69,26 @@ def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
     return middle.map({one: since(one) for one in middle.dropna().unique()}).astype(float)
 
 
+def check_oldest(age: pd.Series, per_year: float) -> None:
+    """Doubt a whole oldest age at which fish pile up, after their numbers had fallen off."""
+    oldest = age.max()
+    if oldest % 1 or oldest < 3:
+        return
+    counts = np.bincount((age[age < oldest] + SLACK).astype(int), minlength=int(oldest))
+    last, before = (age == oldest).sum(), counts[-1]
+    if before < counts.max() / 2 and last - before > 3 * np.sqrt(last + before):
+        warn(
+            "The oldest age, "
+            f"{oldest:g}, has {last:,} fish, and the age before it has {before:,}. "
+            "If it gathers all older fish, taking it as exact raises L∞ and M, and lowers Z.",
+            "If it is a plus group, say so with",
+            kind="unmarked_plus_group",
+            weight="caution",
+            settings={"ages.plus_group": round(oldest * per_year)},
+            affects=["growth", "length_at_age", "key"],
+        )
+
+
 def since_birthday(
     frame: pd.DataFrame, birthday: tuple[int, int], advanced_on: tuple[int, int] | None
 ) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from support.errors import InputError, about, collected, warn
 from support.files.read import Kind, Table
 from support.growth.sample import outside_limits
 from support.study import limits, privacy, rules
-from support.study.ages import since_birthday, with_calendar_ages
+from support.study.ages import check_oldest, since_birthday, with_calendar_ages
 from support.study.privacy import hidden_names
 from support.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records, relabelled
 from support.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Size, Study
@@ -77,8 +77,8 @@ class Fish:
         named = [*selection.where, *selection.unless]
         table.need(name for name in named if name not in other.frame)
         rows = table.frame if rows is None else rows
-        where = {name: labels for name, labels in selection.where.items() if name in rows}
-        unless = selection.unless if set(selection.unless) <= set(rows) else {}
+        where = {name: labels for name, labels in selection.where.items() if name in table.frame}
+        unless = selection.unless if set(selection.unless) <= set(table.frame) else {}
         chosen = rows
         if where or unless:
             own = Selection(where=where, unless=unless)
@@ -173,8 +173,11 @@ def _limited_ages(ages: Table, study: Study) -> tuple[Table, pd.DataFrame, float
         ages.need(["date"])
     unit, width = study.length_unit, _class_width(source, study.length_unit)
     with about(ages.name):
-        plus_group = source.plus_group and source.plus_group / PER_YEAR[source.age_unit or "years"]
+        per_year = PER_YEAR[source.age_unit or "years"]
+        plus_group = source.plus_group and source.plus_group / per_year
         frame, oldest_known = with_calendar_ages(ages.frame, plus_group)
+        if np.isinf(oldest_known):
+            check_oldest(frame["age"], per_year)
         if source.birthday:
             frame = since_birthday(frame, source.birthday, source.advanced_on)
         own, table = limits.assign_limits(

@@ -83,7 +83,10 @@ class Results(Tabular):
 
 
 def run_study(
-    path: Path | str, progress: Callable[[str], object] = str, only: Collection[str] | None = None
+    path: Path | str,
+    progress: Callable[[str], object] = str,
+    only: Collection[str] | None = None,
+    brief: bool = False,
 ) -> Results:
     """Read a study and its files, and run every topic that they allow.
 
@@ -95,13 +98,15 @@ def run_study(
         Is given the title of each step as it starts.
     only : list of str, optional
         Run just these topics, such as ``["growth"]``, and those that they are made from.
+    brief : bool
+        Leave out `growth_models`, the table of other curves, which no verdict or headline uses.
     """
     path = Path(path) / "study.yml" if Path(path).is_dir() else Path(path)
     only = [only] if isinstance(only, str) else only
     for name in only or []:
         check_choice("topic", name, [topic.name for topic in TOPICS])
     study, written = load_study(path)
-    run = Run(study, path.parent, progress)
+    run = Run(study, path.parent, progress, brief)
     try:
         for topic in TOPICS:
             if only is None or topic.name in only:

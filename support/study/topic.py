@@ -67,6 +67,7 @@ class Run:
     study: Study
     folder: Path
     progress: Callable[[str], object]
+    brief: bool  # a topic may leave out a costly table that no check or headline uses
     results: dict[str, Topic | None] = field(default_factory=dict)
     failures: dict[str, Notice] = field(default_factory=dict)
     notices: list[tuple[str, Notice]] = field(default_factory=list)

@@ -158,7 +158,8 @@ class Growth(Topic):
         tables["growth_at_age"] = _at_age(fit, used, rivals)
         tables["growth_correlations"] = fit.correlations().rename_axis("parameter")
         tables = {name: marked(table.reset_index(), fit.doubtful) for name, table in tables.items()}
-        tables |= {"growth_models": _models(model), "size_limits": fish.rules}
+        tables |= {} if run.brief else {"growth_models": _models(model)}
+        tables["size_limits"] = fish.rules
 
         groups = _groups(fish, model, settings.by, choice) if settings.by else {}
         if groups:
