@@ -2,7 +2,7 @@ title: agebook
 author: ""
 copyright: ""
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, tests, support, benchmarks, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, tests, support, benchmarks, "**.ipynb_checkpoints"]
 
 execute:
   # support.report.extension runs every notebook afresh in every build, and the study only once.

@@ -14,6 +14,9 @@ parts:
       - file: book/beyond/ageing_error
       - file: book/beyond/life_history
       - file: book/beyond/growth
+  - caption: The defaults, tested
+    chapters:
+      - file: book/trust
   - caption: An example report
     chapters:
       # The summary, a page for each of TOPICS that the example study runs, and the record.
@@ -28,6 +31,7 @@ parts:
       - file: book/guide/reference
       - file: book/guide/validation
       - file: book/guide/benchmarks
+      - file: book/guide/upgrading
       - file: book/guide/developing
   - caption: Back matter
     chapters:

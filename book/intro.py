@@ -46,7 +46,7 @@ page.figure(
 # | What did anglers catch before anyone counted? | [5. The census hindcast](methods/hindcast) | {cite:t}`scott2004` |
 #
 # Three more chapters take methods from other literature: [ageing error](beyond/ageing_error); [weight, maturity and natural
-# mortality](beyond/life_history); and [more growth curves](beyond/growth). The last, Can I trust this number?, tests
+# mortality](beyond/life_history); and [more growth curves](beyond/growth). The last, [Can I trust this number?](trust), tests
 # the defaults on samples that break their assumptions.
 #
 # ## What it found

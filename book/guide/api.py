@@ -72,7 +72,11 @@ print(support.design_effect(fish, cluster="trip", by="fleet").round(2).to_string
 # %%
 more = with_life_history(fish)  # simulated weights, stages and repeat reads
 reads = more[["read1", "read2"]]
-print(support.reader_agreement(reads)[["n", "agreement", "acv", "bowker_p"]].round(2))
+print(
+    support.reader_agreement(reads)[["n", "agreement", "acv", "bowker_p"]]
+    .round(2)
+    .to_string()
+)
 print(support.fit_ageing_error(reads, form="constant_cv").sd([2, 5, 10]).round(2))
 
 # %%
@@ -85,7 +89,9 @@ print(ogive.table().round(3))
 
 # %%
 target = support.constant_mortality(max_age=51).loc["hamel_cope", "m"]
-print(support.natural_mortality(fit, [1, 2, 5], target, over=(4, 51)).round(3))
+print(
+    support.natural_mortality(fit, [1, 2, 5], target, over=(4, 51)).round(3).to_string()
+)
 
 # %% [markdown]
 # ## Hindcast

@@ -403,4 +403,4 @@ page.points(
 #
 # **Do not use it** to describe the landings, for which [chapter 2](length_at_age.ipynb) is simpler and safer.
 # Do not expect it to mend gear selectivity or high-grading, do not rely on one distribution at an age that is
-# mostly hidden, and do not use a fit that is marked doubtful.
+# mostly hidden, and do not use a fit that is marked doubtful. [Chapter 10](../trust.ipynb) tries the correction on real fish.

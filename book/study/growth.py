@@ -43,6 +43,12 @@ choices = {
     "hidden": "The limits hide most of at least one age, so AIC cannot judge the distribution of length. "
     "The one reported is the safest there that could be fitted.",
 }
+limited = used[["min_size", "max_size"]].any(axis=1).sum()
+if not limited:
+    choices["aic"] = (
+        "Length at age is taken to be normal, "
+        "with a constant SD or a constant CV, whichever has the lower AIC."
+    )
 said = [choices[growth.choice]]
 if not growth.whole_ages:
     said.append("Age is exact: the time since the birthday, in years.")
@@ -114,10 +120,7 @@ if len(tables["size_limits"]):
 # %% tags=["remove-input"]
 curves, parameters = {"Fitted curve": fit}, tables["growth"]
 caption = "Length at age, with the population's curve."
-at_age, limited = (
-    tables["growth_at_age"],
-    used[["min_size", "max_size"]].any(axis=1).sum(),
-)
+at_age = tables["growth_at_age"]
 if not limited:
     page.say("No aged fish has a size limit in this study, so no correction was made.")
 elif uncorrected:
@@ -126,10 +129,9 @@ elif uncorrected:
     at, mark = np.abs(gap).argmax(), " (doubtful fit)" if uncorrected.doubtful else ""
     page.say(
         f"Size limits applied to {limited:,} of the fish. "
-        f"Ignoring the limits would give L∞ = {number(uncorrected.params['linf'])} "
-        f"{page.unit} and k = {number(uncorrected.params['k'])}{mark}, "
-        f"and would make fish of age {ages[at]:.1f} look {number(abs(gap[at]), 2)} "
-        f"{page.unit} {'longer' if gap[at] > 0 else 'shorter'}."
+        "Ignoring the limits would make fish "
+        f"of age {ages[at]:.1f} look {number(abs(gap[at]), 2)} "
+        f"{page.unit} {'longer' if gap[at] > 0 else 'shorter'}{mark}."
     )
     curves = {"Corrected": fit, "Uncorrected": uncorrected}
     caption += (
@@ -220,9 +222,12 @@ if {"cluster", "weights"} & set(growth.options):
 if growth.choice == "hidden":
     text += " No AIC can speak for the fish that the limits hid."
 page.say(text)
+models = tables["growth_models"].drop(columns="llf")
+models.loc[models["note"] != "", ["linf", "k", "t0"]] = np.nan
 page.table(
-    tables["growth_models"].drop(columns="llf"),
+    models,
     "Other curves and distributions, fitted to the same fish. "
+    "The estimates of a doubtful fit are left out. "
     "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
     "and k is not comparable with the von Bertalanffy k.",
 )
@@ -247,7 +252,7 @@ if far.empty:
     page.say(f"No fish is an outlier, which here means {rule}.")
 else:
     page.say(
-        f"{len(far):,} fish {'is an outlier' if len(far) == 1 else 'are outliers'}, "
-        f"with {rule}: {(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
+        f"The outliers, with {rule}, number {len(far):,}: "
+        f"{(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
         "for their age. They were kept. The command agebook check lists their rows."
     )

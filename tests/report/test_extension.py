@@ -58,6 +58,8 @@ def test_the_plain_command_builds_the_book_with_live_links_and_one_run(tmp_path,
     shutil.copy(ROOT / "book" / "references.bib", book)
     shutil.copy(ROOT / "_config.yml", book.parent)
     (book / "chapter.py").write_text(CHAPTER)
+    (cache := book.parent / ".pytest_cache").mkdir()  # as `make test` leaves it
+    (cache / "README.md").write_text("# Not a page")
     (book / "study").mkdir()
     for name in ("summary", "growth", "hindcast", "record"):
         (book / "study" / f"{name}.py").write_text(STUDY_PAGE.format(name=name))
