@@ -1,6 +1,7 @@
 """Time a key on a million simulated lengths in 500 strata, beside a pandas count of those rows."""
 
 import timeit
+from functools import partial
 
 import numpy as np
 
@@ -15,15 +16,16 @@ if __name__ == "__main__":
     fish["fleet"] = rng.choice(list("ABCDEFGHIJ"), len(fish))
     by = ["fleet", "year"]
 
-    def best(call):
-        return min(timeit.repeat(call, number=1, repeat=7))
+    def count():
+        return fish.groupby([*by, fish["length"] // 25]).size()
 
-    count = best(lambda: fish.groupby([*by, fish["length"] // 25]).size())
     for name, own in {"One pooled key": None, "A key for each stratum": by}.items():
-        key = age_length_key(fish.head(50_000), by=own)
+        calls = [partial(age_length_key(fish.head(50_000), by=own).apply, fish, by), count]
         with collected():
-            ours = best(lambda key=key: key.apply(fish, by))
+            ours, theirs = np.array(
+                [[timeit.timeit(c, number=1) for c in calls] for _ in range(5)]
+            ).T
         print(
-            f"{name}: {ours * 1e3:.0f} ms, {ours / count:.1f} "
-            f"times the count's {count * 1e3:.0f} ms"
+            f"{name}: {np.median(ours) * 1e3:.0f} ms, "
+            f"{np.median(ours / theirs):.1f} times the count's {np.median(theirs) * 1e3:.0f} ms"
         )

@@ -26,6 +26,11 @@ def by_age(fish: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"age": np.bincount(code, fish["age"]) / n, "n": n, "judged": judged})
 
 
+def fitted_ages(fit: GrowthFit) -> pd.DataFrame:
+    """The `age` of each fish in a fit."""
+    return pd.DataFrame({"age": fit._sample.fish.age})
+
+
 def gap(curve: GrowthFit, other: GrowthFit, ages: ArrayLike) -> tuple[float, float]:
     """The most that `other` differs from `curve`, as a signed share of it, and the age there."""
     ages = np.asarray(ages, dtype=float)

@@ -578,7 +578,7 @@ def _check_sexes(fish: Fish, model: Model, fit: GrowthFit) -> None:
 
 def doubt_pooling(pooled: GrowthFit, groups: GroupFits, p: float) -> None:
     """A difference between groups that is real, and large enough, is a doubt about their mean."""
-    ages = {fit: _judged(fit.residuals()) for fit in groups.fits.values()}
+    ages = {fit: _judged(diagnostics.fitted_ages(fit)) for fit in groups.fits.values()}
     share, age = max((gap(pooled, fit, at) for fit, at in ages.items()), key=lambda g: abs(g[0]))
     if p < 0.05 and abs(share) > MOVES:
         warn(
