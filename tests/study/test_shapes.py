@@ -225,8 +225,9 @@ def test_near_labels(study, stock, listed, found, near):
     ],
 )
 def test_real_files_draw_no_doubt(study, real_path, name, columns):
+    plus = "plus_group: 20, " if name == "hauraki_trawl_snapper" else ""  # as its source says
     assert not doubts(
-        study(fish=None, file=real_path(f"{name}.csv"), ages=f"columns: {{{columns}}}")
+        study(fish=None, file=real_path(f"{name}.csv"), ages=f"{plus}columns: {{{columns}}}")
     )
 
 

@@ -55,6 +55,7 @@ class Comparison(Topic):
             rows = pd.concat([chosen, rows[unaged]]) if unaged.any() else chosen
             with collected() as notices:
                 groups[name] = support.fit_groups(rows, section.by, **growth.options)
+            del rows, chosen  # copies of millions of fish, which the tests do not need
             for notice in notices:
                 if notice.kind != "outliers":  # they are judged, and listed, by the pooled curve
                     # One loose group leaves the others' curves, and the tests among them, standing.
