@@ -12,7 +12,7 @@ from support.columns import Array
 from support.errors import InputError, listed
 from support.export.blocks import Blocks
 from support.export.settings import Bins, Settings
-from support.study.ages import time_since
+from support.study.ages import are_whole, time_since
 from support.study.fish import Fish
 from support.study.schema import MILLIMETRES, Size
 
@@ -53,7 +53,7 @@ def _origin(out: Blocks, fish: Fish, settings: Settings) -> tuple[float, str, pd
     """The shift from our ages to the model's, its reason, and the fishes' whole ages there."""
     age, whole = fish.aged["age"], fish.aged["calendar_age"]
     caught = time_since(fish.aged, (1, 1))
-    if (age % 1 == 0).mean() > 0.9:
+    if are_whole(age):
         _check_mid_year(out, settings, caught.mean())
         return 0.5, "Ours are whole ages, of fish taken to be caught at mid-year.", whole
     shift: float | None

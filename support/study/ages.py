@@ -47,6 +47,18 @@ def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[p
     return frame.assign(calendar_age=calendar, _age_plus=exact_plus), float(oldest_known)
 
 
+def are_whole(age: pd.Series) -> bool:
+    """Were these ages recorded in whole years, a few exceptions aside?"""
+    return (age % 1 == 0).mean() > 0.9
+
+
+def day_caught(frame: pd.DataFrame) -> pd.Series:
+    """Each fish's day of capture as an ordinal, if its month is known."""
+    days = frame.reindex(columns=["_first_day", "_last_day"])
+    first, last = days["_first_day"], days["_last_day"]
+    return ((first + last) / 2).where(last - first < 32)
+
+
 def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
     """Years from the last such month and day to each fish's capture, if its month is known."""
 
@@ -55,17 +67,16 @@ def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
         year = caught.year - (caught < date(caught.year, *day))
         return (caught - date(year, *day)).days / 365.25
 
-    days = frame.reindex(columns=["_first_day", "_last_day", "_other_day"])
-    first, last, other = (days[name] for name in days)
+    other = frame.reindex(columns=["_other_day"])["_other_day"]
     if (twofold := other.notna()).mean() > 0.02:
         raise InputError(
-            f"The date can be read in two ways for {twofold.sum():,} of {len(days):,} fish, "
+            f"The date can be read in two ways for {twofold.sum():,} of {len(frame):,} fish, "
             "and their ages depend on it.",
             "Set date_order to month_first or, as here,",
             kind="date_order",
             settings={"ages.date_order": "day_first"},
         )
-    middle = ((first + last) / 2).where(last - first < 32)
+    middle = day_caught(frame)
     return middle.map({one: since(one) for one in middle.dropna().unique()}).astype(float)
 
 

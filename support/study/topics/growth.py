@@ -23,8 +23,9 @@ from support.growth.result import GrowthFit
 from support.growth.sample import OUTSIDE, check_limits
 from support.keys.quota import flat_top
 from support.study import sampling
+from support.study.ages import are_whole, day_caught
 from support.study.fish import Fish
-from support.study.schema import Length, Replicates, Selection, one_of
+from support.study.schema import MILLIMETRES, Length, Replicates, Selection, one_of
 from support.study.topic import Run, Topic, marked, stack
 from support.study.topics.reweighting import Reweighting
 
@@ -131,7 +132,7 @@ class Growth(Topic):
 
     @property
     def whole_ages(self) -> bool:
-        return _is_whole(self.used)
+        return are_whole(self.used["age"])
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
@@ -212,19 +213,13 @@ def _judged(fish: pd.DataFrame) -> pd.Series:
     return table.loc[table["judged"], "age"]
 
 
-def _is_whole(fish: pd.DataFrame) -> bool:
-    return (fish["age"] % 1 == 0).mean() > 0.9
-
-
 def _time_of_year(fish: pd.DataFrame) -> pd.Series:
     """How far through the year each fish was caught, where its month is known."""
-    days = fish.reindex(columns=["_first_day", "_last_day"])
-    middle = (days["_first_day"] + days["_last_day"]) / 2
-    return (middle / 365.2425 % 1).where(days["_last_day"] - days["_first_day"] < 32)
+    return day_caught(fish) / 365.2425 % 1
 
 
 def _mid_year(fish: pd.DataFrame) -> float:
-    if _is_whole(fish):  # they are taken to be of fish caught at mid-year
+    if are_whole(fish["age"]):  # they are taken to be of fish caught at mid-year
         return 0.0
     if (np.floor(fish["age"]) == fish["calendar_age"]).mean() > 0.95:
         return 0.5
@@ -534,7 +529,7 @@ def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
     if is_grid and not stated and step / 2 > 0.01 * fit.predict(model.ages).min():
         rows = model.rows.assign(length=model.rows["length"] + step / 2)
         if moved := _moved(model, fit, model.variant(rows)):
-            inches = step / {"mm": 25.4, "cm": 2.54, "in": 1}[fish.unit]
+            inches = step * MILLIMETRES[fish.unit] / MILLIMETRES["in"]
             near = next((x for x in (0.5, 1, 2) if abs(inches / x - 1) < 0.03), None)
             is_metric = fish.unit != "in" and np.ptp(steps % step) < 1e-6 and step % 0.5 == 0
             size = f"{near:g} in" if near and not is_metric else f"{step:.4g} {fish.unit}"
@@ -546,7 +541,7 @@ def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
                 weight="caution",
                 settings={"ages.rounded_down_to": size},
             )
-    if fish.birthday or not _is_whole(used) or (times := _time_of_year(used).dropna()).empty:
+    if fish.birthday or not are_whole(used["age"]) or (times := _time_of_year(used).dropna()).empty:
         return
     # As points on a circle, dates average to a length of 1 if they all fall on one day.
     if np.abs(np.exp(2j * np.pi * times).mean()) < 0.85:
