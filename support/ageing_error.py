@@ -168,7 +168,7 @@ def fit_ageing_error(
     # At the limit of precision the line search may report failure, though the slope is nil.
     converged = profile.solved and bool(best.success or np.abs(gradient).max() < 1e-3)
     theta, se = profile.natural(best.x), np.full(len(start), np.nan)
-    inside = not np.isin(best.x, bounds).any()
+    inside = not np.isclose(best.x[:, None], bounds).any()
     if converged and inside and np.linalg.eigvalsh(curvature).min() > 0.01:
         se = np.sqrt(np.linalg.inv(curvature).diagonal())
         se *= np.where(profile.logged, theta, 1 / oldest)

@@ -62,10 +62,11 @@ def reader_agreement(reads: pd.DataFrame) -> pd.Series:
     mean, sd = np.nanmean(age, axis=1), np.nanstd(age, axis=1, ddof=1)
     gap = np.nanmean(np.abs(age - mean[:, None]), axis=1)
     mean[mean == 0] = 1  # a fish that everyone reads as 0 has no error
-    result = {"n": len(age), "agreement": 100 * np.mean(sd == 0)}
+    agreed = np.nanmin(age, axis=1) == np.nanmax(age, axis=1)
+    result = {"n": len(age), "agreement": 100 * np.mean(agreed)}
     result |= {"ape": 100 * np.mean(gap / mean), "acv": 100 * np.mean(sd / mean)}
     if age.shape[1] == 2:
-        first, second = age[sd > 0].T
+        first, second = age[~agreed].T
         young, apart = np.minimum(first, second), np.abs(second - first)
         pooled_by = [0 * apart, apart, young + 1j * apart]
         for name, label in zip(TESTS, pooled_by, strict=True):

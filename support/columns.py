@@ -19,6 +19,12 @@ Width = float | Sequence[float]  # of length classes, or their lower edges
 SLACK = 1e-7
 
 
+def is_whole(values: Any) -> Any:
+    """Which values are whole numbers, but for the error of arithmetic. A blank is not."""
+    with np.errstate(invalid="ignore"):  # nor is an infinity
+        return np.abs(values - np.round(values)) <= SLACK
+
+
 def names(by: Names) -> list[str]:
     """One name, several or none, as a list."""
     return [] if by is None else [by] if isinstance(by, str) else list(dict.fromkeys(by))

@@ -175,10 +175,10 @@ def fill_length_at_age(
 def _summary(table: pd.DataFrame) -> pd.DataFrame:
     labels = table["age"] if "age" in table.columns else table.index.to_series(name="age")
     age = columns.ages(labels)[0]
-    if not (age % 1 == 0).all() or len(set(age)) < len(age):
+    if not columns.is_whole(age).all() or len(set(age)) < len(age):
         raise InputError("The table needs one row for each whole age. For fish, use length_at_age.")
     values = {name: columns.numbers(columns.column(table, name)) for name in ("n", "mean", "sd")}
-    summary = pd.DataFrame(values, index=pd.Index(age.astype(int), name="age")).sort_index()
+    summary = pd.DataFrame(values, index=pd.Index(age.round().astype(int), name="age")).sort_index()
     return summary.assign(n=summary["n"].fillna(0).astype(int))
 
 

@@ -114,7 +114,7 @@ def test_a_known_cv_is_found_from_three_readers_with_gaps(mortality):
     fit = fit_ageing_error(three.mask(rng.random(three.shape) < 0.2))
     assert fit.converged
     assert abs(fit.params["cv"] - 0.1) < 3 * fit.bse["cv"] < 0.02
-    assert fit.sd(0) == fit.sd(1)
+    assert fit.sd(0) == approx(fit.sd(1), rel=1e-9)
 
 
 def test_a_wild_read_leaves_the_likelihood_finite():

@@ -45,10 +45,9 @@ def test_one_trip_has_no_design_effect_and_single_fish_have_none_to_pay():
 
 def test_dispersion_by_hand():
     fish = pd.DataFrame({"trip": list("aabbbb"), "length": [10, 20, 10, 25, 30, 60]})
-    assert dispersion_index(fish).set_index("trip")["dispersion"].to_dict() == {
-        "a": 0,
-        "b": 2 * (0.25 * 0.75) + 0.5 * 0.5,
-    }
+    assert dispersion_index(fish).set_index("trip")["dispersion"].to_dict() == pytest.approx(
+        {"a": 0, "b": 2 * (0.25 * 0.75) + 0.5 * 0.5}, rel=1e-9
+    )
 
 
 def test_bootstrap_effective_sizes_follow_the_closed_form():

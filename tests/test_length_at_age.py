@@ -27,7 +27,7 @@ def test_age_zero_empty_ages_and_written_plus_groups():
     with pytest.warns(AgebookWarning, match="no age: 1"):
         table = length_at_age(fish, plus_group=10)
     assert table["n"].to_dict() == dict.fromkeys(range(11), 0) | {0: 1, 2: 1, 10: 2}
-    assert table.at[10, "mean"] == 55 and np.isnan(table.at[2, "sd"])
+    assert table.at[10, "mean"] == pytest.approx(55, rel=1e-9) and np.isnan(table.at[2, "sd"])
     with pytest.raises(InputError, match="plus_group to 10 or less"):
         length_at_age(fish)
 

@@ -64,8 +64,8 @@ def test_separation_is_flagged_and_gives_a_step(mature, x50, shares):
     with collected() as notices:
         fit = fit_maturity(pd.DataFrame({"age": [1, 2, 2, 3, 4], "mature": mature}))
     assert [(n.kind, n.weight) for n in notices] == [("separation", "do_not_use")]
-    assert fit.separated and fit.bse.isna().all() and fit.params["x50"] == x50
-    assert list(fit.predict([1, 2, 3])) == shares
+    assert fit.separated and fit.bse.isna().all() and fit.params["x50"] == approx(x50, rel=1e-9)
+    assert list(fit.predict([1, 2, 3])) == approx(shares, rel=1e-9)
 
 
 def test_a_midpoint_outside_the_data_is_flagged():

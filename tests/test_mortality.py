@@ -56,7 +56,9 @@ def test_zeros_are_left_out_of_the_regressions_only():
         fit = catch_curve(CATCH)
     kept = CATCH.loc[2:].drop(7)
     assert fit.z == pytest.approx(-np.polyfit(kept.index, np.log(kept), 1)[0])
-    assert catch_curve(CATCH.drop(7), "poisson").z == catch_curve(CATCH, "poisson").z
+    assert catch_curve(CATCH.drop(7), "poisson").z == pytest.approx(
+        catch_curve(CATCH, "poisson").z, rel=1e-9
+    )
     assert catch_curve(CATCH, "poisson").notes == ()
 
 

@@ -28,7 +28,10 @@ def threads_after_a_pause(rng):
 def test_every_backend_gives_the_serial_result(backend, capsys):
     with joblib.parallel_config(backend=backend, n_jobs=2):
         parallel = run_replicates(draw, 60, seed=3)
-    assert parallel == run_replicates(draw, 60, seed=3) and len(np.unique(parallel)) == 60
+    assert (
+        parallel == pytest.approx(run_replicates(draw, 60, seed=3), rel=1e-9)
+        and len(np.unique(parallel)) == 60
+    )
     assert capsys.readouterr().err == ""
 
 

@@ -108,4 +108,4 @@ def test_too_few_fish_or_trips():
     with collected() as notices:
         fit = fit_weight(weighed().assign(trip=1), cluster="trip")
     assert [n.kind for n in notices] == ["few_trips"]
-    assert fit.bse.equals(fit_weight(weighed()).bse)
+    np.testing.assert_allclose(fit.bse, fit_weight(weighed()).bse, rtol=1e-9)

@@ -112,7 +112,9 @@ def design_effect(
             rho = (between - within / m) / (between + (m - 1) / m * within)
         row = {"n": n, "trips": trips, "mean": size.mean(), "se": np.sqrt(variance), "deff": deff}
         row |= {"effective_n": _ratio(n, deff), "rho": rho}
-        rows.append(labels | row | {"deff_paper": 1.0 if m == 1 else paper_design_effect(m, rho)})
+        rows.append(
+            labels | row | {"deff_paper": 1.0 if n == trips else paper_design_effect(m, rho)}
+        )
         if trips < FEW_TRIPS:
             few[columns.stratum_name(labels)] = trips
     if few:

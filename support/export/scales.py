@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from support.capacity import check_size
-from support.columns import Array
+from support.columns import SLACK, Array, is_whole
 from support.errors import InputError, listed
 from support.export.blocks import Blocks
 from support.export.settings import Bins, Settings
@@ -57,7 +57,9 @@ def _origin(out: Blocks, fish: Fish, settings: Settings) -> tuple[float, str, pd
         _check_mid_year(out, settings, caught.mean())
         return 0.5, "Ours are whole ages, of fish taken to be caught at mid-year.", whole
     shift: float | None
-    calendar = not fish.birthday and (np.floor(age) != whole).mean() > 0.05  # a column of the file
+    calendar = (
+        not fish.birthday and (np.floor(age + SLACK) != whole).mean() > 0.05
+    )  # a column of the file
     if birthday := fish.birthday or settings.birthday:
         born = date(2001, *birthday)
         shift = (born - date(2001, 1, 1)).days / 365
@@ -130,7 +132,7 @@ def _age_bins(fish: Fish, settings: Settings, age: pd.Series, oldest: int) -> Ar
 
 def recording_step(fish: Fish) -> float:
     """The coarsest class in which the study's lengths were recorded, in cm; 0 if none shows."""
-    whole = any((table.frame["length"] % 1 == 0).all() for table in (fish.ages, fish.lengths))
+    whole = any(is_whole(table.frame["length"]).all() for table in (fish.ages, fish.lengths))
     return Size(fish.rounded or float(whole), fish.unit).to("cm")
 
 

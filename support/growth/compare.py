@@ -196,7 +196,7 @@ class _Problem:
         whole, fits = groups._sample, [groups.fits[label] for label in labels]
         rows = np.concatenate([groups._rows[label] for label in labels])
         weight = whole.fish.weight[rows]
-        self.weighted = np.ptp(weight) > 0
+        self.weighted = np.ptp(weight) > columns.SLACK * weight.mean()
         self.cluster = None if whole.cluster is None else pd.factorize(whole.cluster[rows])[0]
         # Each fit's weights average 1. Its scale makes them do so over all these groups instead.
         scales = [whole.fish.weight[groups._rows[g]].mean() / weight.mean() for g in labels]

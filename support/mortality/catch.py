@@ -133,7 +133,7 @@ def read_catch(
 ) -> Catch:
     """Check catches that have a column for each of `ages`, and scale them to `sample_size`."""
     (age, is_plus), values = columns.ages(ages), number[0]
-    if not len(age) or not ((age >= 0) & (age % 1 == 0)).all() or len(set(age)) < len(age):
+    if not len(age) or not ((age >= 0) & columns.is_whole(age)).all() or len(set(age)) < len(age):
         raise InputError("catch needs one value for each whole age.", "Give one stratum at a time.")
     if (bad := ~(values >= 0) | np.isinf(values)).any():
         raise InputError(f"The catch at age {age[bad][0]:g} is {values[bad][0]}.", "Use 0 or more.")
@@ -142,7 +142,7 @@ def read_catch(
     check_size("age classes", age.max(), "Index the catch by age in years.")
     if is_plus.any():
         plus_group = int(min(age[is_plus].min(), plus_group or np.inf))
-    age = np.minimum(age, plus_group or np.inf).astype(int)
+    age = np.minimum(age, plus_group or np.inf).round().astype(int)
     every = number @ np.eye(age.max() + 1)[age]
     if sample_size and values.any():
         every *= sample_size / values.sum()

@@ -107,7 +107,7 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
         return [p_value(value) for value in values]
     if name.endswith("_error"):
         return [f"{number(100 * value, decimals=0)}%" for value in values]
-    if (finite % 1 == 0).all():
+    if np.allclose(finite, finite.round(), rtol=1e-12, atol=0):
         comma = "" if name == "year" else ","
         return [number(value, decimals=0).replace(",", comma) for value in values]
     if decimals == "printed":

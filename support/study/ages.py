@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from support.columns import SLACK
+from support.columns import SLACK, is_whole
 from support.errors import InputError, warn
 
 
@@ -49,7 +49,7 @@ def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[p
 
 def are_whole(age: pd.Series) -> bool:
     """Were these ages recorded in whole years, a few exceptions aside?"""
-    return (age % 1 == 0).mean() > 0.9
+    return is_whole(age).mean() > 0.9
 
 
 def day_caught(frame: pd.DataFrame) -> pd.Series:
@@ -83,7 +83,7 @@ def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
 def check_oldest(age: pd.Series, per_year: float) -> None:
     """Doubt a whole oldest age at which fish pile up, after their numbers had fallen off."""
     oldest = age.max()
-    if oldest % 1 or oldest < 3:
+    if not is_whole(oldest) or oldest < 3:
         return
     counts = np.bincount((age[age < oldest] + SLACK).astype(int), minlength=int(oldest))
     last, before = (age == oldest).sum(), counts[-1]
@@ -104,7 +104,7 @@ def since_birthday(
     frame: pd.DataFrame, birthday: tuple[int, int], advanced_on: tuple[int, int] | None
 ) -> pd.DataFrame:
     """Whole ages made fractional. A fish with only a year, or no date, is put at mid-year."""
-    if fractional := (frame["age"] % 1 > 0).sum():
+    if fractional := (~is_whole(frame["age"].dropna())).sum():
         raise InputError(
             f"birthday is for whole ages, but the age is fractional for {fractional:,} fish.",
             "Remove birthday, or map the column of whole ages.",

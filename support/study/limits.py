@@ -96,7 +96,7 @@ def _limits(fish: pd.DataFrame, rules: Sequence[LimitRule], covers: Any, unit: s
     }
     for rule, (surely, possibly) in zip(rules, covers, strict=True):
         for bound, size in _limits_of(rule, unit).items():
-            limits[bound][possibly & (limits[bound] != size)] = np.nan
+            limits[bound][possibly & ~np.isclose(limits[bound], size, rtol=SLACK, atol=0)] = np.nan
             limits[bound][surely] = size
     return pd.DataFrame(limits, fish.index, copy=False)
 

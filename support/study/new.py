@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from support.columns import is_whole
 from support.errors import InputError, Notice, collected
 from support.files.read import open_table
 from support.study import guesses, sampling
@@ -217,7 +218,7 @@ def _design(fish: Fish) -> Iterator[Offer]:
             "The lengths come in wide steps. If each is the lower edge of its class, use this.",
             {"ages.rounded_down_to": f"{step:.4g} {fish.unit}"},
         )
-    if "_first_day" in frame and not (frame["age"] % 1).any():
+    if "_first_day" in frame and is_whole(frame["age"]).all():
         days = frame["_first_day"][frame["_last_day"] - frame["_first_day"] < 32]
         if (days % 365.25 // 30.5).nunique() > 3:
             yield (

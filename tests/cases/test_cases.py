@@ -84,7 +84,9 @@ def test_several_species(case, new):
         path.write_text(offered.replace(f"# {line}", line))
         fish = read(path).ages
         assert not doubts(path) and fish.rows == 2 * len(fish.excluded)
-        assert fish.frame["length"].tolist() == both["length"][both["species"] == name].tolist()
+        assert fish.frame["length"].tolist() == pytest.approx(
+            both["length"][both["species"] == name].tolist(), rel=1e-9
+        )
         assert growth(path).params["linf"] == pytest.approx(linf, rel=0.12)  # 300 young fish
 
 
@@ -92,7 +94,10 @@ def test_mixed_units(case, new):
     doubt = doubts(path := case("mixed_units", "ages: fish.csv\nlength_unit: cm"))["mixed_units"]
     assert doubt.weight == "do_not_use" and not doubts(add(path, doubt))
     assert growth(path).params["linf"] == pytest.approx(40, rel=0.03)
-    assert read(new("mixed_units")).ages.frame["length"].equals(read(path).ages.frame["length"])
+    guessed, stated = read(new("mixed_units")), read(path)
+    pd.testing.assert_series_equal(
+        guessed.ages.frame["length"], stated.ages.frame["length"], rtol=1e-9
+    )
     pd.read_csv(path.with_name("fish.csv")).drop(columns="unit").to_csv(path.with_name("bare.csv"))
     path.write_text("species: Test\nages: bare.csv\nlength_unit: cm")
     assert doubts(path)["mixed_units"].weight == "do_not_use"
@@ -109,7 +114,8 @@ def test_age_unit(case, new, file, header, k):
     assert doubt.weight == "do_not_use" and not doubts(add(path, doubt))
     assert read(path).ages.excluded.empty
     assert growth(path).params["k"] == pytest.approx(k, rel=0.1)
-    assert read(new("age_unit", file)).aged["age"].equals(read(path).aged["age"])
+    guessed, stated = read(new("age_unit", file)), read(path)
+    pd.testing.assert_series_equal(guessed.aged["age"], stated.aged["age"], rtol=1e-9)
 
 
 def test_repeated_fish(case, new):

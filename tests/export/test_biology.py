@@ -202,7 +202,8 @@ def test_maturity_is_by_the_models_ages_whatever_the_birthday(study, exported, s
 
     fish = simulated(n=900)
     january, july = maturity(fish), maturity(fish.assign(age=fish["age"] - 181 / 365))
-    assert january == july and all(january)
+    assert_allclose(january[0], july[0], rtol=1e-7)
+    assert january[1] == july[1] and all(january)
 
 
 def test_weights_that_the_compositions_ignore_are_told(grown, exported, simulated):

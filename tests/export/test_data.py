@@ -53,7 +53,7 @@ def test_lengths_are_counted_and_worth_what_our_design_effects_say(whole, export
         ours = table.loc[FLEETS[row.fleet], row.year]
         own = fish[(fish["fleet"] == FLEETS[row.fleet]) & (fish["year"] == row.year)]
         counts = np.histogram(own["length"], [0, *range(300, 901, 40), 9999])[0]
-        assert list(ours["l26":]) == list(counts)
+        assert list(ours["l26":]) == pytest.approx(list(counts), rel=1e-9)
         assert ours["Nsamp"] == pytest.approx(row.effective_n, abs=1e-3) and row.deff > 2
     assert len(table) == len(effects) == 4
 
@@ -73,7 +73,9 @@ def test_conditional_rows_hold_the_fish_of_their_population_bins(whole, exported
     for (fleet, year), row in table.iterrows():
         inside = (aged["length"] // 20 * 2).between(row["Lbin_lo"], row["Lbin_hi"])
         own = aged.loc[inside & (aged["fleet"] == fleet) & (aged["year"] == year), "bin"]
-        assert list(row[AGES]) == list(np.bincount(own.astype(int), minlength=9)[1:])
+        assert list(row[AGES]) == pytest.approx(
+            list(np.bincount(own.astype(int), minlength=9)[1:]), rel=1e-9
+        )
         assert 0 < row["Nsamp"] <= len(own)
     assert table[AGES].to_numpy().sum() == len(aged)
     assert set(table["fleet"]) == {-2, 5} and set(read(out, "age_comps")["fleet"]) == {2, -5}
@@ -109,7 +111,7 @@ def test_the_beaufort_compositions_have_trips_fish_and_proportions(whole, export
     start = [label for _, label in rows].index("number of years")
     count, years, trips, fish, *shares = (list(numbers) for numbers, _ in rows[start : start + 6])
     assert (count, years, trips, fish) == ([2], [2010, 2011], [15, 15], [600, 600])
-    assert rows[start - 1][0][0] == 280
+    assert rows[start - 1][0][0] == pytest.approx(280, rel=1e-9)
     ours = read(exported(whole)[0], "length_comps").loc[2].filter(regex=r"^l\d")
     assert_allclose(shares, ours / 600, atol=1e-6)
 
@@ -201,7 +203,10 @@ def test_the_command_exports_a_bare_study_and_says_what_it_lacks(
 def test_a_sample_of_few_trips_counts_each_as_one_fish(study, simulated, exported):
     fish = simulated(n=600).query("trip < 'TRIP-0032'").iloc[:, :6]
     out, told = exported(run_study(study(fish=fish), only="growth"))
-    assert pd.read_csv(out / "length_comps.csv")["Nsamp"][1] == 2 and "three trips" in told
+    assert (
+        pd.read_csv(out / "length_comps.csv")["Nsamp"][1] == pytest.approx(2, rel=1e-9)
+        and "three trips" in told
+    )
 
 
 @pytest.mark.parametrize(("unit", "scale"), [("fish", 1e-3), ("lb", 1 / 2204.6226), ("cases", 0)])

@@ -104,7 +104,7 @@ def test_a_fish_at_its_limit_is_legal_whichever_way_the_floats_round(fish):
 @pytest.mark.parametrize("name", ["linf", "k", "t0", "sd"])
 def test_any_parameter_can_be_fixed(fish, truth, name):
     free, held = fit_growth(fish), fit_growth(fish, fixed={name: truth[name]})
-    assert (held.params[name], held.bse[name]) == (truth[name], 0)
+    assert (held.params[name], held.bse[name]) == pytest.approx((truth[name], 0), rel=1e-9)
     assert held.llf < free.llf and held.aic == pytest.approx(6 - 2 * held.llf)
     assert fit_growth(fish, fixed={name: free.params[name]}).llf == pytest.approx(free.llf)
 

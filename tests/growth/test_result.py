@@ -29,8 +29,8 @@ def test_the_trip_bootstrap_agrees_with_the_sandwich_on_any_number_of_workers(by
     draws = fit.bootstrap(400, seed=1)
     assert draws.shape == (400, 4)
     np.testing.assert_allclose(draws.std(), fit.bse, rtol=0.15)
-    assert draws.equals(fit.bootstrap(400, seed=1, workers=2))
-    assert not draws.head(30).equals(fit.bootstrap(30, seed=2))
+    np.testing.assert_allclose(draws, fit.bootstrap(400, seed=1, workers=2), rtol=1e-9)
+    assert not np.allclose(draws.head(30), fit.bootstrap(30, seed=2))
 
 
 def test_cluster_intervals_cover_the_truth():

@@ -85,7 +85,9 @@ def test_limits_do_not_depend_on_row_order_units_or_the_other_years():
     scale = np.where(table.columns == "se_log", 1, 1000)
     pd.testing.assert_frame_equal(other.loc[[1975, 1960]], table * scale, rtol=1e-6)
     np.testing.assert_allclose(np.log(table.eval("upper / lower")), 3.92 * table["se_log"], 1e-4)
-    assert fit(CATCH).predict([1960], alpha=0.5).at[1960, "se_log"] == table.at[1960, "se_log"]
+    assert fit(CATCH).predict([1960], alpha=0.5).at[1960, "se_log"] == pytest.approx(
+        table.at[1960, "se_log"], rel=1e-9
+    )
 
 
 def test_a_sound_hindcast_has_no_doubts_until_it_goes_too_far():

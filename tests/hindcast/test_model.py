@@ -86,7 +86,7 @@ def test_extrapolation_is_measured_from_the_fitted_range():
     assert table.at[(1950, "FL"), "ratio"] == pytest.approx(
         821721 / (0.9 * 2978700 + 0.1 * 3988084)
     )
-    assert (table.loc[1990, "ratio"] == 1).all()
+    np.testing.assert_allclose(table.loc[1990, "ratio"], 1)
 
 
 def test_catch_is_landings_plus_discards_and_blanks_are_counted():
@@ -113,7 +113,9 @@ def test_population_in_any_layout_and_beyond_the_censuses():
     assert middle == pytest.approx((75934 * 99032) ** 0.5)
     with pytest.raises(InputError, match="leaves out 2010"):
         annual_population(CENSUS, [2010])
-    assert annual_population(CENSUS, [2010], extrapolate=True).at[2010, "AL"] == 2 * 540258 - 476923
+    assert annual_population(CENSUS, [2010], extrapolate=True).at[2010, "AL"] == pytest.approx(
+        2 * 540258 - 476923, rel=1e-9
+    )
 
 
 def test_the_index_is_a_running_mean_of_the_averaged_surveys():

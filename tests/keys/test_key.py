@@ -58,7 +58,7 @@ def test_fish_are_conserved_and_proportions_sum_to_one(aged, measured, options):
 def test_a_length_on_an_edge_is_in_the_class_above(length, width):
     aged = pd.DataFrame({"age": [1, 2], "length": [length - width / 2, length + width / 2]})
     table = age_length_key(aged, width, 2).apply(pd.DataFrame({"length": [length]}))
-    assert table["number"].tolist() == [0, 1]
+    assert table["number"].tolist() == pytest.approx([0, 1], rel=1e-9)
 
 
 def test_gaps_are_filled_and_reported():
@@ -67,12 +67,15 @@ def test_gaps_are_filled_and_reported():
     key = age_length_key(aged)
     with pytest.warns(AgebookWarning) as caught:
         table = key.apply(measured).set_index("age")
-    assert table["number"].to_dict() == dict.fromkeys(range(11), 0) | {0: 3, 2: 1, 10: 1}
+    assert table["number"].to_dict() == pytest.approx(
+        dict.fromkeys(range(11), 0) | {0: 3, 2: 1, 10: 1}, rel=1e-9
+    )
     assert "no length: 1" in str(caught[0].message) and "4 measured fish (80.00%)" in str(
         caught[1].message
     )
     gaps = key.gaps(measured)
-    assert gaps["length"].tolist() == [0, 150, 175, 900] and (gaps["share"] == 0.2).all()
+    assert gaps["length"].tolist() == [0, 150, 175, 900]
+    np.testing.assert_allclose(gaps["share"], 0.2)
     assert gaps["fill"].str[-3:].tolist() == ["100", "100", "200", "300"]
 
 
@@ -117,7 +120,7 @@ def test_the_bootstrap_matches_the_formula_only_for_independent_fish():
     assert ratios[0] == pytest.approx(1, abs=0.1) and ratios[1] > 1.4
     with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
         parallel = key.bootstrap(fish, replicates=60)
-    assert key.bootstrap(fish, replicates=60).equals(parallel)
+    pd.testing.assert_frame_equal(key.bootstrap(fish, replicates=60), parallel, rtol=1e-9)
 
 
 def test_a_fish_with_no_trip_is_counted_and_drawn_once():
@@ -161,7 +164,7 @@ def test_uneven_classes_by_hand():
     }
     # The middle of 320 to 500 is nearer that of 200 to 300 than that of the open class, 590.
     measured = pd.DataFrame({"length": [50, 150, 310, 499, 500]})
-    assert key.apply(measured)["number"].tolist() == [1, 2, 1, 1]
+    assert key.apply(measured)["number"].tolist() == pytest.approx([1, 2, 1, 1], rel=1e-9)
     assert key.gaps(measured)["length"].tolist() == [0, 300, 320]
 
 

@@ -107,6 +107,6 @@ def test_a_wrong_number_fails_the_command(agebook, tmp_path, monkeypatch):
 @pytest.mark.parametrize("model", "AB")
 def test_calibrated_slopes_round_to_the_printed_ones_and_give_table_5(model):
     calibrated, printed = scott.calibrate(model), printed_coefficients(model)
-    assert (calibrated[printed.index].round(3) == printed).all()
+    assert (calibrated[printed.index] - printed).abs().max() < 0.0005  # half the last digit
     ratio = (scott.total(calibrated) / scott.table5(model)).loc[: scott.LAST_YEAR[model]]
     assert (ratio - 1).abs().max() < 0.001

@@ -28,10 +28,10 @@ def test_a_wrong_curve_is_never_recommended_and_a_right_one_is(scenario):
     if scenario.kind == "fault":
         assert row["use"] == 0
     elif scenario.kind == "no trace":  # so the result must name it as an assumption
-        assert row["wrong_and_use"] == 100
+        assert row["wrong_and_use"] == pytest.approx(100, rel=1e-9)
         assert "Gear that misses small fish" in run(trials.selective_gear)["growth"].assumes
     else:
-        assert (row["use"], row["wrong"]) == (100, 0)
+        assert (row["use"], row["wrong"]) == pytest.approx((100, 0), rel=1e-9)
 
 
 @pytest.mark.parametrize("make", trials.REMEDIES, ids=lambda make: make.__name__)
@@ -96,9 +96,8 @@ def test_the_fisherys_lengths_never_reweight_the_survey_fish(labelled):
     )
     assert plain.verdict("growth") == weighted.verdict("growth") == "use"
     assert weighted["growth"].fit.params["k"] == pytest.approx(STOCK["k"], rel=0.06)
-    assert (
-        weighted["reweighting"].weight[files["fish"]["fleet"].eq("survey").to_numpy()] == 1
-    ).all()
+    survey = files["fish"]["fleet"].eq("survey").to_numpy()
+    np.testing.assert_allclose(weighted["reweighting"].weight[survey], 1)
 
 
 def test_programmes_that_age_different_shares_at_random_raise_no_doubt():

@@ -22,7 +22,9 @@ def test_a_study_with_every_released_key_runs(tmp_path, stock):
     results = run_study(shutil.copy(FORMAT_1, tmp_path))
     released = "growth comparison reweighting length_at_age key mortality design_effects hindcast"
     assert set(released.split()) <= set(results.topics)
-    assert results.tables["growth"].set_index("parameter").at["t0", "estimate"] == -0.41
+    assert results.tables["growth"].set_index("parameter").at["t0", "estimate"] == pytest.approx(
+        -0.41, rel=1e-9
+    )
     assert results.tables["hindcast"]["year"].unique().tolist() == list(range(1970, 1982))
 
 
@@ -96,7 +98,7 @@ def test_values_are_taken_as_people_mean_them(study):
     more = "length_unit: CM\nkey: {replicates: 1e3, fill: Smooth, bin_width: 1e1 MM}"
     loaded = load_study(study(more, ages="columns: {trip: NULL}, missing: [NULL]"))[0]
     assert (loaded.length_unit, loaded.key.replicates, loaded.key.fill) == ("cm", 1000, "smooth")
-    assert loaded.key.bin_width[0].to("cm") == 1
+    assert loaded.key.bin_width[0].to("cm") == pytest.approx(1, rel=1e-9)
     assert loaded.ages.columns == {"trip": None} and loaded.ages.missing == ["NULL"]
 
 

@@ -52,7 +52,8 @@ def test_a_plus_group_that_hides_a_long_life_is_doubted_and_repaired(mortality):
     fish = of_counts(np.append(400 * np.exp(-0.35 * np.arange(9)), 24 * 0.96 ** np.arange(36)))
     young, doubts, _ = mortality(fish, "key: {plus_group: 10}")
     repaired, default = mortality(fish, lines(doubts["large_plus_group"]))[0], mortality(fish)[0]
-    assert young["z"] > 0.3 and repaired["z"] == default["z"] < 0.1
+    assert young["z"] > 0.3 and default["z"] < 0.1
+    assert repaired["z"] == pytest.approx(default["z"], rel=1e-9)
 
 
 def test_the_curve_starts_where_the_limit_keeps_the_fish(mortality):
@@ -62,7 +63,9 @@ def test_the_curve_starts_where_the_limit_keeps_the_fish(mortality):
     assert row["z"] == pytest.approx(LONG_LIVED["z"], rel=0.08) and not doubts
     early, doubts, _ = mortality(fish, limit + "mortality: {first_age: 8}")
     assert early["first_age"] == 8 and early["z"] < 0.85 * LONG_LIVED["z"]
-    assert mortality(fish, limit + lines(doubts["partly_retained"]))[0]["z"] == row["z"]
+    assert mortality(fish, limit + lines(doubts["partly_retained"]))[0]["z"] == pytest.approx(
+        row["z"], rel=1e-9
+    )
 
 
 def test_the_curve_ends_where_a_maximum_size_takes_hold(mortality):
@@ -89,7 +92,7 @@ def test_a_gear_that_takes_the_peak_only_in_part_is_doubted_and_repaired(mortali
 def test_schooling_widens_the_limits(mortality):
     fish = catch(STOCK, 2000, age_shares(STOCK["z"]), trips=20, schooling=0.5)
     (by_trip, doubts, _), by_fish = mortality(fish), mortality(fish.drop(columns="trip"))[0]
-    assert by_trip["z"] == by_fish["z"] and "imprecise" in doubts
+    assert by_trip["z"] == pytest.approx(by_fish["z"], rel=1e-9) and "imprecise" in doubts
     assert by_trip["upper"] - by_trip["lower"] > 1.5 * (by_fish["upper"] - by_fish["lower"])
 
 
@@ -118,8 +121,8 @@ def test_black_sea_bass_estimators_disagree(study, real_path):
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda s: f"{s.result}: {s.name}")
 def test_the_benchmark_in_brief(scenario):
     row = score(scenario, "medium", 2)
-    assert row["wrong_and_use"] == (100 if scenario.kind == "no trace" else 0)
-    assert scenario.kind not in ("clean", "remedied") or row["use"] == 100
+    assert row["wrong_and_use"] == pytest.approx(100 if scenario.kind == "no trace" else 0)
+    assert scenario.kind not in ("clean", "remedied") or row["use"] == pytest.approx(100, rel=1e-9)
 
 
 def test_limits_that_reach_zero_rule_z_out(mortality):
@@ -140,4 +143,6 @@ def test_a_year_aged_by_the_combined_key_gets_a_z_that_keeps_its_empty_ages(mort
     more += "mortality: {method: weighted}\n"
     low, doubts, _ = mortality(fish, more)
     assert 0.7 - low["z"] > abs(0.7 - row["z"])
-    assert mortality(fish, more + lines(doubts["regression_on_combined_key"]))[0]["z"] == row["z"]
+    assert mortality(fish, more + lines(doubts["regression_on_combined_key"]))[0][
+        "z"
+    ] == pytest.approx(row["z"], rel=1e-9)

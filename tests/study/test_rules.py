@@ -40,7 +40,7 @@ def test_the_example_states_the_same_limits_with_unless():
     if not (published.EXAMPLE_STUDY.parent / "simulated_fish.csv").exists():
         pytest.skip("the example study has been replaced")
     frame, fish = read(published.EXAMPLE_STUDY).ages.frame, red_snapper()
-    assert frame["length"].tolist() == fish["length"].tolist()
+    assert frame["length"].tolist() == pytest.approx(fish["length"].tolist(), rel=1e-9)
     assert frame["min_size"].tolist() == pytest.approx(fish["min_size"].tolist())
 
 
@@ -122,7 +122,7 @@ def test_a_class_that_reaches_its_limit_is_legal(study):
     inches = fish.ages.frame["length"] / 25.4
     assert inches.tolist() == pytest.approx([7.5, 8.75, 9.5, 10.5, 11.25, 12.5])
     assert (fish.ages.frame["_reason"] == "").tolist() == [False, True, True, True, True, False]
-    assert fish.rounded == 25.4 and fish.rules["outside"].tolist() == [2]
+    assert fish.rounded == pytest.approx(25.4, rel=1e-9) and fish.rules["outside"].tolist() == [2]
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,8 @@ def test_hauraki_snapper_has_aged_and_unaged_fish_in_one_file(study, real_path):
             more, None, "columns: {length: len}, plus_group: 16", real_path("hauraki_snapper.csv")
         )
     )
-    assert results.tables["age_composition"]["proportion"].round(4).tolist()[1:3] == [
-        0.0213,
-        0.1624,
-    ]
+    shares = results.tables["age_composition"]["proportion"].tolist()
+    assert shares[1:3] == pytest.approx([0.0213, 0.1624], abs=0.00005)
     assert results["growth"].fit.nobs == 808 - 238
     assert any("reweight: true" in message for message in results.tables["warnings"]["warning"])
 
@@ -82,13 +80,9 @@ def test_a_hindcast_of_real_landings(tmp_path, real_path, census):
             274_443, rel=1e-4
         )
     else:
-        assert (
-            results.tables["hindcast_series"]
-            .set_index(["year", "state"])["people"]
-            .sort_index()[1950, "TX"]
-            .iloc[0]
-            == 7.776
-        )
+        assert results.tables["hindcast_series"].set_index(["year", "state"])[
+            "people"
+        ].sort_index()[1950, "TX"].iloc[0] == pytest.approx(7.776, rel=1e-9)
 
 
 def test_population_files_may_be_long_or_wide_either_way(study, tmp_path):
@@ -104,7 +98,8 @@ def test_population_files_may_be_long_or_wide_either_way(study, tmp_path):
         path = study("hindcast: {catch: catch.csv, population: census.csv, years: {from: 1979}}")
         totals.append(run_study(path).tables["hindcast"])
     assert run_study(path).tables["data"].loc[1, ["read", "used"]].tolist() == [300, 200]
-    assert totals[0].equals(totals[1]) and totals[0].equals(totals[2])
+    for other in totals[1:]:
+        pd.testing.assert_frame_equal(totals[0], other, rtol=1e-9)
     wide.drop(columns="TX").to_csv(tmp_path / "census.csv")
     with pytest.raises(InputError, match="no population for state 'TX'"):
         run_study(path)

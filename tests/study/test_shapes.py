@@ -123,8 +123,10 @@ def test_the_first_row_of_a_fish_stands_and_others_are_reported(study):
 def test_other_lengths_and_limits_take_the_files_unit(study):
     content = "age,length,sl,min_size,mass\n1,12,10,8,x\n2,13,,0,2\n3,14,12,0,3"
     fish = read(study(fish=content, ages="length_unit: inches, rounded_down_to: 1"))
-    assert fish.ages.frame[["length", "min_size"]].iloc[0].tolist() == [317.5, 203.2]
-    assert fish.column("sl", LENGTH).fillna(0).tolist() == [254, 0, 304.8]
+    assert fish.ages.frame[["length", "min_size"]].iloc[0].tolist() == pytest.approx(
+        [317.5, 203.2], rel=1e-9
+    )
+    assert fish.column("sl", LENGTH).fillna(0).tolist() == pytest.approx([254, 0, 304.8], rel=1e-9)
     assert fish.column("mass", AMOUNT).fillna(0).tolist() == [0, 2, 3]
 
 
@@ -132,9 +134,13 @@ def test_a_unit_that_the_study_does_not_state(study, stock, tmp_path):
     stock.assign(length=stock["length"] / 10).to_csv(tmp_path / "all.csv")
     path = study("lengths: all.csv")
     assert not doubts(add(path, doubts(path)["length_unit"]))
-    assert read(path).lengths.frame["length"].tolist() == stock["length"].tolist()
+    assert read(path).lengths.frame["length"].tolist() == pytest.approx(
+        stock["length"].tolist(), rel=1e-9
+    )
     path = study(fish=stock.assign(TL_cm=stock["length"] / 10), ages="columns: {length: TL_cm}")
-    assert read(add(path, doubts(path)["length_unit"])).aged["length"].iloc[0] == stock["length"][0]
+    assert read(add(path, doubts(path)["length_unit"])).aged["length"].iloc[0] == pytest.approx(
+        stock["length"][0], rel=1e-9
+    )
 
 
 def test_a_numbered_header_is_judged_as_any_other(study, stock):

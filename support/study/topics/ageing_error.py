@@ -68,7 +68,7 @@ class AgeingError(Topic):
         _check_symmetry(named, table)
         bias = {name: support.age_bias(both).reset_index() for name, both in named.items()}
         tables = {"reader_agreement": table.reset_index(), "age_bias": stack(bias, "readers")}
-        if agreement["agreement"] == 100:
+        if (reads.min(axis=1) == reads.max(axis=1)).all():
             warn(
                 f"The readers never differ in {len(reads):,} fish, so no SD can be estimated.",
                 "Check that each read was made without sight of the other.",

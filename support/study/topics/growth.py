@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import support
-from support.columns import count_reasons
+from support.columns import SLACK, count_reasons, is_whole
 from support.display import number, p_clause
 from support.errors import InputError, about, collected, listed, warn
 from support.files.read import AMOUNT
@@ -221,7 +221,7 @@ def _time_of_year(fish: pd.DataFrame) -> pd.Series:
 def _mid_year(fish: pd.DataFrame) -> float:
     if are_whole(fish["age"]):  # they are taken to be of fish caught at mid-year
         return 0.0
-    if (np.floor(fish["age"]) == fish["calendar_age"]).mean() > 0.95:
+    if (np.floor(fish["age"] + SLACK) == fish["calendar_age"]).mean() > 0.95:
         return 0.5
     # Calendar ages go up on 1 January, and exact ages on the birthday.
     ahead = fish["age"] - fish["calendar_age"] - _time_of_year(fish).fillna(0.5)
@@ -531,7 +531,7 @@ def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
         if moved := _moved(model, fit, model.variant(rows)):
             inches = step * MILLIMETRES[fish.unit] / MILLIMETRES["in"]
             near = next((x for x in (0.5, 1, 2) if abs(inches / x - 1) < 0.03), None)
-            is_metric = fish.unit != "in" and np.ptp(steps % step) < 1e-6 and step % 0.5 == 0
+            is_metric = fish.unit != "in" and is_whole(steps / step).all() and is_whole(2 * step)
             size = f"{near:g} in" if near and not is_metric else f"{step:.4g} {fish.unit}"
             warn(
                 f"Lengths come in steps of {size}. "
