@@ -2,10 +2,10 @@ title: agebook
 author: ""
 copyright: ""
 only_build_toc_files: true
-exclude_patterns: [".*", _build, tests, support, benchmarks, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, tests, support, agebook, benchmarks, "**.ipynb_checkpoints"]
 
 execute:
-  # support.report.extension runs every notebook afresh in every build, and the study only once.
+  # agebook.report.extension runs every notebook afresh in every build, and the study only once.
   execute_notebooks: "off"
   stderr_output: remove
 
@@ -33,7 +33,7 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
-      - support.report.extension
+      - agebook.report.extension
     nb_custom_formats:
       .py: [nbformat.reads, {as_version: 4}]  # the extension hands each over already executed
     nb_code_prompt_show: Show the code

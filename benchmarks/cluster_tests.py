@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from agebook.simulate.trip_trials import coverage, rejected, rejection_rates
 from support import compare_growth
 from support.replicates import run_replicates
-from support.simulate.trip_trials import coverage, rejected, rejection_rates
 
 
 def report(title, trial, trips, **options):

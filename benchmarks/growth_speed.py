@@ -16,9 +16,10 @@ import numpy as np
 from scipy import optimize, stats
 from threadpoolctl import threadpool_limits
 
-from support import fit_growth, published
+from agebook import published
+from agebook.simulate.fish import landings
+from support import fit_growth
 from support.errors import collected
-from support.simulate.fish import landings
 
 HERE = Path(__file__).parent
 FOLDER = HERE.parent / "_build" / "benchmarks"  # keeps the compiled model between runs

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from agebook.simulate.fish import triggerfish, triggerfish_ages
 from support import age_length_key
 from support.errors import collected
-from support.simulate.fish import triggerfish, triggerfish_ages
 
 if __name__ == "__main__":
     rng = np.random.default_rng(0)

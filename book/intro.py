@@ -5,10 +5,11 @@
 # and gray triggerfish assessments, checks them against their papers, and runs them on your own fish.
 
 # %% tags=["remove-input"]
-from support import fit_growth, plot, published
+from agebook import published
+from agebook.report.page import Page
+from agebook.simulate.fish import landings
+from support import fit_growth, plot
 from support.errors import collected
-from support.report.page import Page
-from support.simulate.fish import landings
 
 page, truth = Page("0"), published.shertzer_curve()
 fish = landings(truth, 4000, min_size=508, mortality=0.35, seed=1).query("age < 16")
@@ -53,8 +54,8 @@ page.figure(
 
 # %% tags=["remove-input"]
 import pandas as pd
-from support.reproduce import ledger, shertzer
-from support.simulate import hindcast_trials, key_trials, trip_trials
+from agebook.reproduce import ledger, shertzer
+from agebook.simulate import hindcast_trials, key_trials, trip_trials
 
 counts = ledger.counts(ledger.recompute()).loc["All"]
 real = pd.read_csv(published.ROOT / "data/benchmarks/trust_limits.csv")

@@ -6,8 +6,8 @@
 # a claim of agreement is outside its tolerance.
 
 # %% tags=["hide-input"]
-from support.report.page import Page
-from support.reproduce import ledger
+from agebook.report.page import Page
+from agebook.reproduce import ledger
 
 page, rows = Page("6"), ledger.recompute()
 counts, counted_as = ledger.counts(rows), ledger.counted_as(rows)

@@ -28,12 +28,11 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from support import published
+from agebook import published, run_study
+from agebook.report.page import Page
+from agebook.simulate.fish import aged_by_length, landings
 from support.growth.curves import mean_length
 from support.plot import theme
-from support.report.page import Page
-from support.simulate.fish import aged_by_length, landings
-from support.study import run_study
 
 page = Page("10")
 truth = {"linf": 890, "k": 0.23, "t0": -0.41, "cv": 0.11}

@@ -1,12 +1,13 @@
 """Age, growth and catch methods for stock assessment.
 
 The names listed here are the public interface, and stay compatible from release to release.
-So do `support.plot` and `support.study.run_study`. Other submodules serve the book and may change.
+So does `support.plot`. Other submodules serve the book and may change.
 """
 
 from importlib import import_module
 from typing import Any
 
+from support._moved import MOVED
 from support.ageing_error import error_matrix, fit_ageing_error
 from support.agreement import age_bias, reader_agreement
 from support.clusters import design_effect, dispersion_index, effective_size
@@ -66,7 +67,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """`plot` and `study` load on first use, since their libraries are slow to import."""
-    if name in ("plot", "study"):
+    """`plot` loads on first use, since matplotlib is slow to import. So does what has moved."""
+    if name == "plot" or f"support.{name}" in MOVED:
         return import_module(f"support.{name}")
     raise AttributeError(f"module 'support' has no attribute '{name}'")

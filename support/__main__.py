@@ -1,4 +1,4 @@
-"""`python -m support` is the `agebook` command."""
+"""`python -m support` is the `agebook` command, under the name that it was released with."""
 
 from support.cli import main
 

@@ -1,18 +1,10 @@
-"""The sizes past which agebook refuses, rather than run out of time or memory."""
+"""The sizes past which a method refuses, rather than run out of time or memory."""
+
+from collections.abc import Mapping
 
 from support.errors import InputError
 
 LIMITS = {
-    "rows in a file": 5_000_000,
-    "columns in a file": 2_000,
-    "bytes in a data file": 500_000_000,
-    "bytes in an unpacked file": 1_000_000_000,
-    "cells in a file": 500_000_000,
-    "files in a list": 1_000,
-    "fish that a file's counts add up to": 5_000_000,
-    "bytes in a study file": 200_000,
-    "levels of nesting in a study file": 12,
-    "values in a study file": 20_000,
     "length bins": 2_000,
     "age classes": 500,
     "strata": 5_000,
@@ -24,11 +16,11 @@ LIMITS = {
 }
 
 
-def check_size(what: str, size: float, fix: str) -> None:
+def check_size(what: str, size: float, fix: str, limits: Mapping[str, int] = LIMITS) -> None:
     """Refuse a size above its limit, saying what to do about it."""
-    if size > LIMITS[what]:
+    if size > limits[what]:
         raise InputError(
-            f"Too many {what}: {size:,.0f}, and the limit is {LIMITS[what]:,}.",
+            f"Too many {what}: {size:,.0f}, and the limit is {limits[what]:,}.",
             fix,
             kind="too_large",
         )

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import partial
 from threading import Lock
 from typing import Any, TypeVar
@@ -16,6 +17,10 @@ from support.errors import InputError, collected
 T = TypeVar("T")
 Streams = Sequence[np.random.Generator]
 BATCH = 25
+#: A caller may set a function to wrap the batches, given their label and number, as tqdm does.
+PROGRESS: ContextVar[Callable[[Iterable[Any], str, int], Iterable[Any]] | None] = ContextVar(
+    "progress", default=None
+)
 
 
 def run_replicates(
@@ -28,8 +33,8 @@ def run_replicates(
     """Call `draw` once for each replicate, each time with a random stream of its own.
 
     `workers` is joblib's `n_jobs`. Left as None, it follows `joblib.parallel_config`, which is
-    also how to choose the Dask backend. A progress bar shows only in a terminal. agebook's
-    warnings from single replicates are silenced, so `draw` should return what matters.
+    also how to choose the Dask backend. Warnings from single replicates are silenced, so `draw`
+    should return what matters.
     """
     return run_batches(partial(map, draw), replicates, seed, workers, label)
 
@@ -49,10 +54,8 @@ def run_batches(
     batches = [seeds[i : i + BATCH] for i in range(0, replicates, BATCH)]
     with _one_thread():
         done = _mapped(partial(_batch, draw), batches, workers)
-        if sys.stderr and sys.stderr.isatty():
-            from tqdm import tqdm
-
-            done = tqdm(done, label, len(batches), leave=False, unit="batch")
+        if show_progress := PROGRESS.get():
+            done = show_progress(done, label, len(batches))
         return [result for batch in done for result in batch]
 
 

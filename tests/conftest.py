@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
-from support import published
-from support.cli import main
-from support.simulate.fish import landings, trips
+from agebook import published
+from agebook.cli import main
+from agebook.simulate.fish import landings, trips
 
 settings.register_profile(
     "seeded",

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import nbformat
 
-from support.published import EXAMPLE_STUDY, ROOT
-from support.report.notebooks import environment, execute_all
-from support.report.study import page_names
-from support.study.run import run_study
+from agebook.published import EXAMPLE_STUDY, ROOT
+from agebook.report.notebooks import environment, execute_all
+from agebook.report.study import page_names
+from agebook.study.run import run_study
 
 FOLDER = Path(__file__).parent / "notebooks"
 SOURCES = {

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import support
+from agebook.simulate.example import reads
 from support import FitError, InputError, error_matrix, fit_ageing_error, reader_agreement
 from support.errors import collected
-from support.simulate.example import reads
 
 TESTS = ["mcnemar", "evans_hoenig", "bowker"]
 # n, agreement, APE and ACV; then each test's chi-square, df and p.

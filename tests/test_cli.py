@@ -87,7 +87,7 @@ def test_a_full_disk_is_named(agebook, study, monkeypatch, error):
     def fill(*_):
         raise error
 
-    monkeypatch.setattr("support.files.write.write_tables", fill)
+    monkeypatch.setattr("agebook.files.write.write_tables", fill)
     status, _, errors = agebook("tables", study())
     assert status == 2 and "The disk is full" in errors and "[" not in errors
 
@@ -109,3 +109,9 @@ def test_losing_the_terminal_in_the_swap_puts_the_tables_back(agebook, study, mo
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # as under nohup
     assert agebook("tables", study("seed: 1"))[0] == 0
     signal.signal(signal.SIGHUP, previous)
+
+
+def test_a_terminal_gets_a_progress_bar(agebook, study, monkeypatch):
+    assert "Key bootstrap" not in agebook("check", study())[2]
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert "Key bootstrap" in agebook("check", study())[2]

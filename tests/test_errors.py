@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import support
+from agebook.published import ROOT
+from agebook.study.wording import lines, worded
 from support.errors import Notice, about, collected, warn
-from support.published import ROOT
-from support.study.wording import lines, worded
 
 HELD = Notice("t0 is loose.", "Hold it with", kind="loose", settings={"fixed": {"t0": 0}}, se=6.8)
 
@@ -37,7 +37,7 @@ def test_a_caught_warning_carries_its_notice():
 
 
 def test_every_warning_has_a_kind_and_no_text_is_multiplied_by_a_flag():
-    for path in [*(ROOT / "support").rglob("*.py"), *(ROOT / "book").rglob("*.py")]:
+    for path in (p for top in ("support", "agebook", "book") for p in (ROOT / top).rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn" and node.args:
                 is_new = isinstance(node.args[0], ast.Constant | ast.JoinedStr)

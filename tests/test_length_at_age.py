@@ -2,6 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook import published
+from agebook.reproduce.shertzer import FILLS
+from agebook.simulate.fish import landings
 from support import (
     AgebookWarning,
     InputError,
@@ -9,10 +12,7 @@ from support import (
     fit_growth,
     landings_residuals,
     length_at_age,
-    published,
 )
-from support.reproduce.shertzer import FILLS
-from support.simulate.fish import landings
 
 
 def test_it_is_a_pandas_summary_with_a_plus_group(fish):

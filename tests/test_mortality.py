@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agebook.simulate import key_trials
 from support import AgebookWarning, FitError, InputError, catch_curve, catch_curves
 from support.mortality import METHODS
-from support.simulate import key_trials
 
 CATCH = pd.Series([20, 300, 170, 120, 45, 40, 0, 9], index=range(1, 9))
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from support import InputError, constant_mortality, fit_growth, natural_mortality, published
+from agebook import published
+from support import InputError, constant_mortality, fit_growth, natural_mortality
 
 SNAPPER = {"linf": 911.36, "k": 0.24, "t0": -0.33}
 SCALED = {"target": 0.11, "over": (4, 51)}

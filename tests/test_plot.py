@@ -3,8 +3,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import support
-from support import plot, published
-from support.simulate.catch import catches
+from agebook import published
+from agebook.simulate.catch import catches
+from support import plot
 
 
 @pytest.fixture

@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 import tomllib
 
 import nbformat
@@ -9,54 +11,82 @@ import pytest
 import yaml
 
 import support
+from agebook.files.capacity import FILE_LIMITS
+from agebook.published import ROOT
+from agebook.report.notebooks import read
+from support._moved import new_name
 from support.capacity import LIMITS
-from support.published import ROOT
-from support.report.notebooks import read
 from tests.snapshots import FOLDER, SOURCES, in_the_book
 
-LAYERS = [
-    {"errors", "capacity", "columns", "replicates", "display"},
-    {"files"},
-    {
-        "growth",
-        "length_at_age",
-        "keys",
-        "mortality",
-        "clusters",
-        "reweighting",
-        "hindcast",
-        "ageing_error",
-        "weight",
-        "agreement",
-        "regression",
-        "conversions",
-        "maturity",
-        "natural_mortality",
-        "__init__",
-    },
-    {"published", "simulate", "plot"},
-    {"reproduce", "study"},
-    {"report", "export"},
-    {"cli", "__main__"},
-]
+#: Within a package, a module imports only from its own layer and those before it.
+LAYERS = {
+    "support": [
+        {"errors", "kinds", "checks", "capacity", "columns", "replicates", "display", "_moved"},
+        {"size_limits", "regression", "agreement", "ageing_error", "weight", "conversions"},
+        {"maturity", "growth", "keys", "mortality", "clusters", "reweighting", "hindcast"},
+        {"length_at_age", "natural_mortality", "__init__"},
+        {"plot"},
+        {"__main__", "cli"},  # the old name of the command
+    ],
+    "agebook": [
+        {"kinds", "units", "files", "published"},
+        {"simulate"},
+        {"reproduce", "study", "checks", "__init__"},
+        {"report", "export"},
+        {"cli", "__main__"},
+    ],
+}
+SCIENTIFIC = {"joblib", "matplotlib", "numpy", "pandas", "scipy", "statsmodels", "threadpoolctl"}
+
+
+def imports(package):
+    """Each file of a package, with the dotted name of each thing that it imports."""
+    for path in (ROOT / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
 
 
 def guide(name):
     return (ROOT / "book" / "guide" / name).read_text(encoding="utf-8")
 
 
-def test_imports_run_one_way():
-    rank = {name: i for i, layer in enumerate(LAYERS) for name in layer}
-    for path in (ROOT / "support").rglob("*.py"):
-        own = rank[path.relative_to(ROOT / "support").parts[0].removesuffix(".py")]
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("support"):
-                names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                if path.name != "load.py" or node.module != "support.export":  # its settings
-                    assert all(rank.get(name, rank["__init__"]) <= own for name in names), (
-                        path,
-                        names,
-                    )
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_run_one_way(package):
+    rank = {name: i for i, layer in enumerate(LAYERS[package]) for name in layer}
+    for path, name in imports(package):
+        own = rank[path.relative_to(ROOT / package).parts[0].removesuffix(".py")]
+        top, inner, *_ = *name.split("."), "__init__"
+        if top == package and name != "agebook.export.settings":  # study/load.py needs its keys
+            assert rank.get(inner, rank["__init__"]) <= own, (path, name)
+
+
+def test_support_needs_only_the_scientific_libraries():
+    needed = {name.split(".")[0] for _, name in imports("support")}
+    assert needed - sys.stdlib_module_names == SCIENTIFIC | {"support"}
+
+
+def test_the_methods_run_without_the_tool_and_its_libraries():
+    script = """
+import sys
+for name in "agebook pydantic yaml IPython tqdm openpyxl bs4 sphinx filelock".split():
+    sys.modules[name] = None  # so that importing it fails
+import pandas as pd, support
+fish = pd.DataFrame({"age": [1, 2, 3, 4, 6, 9], "length": [19, 32, 39, 46, 52, 55]})
+fit = support.fit_growth(fish)
+support.plot.growth(fit)
+print(round(fit.params["linf"]), len(fit.bootstrap(5)))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "57 5\n", done.stderr
+
+
+def test_nothing_uses_a_forwarded_path():
+    for folder in ("support", "agebook", "book", "benchmarks"):
+        used = {(path.name, name) for path, name in imports(folder) if new_name(name)}
+        assert used <= {("__main__.py", "support.cli.main")}
 
 
 @pytest.mark.parametrize("snapshot", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
@@ -73,7 +103,7 @@ def test_every_notebook_has_a_snapshot():
 
 
 def test_the_guide_states_every_limit_and_public_function():
-    for what, limit in LIMITS.items():
+    for what, limit in (FILE_LIMITS | LIMITS).items():
         assert f"| {what[0].upper()}{what[1:]} | {limit:,} |" in guide("files.md")
     documented = set(re.findall(r"autofunction:: support\.(\w+)", guide("reference.md")))
     assert documented == {name for name in support.__all__ if name.islower()}

@@ -42,9 +42,3 @@ def test_threads_share_one_blas_limit_and_restore_what_they_found():
         assert threads() == before
     with pytest.warns(AgebookWarning):
         warn("This is heard.", kind="test")
-
-
-def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
-    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    run_replicates(draw, 30, label="Trials")
-    assert "Trials" in capsys.readouterr().err

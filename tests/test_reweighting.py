@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.simulate.fish import chih_population, skewed_sample
 from support import AgebookWarning, age_frequency, fit_growth, length_at_age, length_weights
-from support.simulate.fish import chih_population, skewed_sample
 
 
 def test_reweighting_repairs_a_sample_chosen_by_length():

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from support import published
-from support.study import run_study
+from agebook import published
+from agebook.study import run_study
 
 #: Simulated stocks: a von Bertalanffy curve in mm, the CV of length at age, and total mortality.
 HISTORIES = {

@@ -14,9 +14,9 @@ from functools import partial
 
 import numpy as np
 
+from agebook import published
+from agebook.simulate.catch import CORRELATED, INDEPENDENT, catches, gulf_series, history
 from benchmarks.trust.harness import Outcome, Scenario, main, study
-from support import published
-from support.simulate.catch import CORRELATED, INDEPENDENT, catches, gulf_series, history
 
 WRONG = np.log(3)
 #: Catch goes as population to this power, times a yearly trend. None is Scott's printed Model B.

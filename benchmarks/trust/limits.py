@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from agebook import published
 from benchmarks.trust.harness import study
-from support import published
 
 STOCKS = {
     "Black sea bass": ("black_sea_bass.csv", "Age", "TL"),

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from agebook.simulate.fish import aged_by_length
+from agebook.simulate.stock import age_shares, catch
 from benchmarks.trust.harness import Outcome, Scenario, main, study
-from support.simulate.fish import aged_by_length
-from support.simulate.stock import age_shares, catch
 
 N = 1500
 

@@ -12,14 +12,14 @@
 # %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
+from agebook.report.page import Page
+from agebook.simulate.example import reads
+from agebook.simulate.fish import triggerfish_ages
 from support import error_matrix, fit_ageing_error, plot, reader_agreement
 from support.ageing_error import FORMS
 from support.agreement import TESTS
 from support.display import p_value
 from support.plot.theme import AGE, lines
-from support.report.page import Page
-from support.simulate.example import reads
-from support.simulate.fish import triggerfish_ages
 
 page = Page("7", simulated=True)
 

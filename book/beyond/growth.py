@@ -13,11 +13,11 @@
 import warnings
 
 import pandas as pd
+from agebook.report.page import Page
+from agebook.simulate import curve_trials as trials
+from agebook.simulate.fish import landings
 from support import compare_models, fit_growth, plot
 from support.display import number
-from support.report.page import Page
-from support.simulate import curve_trials as trials
-from support.simulate.fish import landings
 
 warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("9")

@@ -13,6 +13,10 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from agebook import published
+from agebook.report.page import Page
+from agebook.simulate.example import red_snapper, with_life_history
+from agebook.simulate.fish import landings
 from support import (
     constant_mortality,
     fit_conversion,
@@ -21,14 +25,10 @@ from support import (
     fit_weight,
     natural_mortality,
     plot,
-    published,
 )
 from support.errors import collected
 from support.natural_mortality import ESTIMATORS
 from support.plot.theme import AGE, lines
-from support.report.page import Page
-from support.simulate.example import red_snapper, with_life_history
-from support.simulate.fish import landings
 
 warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("8")

@@ -5,13 +5,13 @@
 # on simulated fish whenever the book is built. The [reference](reference.md) has every argument.
 # {nb-download}`Download this page as a notebook <api.ipynb>`.
 #
-# The public interface is what `import support` offers at its top level, with `support.plot` and `support.study.run_study`. It stays
-# compatible from release to release. Other submodules, such as `support.simulate`, serve the book, and may change. Bad input raises `InputError`, or its subclass `FitError` when the data are
+# The public interface is what `import support` offers at its top level, with `support.plot` and `agebook.run_study`. It stays
+# compatible from release to release. Other submodules, such as `agebook.simulate`, serve the book, and may change. Bad input raises `InputError`, or its subclass `FitError` when the data are
 # too thin. Anything else that you should know comes as an `AgebookWarning`.
 
 # %%
 import support
-from support.simulate.example import red_snapper, with_life_history
+from agebook.simulate.example import red_snapper, with_life_history
 
 fish = red_snapper(n_trips=300, seed=1)  # simulated; use pandas.read_csv for your own
 aged = fish.dropna(subset="age")
@@ -97,8 +97,8 @@ print(
 # ## Hindcast
 
 # %%
-from support.published import coastal_population
-from support.simulate.catch import catches
+from agebook.published import coastal_population
+from agebook.simulate.catch import catches
 
 model = support.fit_hindcast(
     catches(range(1981, 2001)), coastal_population(), pool={"MS/AL": ["MS", "AL"]}
@@ -130,8 +130,8 @@ print(
 # `run_study` does what `agebook tables` does, and writes nothing. `only` names the topics that you want.
 
 # %%
-from support.published import EXAMPLE_STUDY
-from support.study import run_study
+from agebook import run_study
+from agebook.published import EXAMPLE_STUDY
 
 results = run_study(EXAMPLE_STUDY, only=["weight"])  # or the path of your study.yml
 print(results.verdict("weight"), results["weight"].fit)
@@ -157,7 +157,7 @@ print(notice.kind, notice.weight, notice.settings)
 # %% [markdown]
 # ## More cores
 #
-# Bootstraps run through joblib. They give the same result on any number of workers, and show a progress bar in a terminal.
+# Bootstraps run through joblib. They give the same result on any number of workers.
 #
 # ```python
 # fit.bootstrap(replicates=10_000, workers=4)

@@ -151,8 +151,8 @@
 # These tables are made from the code that reads the file.
 
 # %% tags=["remove-input"]
-from support.report.page import Page
-from support.study.load import reference
+from agebook.report.page import Page
+from agebook.study.load import reference
 
 page = Page("Y")
 for place, keys in reference().items():

@@ -12,6 +12,13 @@
 import warnings
 
 import pandas as pd
+from agebook import published
+from agebook.report import charts, figures
+from agebook.report.formats import p_clause
+from agebook.report.page import Page
+from agebook.reproduce import chih
+from agebook.simulate import region_trials, trip_trials
+from agebook.simulate.fish import chih_population, trips
 from support import (
     compare_growth,
     design_effect,
@@ -19,15 +26,8 @@ from support import (
     effective_size,
     fit_groups,
     length_weights,
-    published,
 )
 from support.errors import collected
-from support.report import charts, figures
-from support.report.formats import p_clause
-from support.report.page import Page
-from support.reproduce import chih
-from support.simulate import region_trials, trip_trials
-from support.simulate.fish import chih_population, trips
 
 warnings.filterwarnings("ignore", ".*(Outliers|extrapolation)")  # expected here
 page = Page("4")

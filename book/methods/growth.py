@@ -13,14 +13,15 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from agebook import published
+from agebook.report import charts, figures
+from agebook.report.formats import p_clause
+from agebook.report.page import Page
+from agebook.simulate import growth_trials as trials
+from agebook.simulate.fish import diaz_sample, landings
 from scipy.special import ndtr
-from support import compare_growth, compare_models, fit_growth, published, sd_regression
+from support import compare_growth, compare_models, fit_growth, sd_regression
 from support.growth.curves import mean_length
-from support.report import charts, figures
-from support.report.formats import p_clause
-from support.report.page import Page
-from support.simulate import growth_trials as trials
-from support.simulate.fish import diaz_sample, landings
 
 warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("1")

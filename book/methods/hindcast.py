@@ -10,15 +10,16 @@
 # %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
-from support import annual_population, fit_hindcast, published
+from agebook import published
+from agebook.report.page import Page
+from agebook.reproduce import scott
+from agebook.simulate import catch as simulated
+from agebook.simulate import hindcast_trials
+from agebook.study.verdicts import WORDS
+from support import annual_population, fit_hindcast
 from support.plot import theme
 from support.plot.hindcast import effort as plot_effort
 from support.plot.hindcast import totals as plot_totals
-from support.report.page import Page
-from support.reproduce import scott
-from support.simulate import catch as simulated
-from support.simulate import hindcast_trials
-from support.study.verdicts import WORDS
 
 page = Page("5")
 

@@ -10,18 +10,13 @@
 
 # %% tags=["hide-input"]
 import pandas as pd
-from support import (
-    age_length_key,
-    ages_from_curve,
-    catch_curves,
-    combined_key,
-    published,
-)
+from agebook import published
+from agebook.report import charts, figures
+from agebook.report.page import Page
+from agebook.simulate import key_trials as trials
+from agebook.simulate.fish import triggerfish, triggerfish_ages
+from support import age_length_key, ages_from_curve, catch_curves, combined_key
 from support.errors import collected
-from support.report import charts, figures
-from support.report.page import Page
-from support.simulate import key_trials as trials
-from support.simulate.fish import triggerfish, triggerfish_ages
 
 page = Page("3")
 curves = published.saul_curves()

@@ -13,14 +13,15 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from support import fill_length_at_age, landings_residuals, length_at_age, published
+from agebook import published
+from agebook.report import charts, figures
+from agebook.report.formats import number
+from agebook.report.page import Page
+from agebook.reproduce.shertzer import fill_errors
+from agebook.simulate.fish import landings
+from support import fill_length_at_age, landings_residuals, length_at_age
 from support.errors import collected
 from support.growth.curves import mean_length
-from support.report import charts, figures
-from support.report.formats import number
-from support.report.page import Page
-from support.reproduce.shertzer import fill_errors
-from support.simulate.fish import landings
 
 warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chance
 page = Page("2")

@@ -2,12 +2,12 @@
 # # Ageing error
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
 from support.ageing_error import FORMS
 from support.agreement import TESTS
 from support.display import p_value
 from support.plot.theme import AGE, lines
-from support.report.study import open_page
 
 page, results = open_page("ageing_error")
 tables, topic = results.tables, results["ageing_error"]

@@ -2,8 +2,8 @@
 # # Comparing growth
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
-from support.report.study import open_page
 
 page, results = open_page("comparison")
 comparison = results["comparison"]

@@ -2,9 +2,9 @@
 # # Design effects
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
 from support.display import number
-from support.report.study import open_page
 
 page, results = open_page("design_effects")
 tables, trips = results.tables, results.row_lists["dispersion"]

@@ -3,11 +3,11 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.report.formats import WORDS
+from agebook.report.study import open_page
 from support import plot
 from support.display import number
 from support.growth.residuals import outlier_cutoff
-from support.report.formats import WORDS
-from support.report.study import open_page
 
 page, results = open_page("growth")
 tables, growth, settings = results.tables, results["growth"], results.study.growth

@@ -3,10 +3,10 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.report.study import open_page
 from support.display import number
 from support.plot import theme
 from support.plot.hindcast import totals as plot_totals
-from support.report.study import open_page
 
 page, results = open_page("hindcast")
 tables, settings = results.tables, results.study.hindcast

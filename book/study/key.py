@@ -3,8 +3,8 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.report.study import open_page
 from support import plot
-from support.report.study import open_page
 
 page, results = open_page("key")
 tables, settings = results.tables, results.study.key

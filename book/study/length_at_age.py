@@ -4,10 +4,10 @@
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from agebook.report.study import open_page
 from scipy.special import bdtrc
 from support import plot
 from support.errors import listed
-from support.report.study import open_page
 
 page, results = open_page("length_at_age")
 tables, topic = results.tables, results["length_at_age"]

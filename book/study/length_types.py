@@ -2,8 +2,8 @@
 # # Length types
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
-from support.report.study import open_page
 
 page, results = open_page("length_types")
 types = results["length_types"]

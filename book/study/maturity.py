@@ -2,8 +2,8 @@
 # # Maturity
 
 # %% tags=["remove-input"]
-from support.report import ogives
-from support.report.study import open_page
+from agebook.report import ogives
+from agebook.report.study import open_page
 
 page, results = open_page("maturity")
 

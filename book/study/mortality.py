@@ -3,11 +3,11 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.report.study import open_page
 from support import plot
 from support.display import number
 from support.mortality.checks import LABELS, RETAINED
 from support.plot.theme import split
-from support.report.study import open_page
 
 page, results = open_page("mortality")
 tables, mortality = results.tables, results["mortality"]

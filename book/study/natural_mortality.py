@@ -2,10 +2,10 @@
 # # Natural mortality
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
 from support.display import number
 from support.natural_mortality import ESTIMATORS, SHAPES
-from support.report.study import open_page
 
 page, results = open_page("natural_mortality")
 topic = results["natural_mortality"]

@@ -2,8 +2,8 @@
 # # Proportion male
 
 # %% tags=["remove-input"]
-from support.report import ogives
-from support.report.study import open_page
+from agebook.report import ogives
+from agebook.report.study import open_page
 
 page, results = open_page("proportion_male")
 

@@ -2,7 +2,7 @@
 # # Record of this run
 
 # %% tags=["remove-input"]
-from support.report.study import open_page
+from agebook.report.study import open_page
 
 page, results = open_page("record")
 tables = results.tables

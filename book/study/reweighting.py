@@ -2,8 +2,8 @@
 # # Reweighting
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support.plot import theme
-from support.report.study import open_page
 
 page, results = open_page("reweighting")
 

@@ -3,10 +3,10 @@
 
 # %% tags=["remove-input"]
 import pandas as pd
+from agebook.report.study import open_page
+from agebook.study.run import TITLES
+from agebook.study.verdicts import WORDS
 from support import plot
-from support.report.study import open_page
-from support.study.run import TITLES
-from support.study.verdicts import WORDS
 
 page, results = open_page("summary")
 usable = [name for name in results.topics if results.verdict(name) != "do_not_use"]

@@ -2,9 +2,9 @@
 # # Weight
 
 # %% tags=["remove-input"]
+from agebook.report.study import open_page
 from support import plot
 from support.columns import count_reasons
-from support.report.study import open_page
 
 page, results = open_page("weight")
 tables, weight = results.tables, results["weight"]

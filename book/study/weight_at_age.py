@@ -3,9 +3,9 @@
 
 # %% tags=["remove-input"]
 import pandas as pd
+from agebook.report.study import open_page
 from support.display import number
 from support.plot.theme import AGE, lines
-from support.report.study import open_page
 
 page, results = open_page("weight_at_age")
 tables, unit = results.tables, results["weight_at_age"].unit or "file's unit"

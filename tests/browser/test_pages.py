@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from support.published import ROOT
+from agebook.published import ROOT
 
 SITE = Path(os.environ.get("AGEBOOK_SITE", ROOT / "_build" / "html")).resolve()
 PAGES = sorted(

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.study import run_study
+from agebook.study.describe import describe
+from agebook.study.load import load_study
+from agebook.study.new import write_study
 from support import InputError
-from support.study import run_study
-from support.study.describe import describe
-from support.study.load import load_study
-from support.study.new import write_study
 from tests.study.helpers import add, assert_same_results, doubts, read
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.export.models import export
-from support.export.settings import Settings
-from support.study import run_study
+from agebook.export.models import export
+from agebook.export.settings import Settings
+from agebook.study import run_study
 
 WHOLE = """
 species: Test

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from agebook.study import run_study
 from support import InputError
-from support.study import run_study
 from tests.export.readers import Synthesis, labelled, misread
 
 MODEL = "export: {oldest_age: 20, population_bins: {from: 10 cm, width: 2 cm}}\n"

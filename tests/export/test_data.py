@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from support import InputError, published
+from agebook import published
+from agebook.study import run_study
+from support import InputError
 from support.errors import Notice
-from support.study import run_study
 from tests.export.readers import labelled, lines
 
 FLEETS = {"hook": 2, "trap": 5}

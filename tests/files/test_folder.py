@@ -7,8 +7,8 @@ from itertools import count
 
 import pytest
 
+from agebook.files.folder import MANIFEST, WORK, replacing
 from support import InputError
-from support.files.folder import MANIFEST, WORK, replacing
 
 
 def write(out, kind="tables", part="", **files):

@@ -11,11 +11,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from support import InputError, capacity
+from agebook.files import capacity, text
+from agebook.files.read import AMOUNT, read_table
+from agebook.files.source import Source
+from support import InputError
 from support.errors import collected
-from support.files import text
-from support.files.read import AMOUNT, read_table
-from support.files.source import Source
 
 FORMATS = Path(__file__).parents[1] / "cases" / "formats"
 CSV = (FORMATS / "fish.csv").read_bytes()
@@ -97,14 +97,14 @@ def test_hidden_rows_in_other_workbooks(table, kind):
 
 @pytest.mark.parametrize("kind", SAVED)
 def test_every_format_is_held_to_the_limits(table, monkeypatch, kind):
-    monkeypatch.setitem(capacity.LIMITS, "rows in a file", 10)
+    monkeypatch.setitem(capacity.FILE_LIMITS, "rows in a file", 10)
     with pytest.raises(InputError, match="Too many rows"):
         table(SAVED[kind])
 
 
 @pytest.mark.parametrize("kind", ["gzip", "bzip2", "zip", "rds", "ods"])
 def test_unpacking_stops_at_the_limit(table, monkeypatch, kind):
-    monkeypatch.setitem(capacity.LIMITS, "bytes in an unpacked file", 500)
+    monkeypatch.setitem(capacity.FILE_LIMITS, "bytes in an unpacked file", 500)
     with pytest.raises(InputError, match="Too many bytes in an unpacked"):
         table(SAVED[kind])
 

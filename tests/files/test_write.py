@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from support.files.write import WORKBOOK, write_tables
+from agebook.files.write import WORKBOOK, write_tables
 
 
 @pytest.mark.parametrize("engine", ["openpyxl", "calamine"])

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.simulate.fish import landings, trips
 from support import fit_groups, fit_growth
 from support.growth.curves import mean_length
 from support.growth.likelihood import VARIANCES
-from support.simulate.fish import landings, trips
 
 
 def notice(fit, kind):

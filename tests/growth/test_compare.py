@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from agebook.simulate import trip_trials
 from support import AgebookWarning, FitError, compare_growth, fit_groups, fit_growth
-from support.simulate import trip_trials
 
 
 def test_all_is_the_ratio_of_separate_fits_to_the_pooled_one(fish):

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+from agebook.simulate.fish import landings, trips
 from support import FitError, InputError, compare_growth, compare_models, fit_groups, fit_growth
 from support.growth.curves import CURVES, mean_length
 from support.growth.likelihood import VARIANCES
-from support.simulate.fish import landings, trips
 
 SEASONAL = "seasonal_von_bertalanffy"
 

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from support import AgebookWarning, FitError, InputError, fit_growth, published
+from agebook import published
+from agebook.simulate.fish import landings
+from support import AgebookWarning, FitError, InputError, fit_growth
 from support.growth.curves import CURVES, mean_length
-from support.simulate.fish import landings
 
 SAMPLE = landings(published.shertzer_curve(), 400, [0, 406.4], seed=1)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from agebook.simulate.fish import landings
 from support import compare_growth, compare_models, fit_growth
-from support.simulate.fish import landings
 
 TRUTH = {"linf": 850, "k": 0.25, "t0": -0.3, "sd_log": 0.15}
 FISH = landings(TRUTH, 3000, [0, 450], seed=1)

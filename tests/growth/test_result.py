@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from agebook.simulate import trip_trials
+from agebook.simulate.fish import landings
 from support import compare_models, fit_growth, sd_regression
-from support.simulate import trip_trials
-from support.simulate.fish import landings
 
 
 def test_profile_limits_are_where_the_likelihood_has_dropped(fish):

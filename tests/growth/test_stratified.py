@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from agebook.simulate.fish import aged_by_length, landings
 from support import InputError, compare_growth, compare_models, fit_groups, fit_growth
 from support.errors import collected
 from support.growth.likelihood import VARIANCES
 from support.growth.sample import prepare
-from support.simulate.fish import aged_by_length, landings
 
 TRUTH = {"linf": 850, "k": 0.25, "t0": -0.3}
 SPREADS = {"constant_sd": {"sd": 55}, "lognormal": {"sd_log": 0.12}}

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 
-from support import fit_hindcast, published
+from agebook import published
+from agebook.simulate import catch as simulated
+from agebook.simulate import hindcast_trials
+from agebook.simulate.catch import CORRELATED, POOL
+from support import fit_hindcast
 from support.errors import collected
-from support.simulate import catch as simulated
-from support.simulate import hindcast_trials
-from support.simulate.catch import CORRELATED, POOL
 
 CENSUS = published.coastal_population()
 CATCH = simulated.catches(range(1981, 2001))

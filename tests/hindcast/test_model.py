@@ -2,6 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook import published
+from agebook.simulate import catch as simulated
+from agebook.simulate.catch import POOL
 from support import (
     AgebookWarning,
     FitError,
@@ -9,10 +12,7 @@ from support import (
     abundance_index,
     annual_population,
     fit_hindcast,
-    published,
 )
-from support.simulate import catch as simulated
-from support.simulate.catch import POOL
 
 CENSUS = published.coastal_population()
 CATCH = simulated.catches(range(1981, 2001))

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.simulate.fish import triggerfish, triggerfish_ages
 from support import AgebookWarning, InputError, age_length_key, combined_key
 from support.keys import combined
-from support.simulate.fish import triggerfish, triggerfish_ages
 
 FISH = triggerfish(1200, triggerfish_ages()).assign(year=[1, 2, 3] * 400)
 FISH["age"] = FISH["age"].where((FISH.index < 600) & (FISH["year"] < 3))

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import AgebookWarning, FitError, InputError, age_length_key, ages_from_curve, published
+from agebook import published
+from agebook.simulate.fish import triggerfish, triggerfish_ages
+from support import AgebookWarning, FitError, InputError, age_length_key, ages_from_curve
 from support.growth.curves import mean_length
 from support.keys import logit
 from support.keys.conditional import POOLED, conditionals, spread
-from support.simulate.fish import triggerfish, triggerfish_ages
 
 FISH = triggerfish(2000, triggerfish_ages(), fish_per_trip=10)
 LENGTH = st.floats(1, 900)

@@ -5,9 +5,9 @@ import json
 import pandas as pd
 import pytest
 
-from support import published
-from support.cli import main
-from support.simulate.fish import trips
+from agebook import published
+from agebook.cli import main
+from agebook.simulate.fish import trips
 
 NASTY = r'=<script>alert(1)</script> $x$ | {ref}`a` **b** "c" \(y\) #panic()'
 IDS = r"TRIP-\d|Lady \d"

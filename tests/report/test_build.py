@@ -13,7 +13,7 @@ import zipfile
 from bs4 import BeautifulSoup
 from PIL import Image
 
-from support import published
+from agebook import published
 from tests.report.conftest import IDS, NASTY
 
 
@@ -36,14 +36,14 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path, stock, monkeyp
     run(*uv, "build", "--wheel", "--python", sys.executable, "--out-dir", work, published.ROOT)
     (wheel,) = work.glob("*.whl")
     names = zipfile.ZipFile(wheel).namelist()
-    assert all(name.startswith(("support/", "agebook-")) for name in names)
-    assert {"support/report/paper/pdf.typ", "support/report/paper/word.xml"} <= set(names)
+    assert all(name.startswith(("support/", "agebook/", "agebook-")) for name in names)
+    assert {"agebook/report/paper/pdf.typ", "agebook/report/paper/word.xml"} <= set(names)
     run(*uv, "pip", "install", "--python", python, "--no-deps", wheel)
     # Borrow the dependencies of this environment. Its link to the checkout is not followed.
     (packages,) = work.glob("env/lib/*/site-packages")
     (packages / "borrowed.pth").write_text(site.getsitepackages()[0])
     assert "étude" in run(
-        python, "-X", "utf8", "-c", "from support.published import ROOT; print(ROOT)"
+        python, "-X", "utf8", "-c", "from agebook.published import ROOT; print(ROOT)"
     )
 
     stock.drop(columns="trip").to_csv(work / "poissons été.csv", index=False)

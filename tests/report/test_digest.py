@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from support.report.digest import of_csv, of_figure
+from agebook.report.digest import of_csv, of_figure
 
 PARTS = ["line", "band", "bar", "error", "point"]
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import yaml
 
-from support.published import ROOT
-from support.report.extension import STUDY_PAGES
+from agebook.published import ROOT
+from agebook.report.extension import STUDY_PAGES
 
 #: Stands in for the example study, and leaves a mark each time that it is run.
 COUNTER = """
-from support import published
-from support.report import study
+from agebook import published
+from agebook.report import study
 
 def counted(path, run=study.run_study):
     with open({log!r}, "a") as log:
@@ -34,7 +34,7 @@ CHAPTER = """# %% [markdown]
 
 # %%
 import pandas as pd
-from support.report.page import Page
+from agebook.report.page import Page
 
 page = Page("7")
 page.table(pd.DataFrame({"n": [1]}), "First.")
@@ -45,7 +45,7 @@ STUDY_PAGE = """# %% [markdown]
 # ## Method
 
 # %%
-from support.report.study import open_page
+from agebook.report.study import open_page
 
 page, results = open_page("{name}")
 page.links(["growth.csv"])

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.report.formats import cells, heading
+from agebook.report.formats import cells, heading
 
 
 @pytest.mark.parametrize(

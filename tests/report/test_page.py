@@ -13,12 +13,12 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from agebook.published import ROOT
+from agebook.report.notebooks import BuildError, execute_all, finish
+from agebook.report.page import Page
+from agebook.study import run_study
 from support.errors import Notice
 from support.plot.theme import lines
-from support.published import ROOT
-from support.report.notebooks import BuildError, execute_all, finish
-from support.report.page import Page
-from support.study import run_study
 
 TABLE = pd.DataFrame({"n": [1, 2]})
 
@@ -27,7 +27,7 @@ TABLE = pd.DataFrame({"n": [1, 2]})
 def shown(monkeypatch):
     """The outputs of every Page."""
     outputs = []
-    monkeypatch.setattr("support.report.page.display", lambda data, raw: outputs.append(data))
+    monkeypatch.setattr("agebook.report.page.display", lambda data, raw: outputs.append(data))
     return outputs
 
 
@@ -101,7 +101,7 @@ def test_the_summary_withholds_an_unusable_result_and_gives_its_doubt_once(
     )
     for given, usable in ((results, True), (doubted, False)):
         shown.clear()
-        monkeypatch.setattr("support.report.study.current", lambda given=given: given)
+        monkeypatch.setattr("agebook.report.study.current", lambda given=given: given)
         runpy.run_path(str(ROOT / "book" / "study" / "summary.py"))
         summary = soup(shown)
         assert bool(summary.img) == (results["growth"].headline() in summary.text) == usable

@@ -14,14 +14,14 @@ import pytest
 from bs4 import BeautifulSoup
 from PIL import Image
 
+from agebook.report import build
+from agebook.report.paper import arrange, pdf, template
+from agebook.report.paper.markup import Document, tag
+from agebook.report.paper.own import read_section
+from agebook.study import run_study
+from agebook.study.paper import Paper
+from agebook.study.topics import TOPICS
 from support.errors import InputError
-from support.report import build
-from support.report.paper import arrange, pdf, template
-from support.report.paper.markup import Document, tag
-from support.report.paper.own import read_section
-from support.study import run_study
-from support.study.paper import Paper
-from support.study.topics import TOPICS
 from tests.report.conftest import IDS, NASTY
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"

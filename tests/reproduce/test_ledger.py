@@ -1,11 +1,11 @@
 import pandas as pd
 import pytest
 
+from agebook.reproduce import chih, diaz, ledger, saul, scott, shertzer
+from agebook.simulate.catch import printed_coefficients
 from support import clusters
 from support.hindcast import inputs
 from support.hindcast.design import Design
-from support.reproduce import chih, diaz, ledger, saul, scott, shertzer
-from support.simulate.catch import printed_coefficients
 
 TABLES = {"Diaz 2004": "1 2", "Shertzer 2025": "1 2 3 4", "Saul and Ingram": "1"}
 TABLES |= {"Chih 2012": "1 2 3 4 5 6", "Scott 2004": "1a 1b 2 3 4 5"}

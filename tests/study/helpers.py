@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from agebook.study.fish import read_fish
+from agebook.study.load import load_study
+from agebook.study.wording import lines
 from support.errors import collected
-from support.study.fish import read_fish
-from support.study.load import load_study
-from support.study.wording import lines
 
 
 def read(path):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from support.simulate.fish import landings
-from support.study import run_study
+from agebook.simulate.fish import landings
+from agebook.study import run_study
 
 
 @pytest.mark.parametrize("selection", ["where: {sex: F}", "unless: {sex: M}"])

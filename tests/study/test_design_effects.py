@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from agebook.study import run_study
+from agebook.study.wording import lines
 from support import design_effect
-from support.study import run_study
-from support.study.wording import lines
 
 
 @pytest.fixture

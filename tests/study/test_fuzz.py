@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
+from agebook.study.load import load_study, reference
+from agebook.study.new import write_study
 from support import InputError
-from support.study.load import load_study, reference
-from support.study.new import write_study
 from tests.study.helpers import read
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook import published
+from agebook.simulate import catch as simulated
+from agebook.study import run_study
 from benchmarks.trust import hindcast as trust
 from benchmarks.trust.harness import score
-from support import InputError, published
-from support.simulate import catch as simulated
-from support.study import run_study
+from support import InputError
 
 CENSUS = published.coastal_population().query("year >= 1960")
 ACROSS = CENSUS.set_index("year").T.rename(columns=str).reset_index(names="state")

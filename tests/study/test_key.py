@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.simulate.fish import aged_by_length
+from agebook.simulate.stock import age_shares, catch
+from agebook.study import run_study
+from agebook.study.wording import lines
 from support import InputError, age_length_key
-from support.simulate.fish import aged_by_length
-from support.simulate.stock import age_shares, catch
-from support.study import run_study
-from support.study.wording import lines
 
 STOCK = {"linf": 890, "k": 0.23, "t0": -0.41, "cv": 0.06, "z": 0.5}
 

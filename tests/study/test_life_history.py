@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from pytest import approx
 from scipy.special import expit
 
+from agebook.simulate.example import reads
+from agebook.simulate.fish import aged_by_length, landings, triggerfish, triggerfish_ages, trips
+from agebook.study import run_study
+from agebook.study.wording import lines, worded
 from support import InputError, plot
 from support.growth.curves import mean_and_sd
-from support.simulate.example import reads
-from support.simulate.fish import aged_by_length, landings, triggerfish, triggerfish_ages, trips
-from support.study import run_study
-from support.study.wording import lines, worded
 
 STAGES = "maturity: {mature: [ripe, resting]}\n"
 

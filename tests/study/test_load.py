@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from support import InputError, published
-from support.simulate import catch
-from support.study.load import load_study, reference
-from support.study.run import run_study
+from agebook import published
+from agebook.simulate import catch
+from agebook.study.load import load_study, reference
+from agebook.study.run import run_study
+from support import InputError
 
 FORMAT_1 = Path(__file__).with_name("format1.yml")
 

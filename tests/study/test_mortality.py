@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from agebook.simulate.stock import age_shares, catch
+from agebook.study import run_study
+from agebook.study.wording import lines
 from benchmarks.trust.harness import HISTORIES, score
 from benchmarks.trust.mortality import SCENARIOS
 from support import catch_curve
-from support.simulate.stock import age_shares, catch
-from support.study import run_study
-from support.study.wording import lines
 
 STOCK, LONG_LIVED = HISTORIES["medium"], HISTORIES["long-lived"]
 

@@ -3,8 +3,8 @@ import re
 import pandas as pd
 import pytest
 
-from support.study.load import load_study
-from support.study.run import run_study
+from agebook.study.load import load_study
+from agebook.study.run import run_study
 from tests.study.helpers import read
 
 

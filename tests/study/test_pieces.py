@@ -2,8 +2,8 @@
 
 import pytest
 
+from agebook.study.schema import MILLIMETRES
 from support import InputError
-from support.study.schema import MILLIMETRES
 from tests.study.helpers import add, doubts, read
 
 

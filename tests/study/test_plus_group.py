@@ -3,9 +3,9 @@
 import pytest
 from pytest import approx
 
-from support.simulate.fish import landings
-from support.study import run_study
-from support.study.wording import lines
+from agebook.simulate.fish import landings
+from agebook.study import run_study
+from agebook.study.wording import lines
 
 STOCK = {"linf": 800, "k": 0.25, "t0": -0.5, "cv": 0.09}
 

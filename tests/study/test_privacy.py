@@ -2,10 +2,10 @@
 
 import pytest
 
+from agebook.study import run_study
+from agebook.study.describe import describe
 from support import InputError
 from support.errors import collected
-from support.study import run_study
-from support.study.describe import describe
 from tests.study.helpers import read
 
 

@@ -7,9 +7,10 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from support import InputError, capacity
-from support.files.values import date_readings
-from support.study.run import run_study
+from agebook.files import capacity
+from agebook.files.values import date_readings
+from agebook.study.run import run_study
+from support import InputError
 from tests.study import helpers
 
 
@@ -215,7 +216,7 @@ def test_a_choice_of_sheet(study, stock):
 @pytest.mark.parametrize("form", ["xlsx", "parquet"])
 def test_oversized_files_are_refused(study, stock, monkeypatch, limit, form):
     path = study(fish=FORMS[form](stock))
-    monkeypatch.setitem(capacity.LIMITS, limit, 100)
+    monkeypatch.setitem(capacity.FILE_LIMITS, limit, 100)
     with pytest.raises(InputError, match=f"Too many {limit}"):
         read(path)
 

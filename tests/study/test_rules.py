@@ -1,10 +1,11 @@
 import pandas as pd
 import pytest
 
-from support import AgebookWarning, InputError, published
-from support.simulate.example import red_snapper
-from support.study.fish import read_fish
-from support.study.load import load_study
+from agebook import published
+from agebook.simulate.example import red_snapper
+from agebook.study.fish import read_fish
+from agebook.study.load import load_study
+from support import AgebookWarning, InputError
 from tests.study.helpers import read
 
 SHERTZER = """

@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import InputError, fit_growth, published
-from support.simulate import catch
-from support.simulate.example import red_snapper
-from support.simulate.fish import landings
-from support.study.run import run_study
+from agebook import published
+from agebook.simulate import catch
+from agebook.simulate.example import red_snapper
+from agebook.simulate.fish import landings
+from agebook.study.run import run_study
+from support import InputError, fit_growth
 
 LANE = "size_limits: [{min: 8 in, where: {fishery: [REC, CM]}}]"
 

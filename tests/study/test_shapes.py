@@ -6,11 +6,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from agebook.files.read import AMOUNT
+from agebook.study import run_study
+from agebook.study.fish import LENGTH
 from support import InputError
 from support.errors import collected
-from support.files.read import AMOUNT
-from support.study import run_study
-from support.study.fish import LENGTH
 from tests.study.helpers import add, assert_same_results, doubts, read
 
 RULE = (

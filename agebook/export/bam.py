@@ -1,0 +1,179 @@
+"""Blocks for the data file of the Beaufort Assessment Model."""
+
+import numpy as np
+import pandas as pd
+
+import support
+from agebook.export import biology
+from agebook.export.biology import Estimate, estimate
+from agebook.export.blocks import Blocks, fields
+from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
+from agebook.export.scales import Scales
+from support.columns import Array
+from support.errors import FitError, InputError
+from support.growth.result import GrowthFit
+
+
+def write_bam(out: Blocks, scales: Scales) -> None:
+    """Every block. The model has one sex, and its first age is that of the first age bin."""
+    ages = np.arange(scales.age_bins[0], scales.oldest + 1)
+    out.block("Ages")
+    out.row(len(ages), "number of ages in the population")
+    out.row(ages)
+    out.block("Population growth curve")
+    _population(out, scales, ages)
+    out.block("Landings growth curves")
+    _landings(out, scales)
+    out.block("Weight")
+    for name, parameter in zip("ab", biology.weight_line(out, scales, "mm") or [], strict=False):
+        out.row(parameter.value, name)
+    out.block("Maturity")
+    if (mature := _ogive(out, scales, "maturity", ages)) is not None:
+        out.row(mature, "proportion mature at age")
+    out.block("Proportion female")
+    if (male := _ogive(out, scales, "proportion_male", ages)) is not None:
+        out.row(1 - male, "proportion female at age")
+    out.block("Natural mortality")
+    if (m := biology.mortality_at(out, scales, ages)) is not None:
+        out.row(m, "M at age")
+    if samples := Samples.of(out, scales, None):
+        _compositions(out, scales, samples)
+    out.block("Ageing error")
+    matrix = support.error_matrix(biology.reading_sd(out, scales.oldest), ages).loc[ages]
+    out.note("A row for each age as read, and a column for each true age. Columns add up to 1.")
+    for row in matrix.to_numpy().T:
+        out.row(row.round(6))
+
+
+def _curve(
+    out: Blocks, scales: Scales, linf: Estimate, k: Estimate, t0: Estimate, cv: Estimate
+) -> None:
+    t0 = Estimate(t0.value + scales.shift, t0.se, signed=True)
+    for name, parameter in {"Linf": linf, "K": k, "t0": t0, "CV": cv}.items():
+        variance = parameter.se**2 if parameter.se > 0 else -0.25
+        out.row([parameter.value, *parameter.bounds, -3, parameter.value, variance, 1], name)
+
+
+def _population(out: Blocks, scales: Scales, ages: Array) -> None:
+    if not (fit := biology.population_curve(out, scales, "mm")):
+        return
+    length = scales.length(fit.predict(ages + 0.5 - scales.shift), "mm")
+    if length[0] <= 0:
+        raise InputError(
+            f"The curve gives {length[0]:.3g} mm in the middle of the model's first age, "
+            f"{ages[0]}.",
+            "Start at the first age that has a length, with",
+            kind="negative_length",
+            settings={"export.age_bins.from": int(ages[(length > 0).argmax()])},
+        )
+    out.note(
+        "The model reads the curve at age + 0.5 itself, so do not move t0 for that.",
+        "Each parameter is fixed, by its negative phase, and has no prior. "
+        "prior_var is our variance, or a placeholder CV of 0.25 if there is none.",
+    )
+    cv = _constant_cv(out, fit, ages + 0.5 - scales.shift)
+    out.note("initial lower upper phase prior_mean prior_var prior_pdf")
+    linf = estimate(fit, "linf", float(scales.length(1, "mm")))
+    _curve(out, scales, linf, estimate(fit, "k"), estimate(fit, "t0"), cv)
+
+
+def _constant_cv(out: Blocks, fit: GrowthFit, ages: Array) -> Estimate:
+    """The model has no other spread of length at age."""
+    if fit.variance == "constant_cv":
+        return estimate(fit, "cv")
+    if fit.variance == "lognormal":
+        out.tell("Our lengths are lognormal. The model takes them to be normal, with the same CV.")
+        sd, se, _ = estimate(fit, "sd_log")
+        return Estimate(cv := np.sqrt(np.expm1(sd**2)), se * sd * np.exp(sd**2) / cv)
+    held = fit.params[["linf", "k", "t0"]].to_dict()
+    refit = out.results["growth"].model.variant(variance="constant_cv", fixed=held)
+    settings = {"growth.variance": "constant_cv"}
+    if refit is None or refit.doubtful:
+        raise FitError(
+            "The model needs a constant CV, and none can be fitted about this curve.",
+            "Fit the curve and a CV together, with",
+            kind="no_constant_cv",
+            settings=settings,
+        )
+    ours = fit.bands(ages).eval("sd / mean")
+    out.tell(
+        f"The model has only a constant CV. Ours runs from {ours.max():.2f} to {ours.min():.2f}, "
+        f"so {refit.params['cv']:.2f} was fitted with our curve held as it is.",
+        "Fit the curve and a CV together, with",
+        **settings,
+    )
+    return estimate(refit, "cv")
+
+
+def _landings(out: Blocks, scales: Scales) -> None:
+    if not (landed := out.usable("length_at_age")):
+        return
+    if "landings_curves" not in landed.tables:
+        out.leave_out("No curve could be fitted to the landings.")
+        return
+    out.note(
+        "Fitted to the fish of length_at_age as they were landed, "
+        "with no correction for size limits.",
+        "Units, t0 and fields are as above. The CV is that of the fish about the curve.",
+    )
+    cells = landed.tables["landings_residuals"].merge(
+        landed.tables["length_at_age"][["period", "age", "mean"]]
+    )
+    for curve in landed.tables["landings_curves"].itertuples():
+        if curve.note and not out.force:
+            out.tell(f"Left out: the landings curve of {curve.period}, which is a doubtful fit.")
+            continue
+        own = cells[cells["period"] == curve.period]
+        cv = np.average((own["rmse_curve"] / own["mean"]) ** 2, weights=own["n"]) ** 0.5
+        out.note(f"Period: {curve.period}{' (DO NOT USE: a doubtful fit)' if curve.note else ''}")
+        linf = float(scales.length(curve.linf, "mm"))
+        _curve(out, scales, *map(Estimate, [linf, curve.k, curve.t0, cv]))
+
+
+def _ogive(out: Blocks, scales: Scales, name: str, ages: Array) -> Array | None:
+    if not (topic := out.usable(name)):
+        return None
+    if "age" not in topic.fits:
+        out.leave_out(
+            "It needs the curve by age.", "Fit it with", **{f"{name}.x": ["age", "length"]}
+        )
+        return None
+    out.note(f"The logistic curve, at whole ages {ages[0]} to {ages[-1]}.")
+    return biology.by_model_age(out, scales, topic.fits["age"]).predict(ages)
+
+
+def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:
+    def by_fleet(
+        fish: pd.DataFrame, what: str, bins: int, mean_of: str, weight: pd.Series | float
+    ) -> None:
+        counts = tally(fish, SAMPLE, f"{what}_bin", bins, weight)
+        shares = counts.div(counts.sum(axis=1), axis=0).round(6)
+        out.note(f"Effective sizes are fish over the design effect for mean {what}. {TRIPS_RULE}")
+        for place, size in sizes(fish, SAMPLE, mean_of).groupby("fleet"):
+            fleet = samples.fleets[place]
+            out.note(f"Fleet {fleet.number}, {fleet.part}{f': {fleet.name}' if fleet.name else ''}")
+            out.row(len(size), "number of years")
+            out.row(size.index.get_level_values("year"), "years")
+            out.row(size["trips"], "trips")
+            out.row(size["fish"], "fish")
+            out.note(f"Effective sizes: {fields(size['n'])}")
+            for row in shares.loc[size.index].to_numpy():
+                out.row(row)
+
+    edges, measured, aged = scales.length_bins * 10, samples.measured, samples.aged
+    out.block("Length compositions")
+    if len(measured) and may_export(out, "length"):
+        widths = np.diff(edges)
+        out.note(
+            "A row of proportions a year. The first and last bins take all fish beyond them.",
+            f"Lower edges, in mm: {fields(edges)}",
+        )
+        out.row(len(edges), "number of length bins")
+        out.row(edges + np.append(widths, widths[-1]) / 2, "their middles, in mm")
+        by_fleet(measured, "length", len(edges), "length", 1)
+    out.block("Age compositions")
+    if len(aged) and may_export(out, "age"):
+        out.note("The measured fish of a fleet and year, put through that year's own key.")
+        out.row(len(scales.age_bins), "number of age bins")
+        out.row(scales.age_bins, "the first and last take all fish beyond them")
+        by_fleet(aged, "age", len(scales.age_bins), "age_bin", aged["stands_for"])

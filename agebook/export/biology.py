@@ -1,0 +1,118 @@
+"""Growth, weight, mortality and ageing error, in terms that both models share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import support
+from agebook.export.blocks import Blocks
+from agebook.export.scales import Scales
+from agebook.study.topics.weight import GRAMS
+from support.columns import Array
+from support.errors import InputError, collected
+from support.growth.curves import CURVES
+from support.growth.result import GrowthFit
+from support.maturity import MaturityFit
+
+NO_ERROR = 0.001  # the SD that stands for ages read without error
+
+
+class Estimate(NamedTuple):
+    """A parameter. It is `signed` if it may lie on either side of zero."""
+
+    value: float
+    se: float = np.nan
+    signed: bool = False
+
+    @property
+    def bounds(self) -> list[float]:
+        """Loose limits, for an assessor who frees it."""
+        if self.signed:
+            return [self.value + side * max(1, abs(self.value)) for side in (-1, 1)]
+        return sorted([self.value / 2, self.value * 2])
+
+
+def estimate(fit: GrowthFit | MaturityFit, name: str, scale: float = 1) -> Estimate:
+    """One of a fit's parameters, times a change of unit."""
+    return Estimate(fit.params[name] * scale, fit.bse[name] * abs(scale))
+
+
+def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None:
+    """The study's curve, if it may be exported, after comments on how it is converted."""
+    if not (growth := out.usable("growth")):
+        return None
+    if growth.fit.curve != "von_bertalanffy":
+        raise InputError(
+            "The model's growth parameters are von Bertalanffy's, "
+            f"and it would misread those of the {CURVES[growth.fit.curve].label} curve.",
+            "Fit that curve, with",
+            kind="curve_not_in_model",
+            settings={"growth.curve": "von_bertalanffy"},
+        )
+    moved = f"is ours {scales.shift:+g}" if scales.shift else "is unchanged"
+    out.note(
+        "The population's von Bertalanffy curve. "
+        f"Lengths are in {unit}; the study's are in {scales.fish.unit}.",
+        f"The model's ages count from 1 January. {scales.origin} So t0 {moved}.",
+    )
+    return growth.fit
+
+
+def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estimate] | None:
+    """a and b of mean weight in kg = a (length in `unit`)^b."""
+    if not (weight := out.usable("weight")):
+        return None
+    if weight.unit is None:
+        remedy = "Give it as g, kg, lb or oz, with"
+        out.leave_out("The unit of weight is not stated.", remedy, **{"weight.unit": "<unit>"})
+        return None
+    b = estimate(weight.fit, "b")
+    out.note(
+        f"Weight in kg is a * (length in {unit})^b; "
+        f"the study's are in {weight.unit} and {scales.fish.unit}.",
+        "It is the mean weight: a holds the correction from the log scale, so do not add one.",
+    )
+    a = weight.fit.a_mean * GRAMS[weight.unit] / 1000 / float(scales.length(1, unit)) ** b.value
+    return Estimate(a), b
+
+
+def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
+    """A logistic curve by age, fitted again if the model puts some of its fish at other ages."""
+    fish = fit.data.assign(age=scales.age, trip=scales.fish.aged.get("trip"))
+    if not (moved := (fish["age"] != fish["x"]).sum()):
+        return fit
+    out.tell(
+        f"When ages go up on 1 January, {moved:,} of {len(fish):,} fish are of another age, "
+        "so the logistic curve was fitted again, and differs from the study's table."
+    )
+    with collected():  # the study's own doubts stand for it
+        return support.fit_maturity(fish, "age", "y", "trip" if fish["trip"].count() else None)
+
+
+def mortality_at(out: Blocks, scales: Scales, ages: Array) -> Array | None:
+    """M at each of the model's ages, from the curve's length in the middle of the model's year."""
+    if not (mortality := out.usable("natural_mortality")):
+        return None
+    options = mortality.options | {"offset": 0.5 - scales.shift}
+    first, last = options["over"]
+    out.note(
+        f"M per year at ages {ages[0]} to {ages[-1]}, from the pooled curve's mid-year length.",
+        f"It averages {mortality.target:.4g} over ages {first} to {last}.",
+    )
+    if abs(options["offset"] - mortality.options["offset"]) > 0.05:
+        out.tell("M differs from the study's table, whose years of age start on another day.")
+    grown = ages[mortality.curve.predict(ages + options["offset"]) > 0]
+    if len(grown) and (youngest := grown[0]) > ages[0]:
+        out.tell(f"The curve has no length before age {youngest}, so younger ages take its M.")
+        ages = np.maximum(ages, youngest)
+    return support.natural_mortality(mortality.curve, ages, **options).to_numpy()
+
+
+def reading_sd(out: Blocks, oldest: int) -> Array:
+    """The SD of a read at each true age from 0."""
+    error = out.usable("ageing_error")
+    if error and error.fit:
+        out.note("From the repeat reads. Readers are taken to be right on average.")
+        return np.maximum(error.fit.sd(np.arange(oldest + 1)), NO_ERROR)
+    out.tell("Ages are exported as if they were read without error.")
+    return np.full(oldest + 1, NO_ERROR)

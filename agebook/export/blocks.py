@@ -1,0 +1,118 @@
+"""The files of an export, as commented blocks, and the rule on which results may enter them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agebook.study.run import TITLES, Results
+from agebook.study.topic import DATA
+from agebook.study.verdicts import WORDS
+from agebook.study.wording import worded
+from support.errors import FitError, Notice
+
+
+def fields(values: Iterable[Any]) -> str:
+    """Numbers as the models read them. They would stop at a blank, or at an infinity."""
+    numbers = np.array(list(values), dtype=float)
+    if not np.isfinite(numbers).all():
+        raise FitError(
+            "A value to export is not a number, so its fit has failed.",
+            "Mend the doubts about it, or export without --force.",
+            kind="not_finite",
+        )
+    return " ".join(f"{number:z.8g}" for number in numbers)
+
+
+def comment(text: str) -> str:
+    """One line that the models skip, whatever a user's text in it holds."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return " ".join(["#", *printable.split()])
+
+
+@dataclass(eq=False)
+class Blocks:
+    """The lines of each text file, the tables beside them, and what the terminal is told."""
+
+    results: Results
+    force: bool
+    files: dict[str, list[str]] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    told: list[str] = field(default_factory=list)
+    _lines: list[str] = field(default_factory=list)
+    _title: str = ""
+    _shown: set[str] = field(default_factory=set)
+
+    def start(self, name: str, title: str) -> None:
+        """Begin a file."""
+        self._lines, study = self.files.setdefault(name, []), self.results.study
+        self.note(f"{title}, written by agebook {version('agebook')}.")
+        self.note(f"Stock: {study.species}{' (simulated data)' if study.simulated else ''}")
+        self.note("These are pieces to paste into your own model, and not a whole file.")
+
+    def block(self, title: str) -> None:
+        self._title = title
+        self._lines += ["#", f"#_{title}"]
+
+    def note(self, *sentences: str) -> None:
+        self._lines += [comment(sentence) for sentence in sentences if sentence]
+
+    def tell(self, text: str, remedy: str = "", **settings: Any) -> None:
+        """A note that the terminal gets too. Its settings are keys under `export`."""
+        keys = {key if "." in key else f"export.{key}": value for key, value in settings.items()}
+        self.pass_on(Notice(text, remedy, kind="export", settings=keys))
+
+    def pass_on(self, notice: Notice) -> None:
+        self.note(worded(notice))
+        if (line := comment(worded(notice, private=True))[2:]) not in self.told:
+            self.told.append(line)
+
+    def leave_out(self, why: str, remedy: str = "", **settings: Any) -> None:
+        self.tell(f"Left out: {self._title.lower()}. {why}", remedy, **settings)
+
+    def row(self, values: Any, label: str = "") -> None:
+        self._lines.append(f"{fields(np.ravel(values))} {comment(label) if label else ''}".strip())
+
+    def table(self, name: str, table: pd.DataFrame, ended: bool = True) -> None:
+        """Rows that are also a CSV file. If `ended`, the model's closing row follows them."""
+        self.tables[name] = table
+        self._lines.append(f"#_{' '.join(table.columns)}")
+        self._lines += [fields(row) for row in table.to_numpy(float)]
+        if ended:
+            self.row([-9999] + [0] * (table.shape[1] - 1))
+
+    def usable(self, name: str) -> Any:
+        """A result, with its doubts as comments. If it cannot be exported: None, and why."""
+        if name not in self.results.topics:
+            return self.leave_out(self.results.skipped.get(name, "It was not run."))
+        return self.results[name] if self.passes(name) else None
+
+    def passes(self, *names: str, also: Iterable[Notice] = ()) -> bool:
+        """Write the doubts about these results, and about the data. May their block be written?"""
+        doubts = [doubt for name in names for doubt in self.results.doubts.get(name, [])]
+        doubts += also
+        if DATA in names:
+            notices = [notice for by, notice in self.results.notices if by == DATA]
+            doubts += [n for n in notices if n.weight != "note" and "affects" not in n.facts]
+        self._shown.update(names)
+        self._doubts(doubts)
+        if all(doubt.weight == "caution" for doubt in doubts):
+            return True
+        if self.force:
+            self.tell(f"Exported by force, though marked do not use: {self._title.lower()}.")
+        else:
+            self.leave_out("The verdict is do not use.", "Mend its doubts, or insist with --force.")
+        return self.force
+
+    def other_doubts(self) -> None:
+        """End the file with the doubts about results that have no block."""
+        for name, doubts in self.results.doubts.items():
+            if doubts and name not in self._shown:
+                self.block(f"{TITLES[name]}: not exported, but in doubt")
+                self._doubts(doubts)
+
+    def _doubts(self, doubts: list[Notice]) -> None:
+        self.note(*(f"{WORDS[d.weight].upper()}: {worded(d)}" for d in dict.fromkeys(doubts)))

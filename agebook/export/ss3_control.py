@@ -1,0 +1,182 @@
+"""The biology of Stock Synthesis's control file."""
+
+import numpy as np
+import pandas as pd
+
+from agebook.export import biology
+from agebook.export.biology import Estimate, estimate
+from agebook.export.blocks import Blocks
+from agebook.export.scales import Scales
+from agebook.files.values import fold, label
+from support.errors import InputError
+from support.growth.curves import CURVES
+from support.growth.likelihood import VARIANCES
+from support.growth.result import GrowthFit
+
+FIELDS = ["LO", "HI", "INIT", "PRIOR", "PR_SD", "PR_type", "PHASE", "env_link", "dev_link"]
+FIELDS += ["dev_minyr", "dev_maxyr", "dev_PH", "Block", "Block_Fxn"]
+#: The model's CV_Growth_Pattern for each of our distributions, and what its two parameters hold.
+PATTERNS = {
+    "constant_cv": (0, "the CV of length"),
+    "constant_sd": (2, "the SD of length, in cm"),
+    "linear_sd": (2, "the SD of length in cm, at L_at_Amin and at Linf"),
+    "lognormal": (4, "the SD of log length"),
+}
+Parameters = dict[str, Estimate]
+
+
+def write_control(out: Blocks, scales: Scales) -> None:
+    """The set-up lines in the order that the model reads them, and then the parameter lines."""
+    sexes = ["Fem", "Mal"] if out.results.study.export.sexes else ["Fem"]
+    out.block("Natural mortality")
+    if (m := biology.mortality_at(out, scales, np.arange(scales.oldest + 1))) is not None:
+        out.note("Remove the NatM parameter lines, which this type does not read.")
+        out.row(3, "natM_type: by age")
+        for sex in sexes:
+            out.row(m, f"natM_{sex}_GP_1")
+    out.block("Growth")
+    growth = _growth(out, scales) or [{} for _ in sexes]
+    out.block("Maturity")
+    maturity = _maturity(out, scales)
+    if "proportion_male" in out.results.topics:
+        out.block("Proportion male")
+        out.leave_out("The model takes a rate of sex change, and our curve is a proportion.")
+    out.block("Weight")
+    weight = dict(
+        zip(["Wtlen_1", "Wtlen_2"], biology.weight_line(out, scales, "cm") or [], strict=False)
+    )
+
+    lines = {}
+    for sex, curve in zip(sexes, growth, strict=True):
+        for name, parameter in (curve | weight | (maturity if sex == "Fem" else {})).items():
+            value, se = parameter.value, np.nan_to_num(parameter.se)
+            lines[f"{name}_{sex}_GP_1"] = [*parameter.bounds, value, value, se, 0, -3, *[0] * 7]
+    if not lines:
+        return
+    out.block("Parameters")
+    out.note(
+        "Each is fixed, by its negative phase, and has no prior. PR_SD is our SE, or 0 if none.",
+        "Set parameter_offset_approach to 1: these are values, and not offsets.",
+        "Your own fecundity lines go after Mat_slope.",
+        " ".join(FIELDS),
+    )
+    for name, line in lines.items():
+        out.row(line, name)
+    table = pd.DataFrame(lines.values(), pd.Index(lines, name="label"), FIELDS)
+    out.tables["parameters"] = table.reset_index()
+
+
+def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
+    if not (pooled := biology.population_curve(out, scales, "cm")):
+        return None
+    fits, first_bin = _by_sex(out, pooled), scales.population_bins[0]
+
+    def shortest(age: float) -> float:
+        return min(float(scales.length(fit.predict(age - scales.shift))) for fit in fits)
+
+    able = [age for age in range(1, scales.oldest) if shortest(age) > first_bin]
+    amin = out.results.study.export.amin
+    amin = [*able, 1][0] if amin is None else amin
+    if shortest(amin) <= first_bin or amin >= scales.oldest:
+        raise InputError(
+            f"At Amin, age {amin:g}, the curve gives {shortest(amin):.3g} cm. "
+            "Stock Synthesis needs a length above its first population bin, "
+            f"{first_bin:g} cm, at an age below its oldest, {scales.oldest}.",
+            "Start the curve at the first age that will do, with"
+            if able
+            else "Lower export.population_bins.from.",
+            kind="length_at_amin",
+            settings={"export.amin": able[0]} if able else {},
+        )
+    longest = max(float(scales.length(fit.predict(scales.oldest))) for fit in fits)
+    if longest > (last_bin := scales.population_bins[-1]):
+        out.tell(
+            f"The curve reaches {longest:.3g} cm, past the last population bin, "
+            f"{last_bin:g} cm, so the model would make its old fish too light.",
+            "Raise export.population_bins.to.",
+        )
+    pattern, holds = PATTERNS[pooled.variance]
+    out.note(
+        "The settlement month must be 1, and the age at settlement 0.",
+        f"L_at_Amin is the curve's length at age {amin:g}, and L_at_Amax is Linf.",
+        f"Below Amin the model draws a straight line from {first_bin:g} cm, and not our curve.",
+        f"CV_young and CV_old hold {holds}.",
+    )
+    out.row(1, "GrowthModel: von Bertalanffy")
+    out.row(amin, "Amin")
+    out.row(999, "Amax: 999 makes L_at_Amax the asymptote")
+    out.row(-999, "exponential decay in the plus group")
+    out.row(0, "placeholder")
+    out.row(0, "SD_add_to_LAA")
+    out.row(pattern, "CV_Growth_Pattern")
+    return [_curve(fit, scales, amin) for fit in fits]
+
+
+def _by_sex(out: Blocks, pooled: GrowthFit) -> list[GrowthFit]:
+    """A curve for each of the model's sexes."""
+    study, groups = out.results.study, out.results["growth"].groups
+    if not (sexes := study.export.sexes):
+        return [pooled]
+    named = {fold(label(str(name))): fit for name, fit in groups.items()}
+    fits = [
+        [named[name] for name in map(fold, map(label, labels)) if name in named]
+        for labels in (sexes.female, sexes.male)
+    ]
+    if study.growth.by != sexes.by:
+        out.tell("Both sexes get the pooled curve.", "Fit each with", **{"growth.by": sexes.by})
+    elif all(len(own) == 1 and (out.force or not own[0].doubtful) for own in fits):
+        return [own[0] for own in fits]
+    else:
+        out.tell("Both sexes get the pooled curve, since one has no single sound curve of its own.")
+    return [pooled, pooled]
+
+
+def _curve(fit: GrowthFit, scales: Scales, amin: float) -> Parameters:
+    cm, age = float(scales.length(1)), np.array([amin - scales.shift])
+    names = list(CURVES[fit.curve].names)
+    length, gradient, _ = CURVES[fit.curve].derivatives(fit.params[names].to_numpy(), age)
+    variance = gradient[:, 0] @ fit.cov_params().loc[names, names].to_numpy() @ gradient[:, 0]
+    curve = {"L_at_Amin": Estimate(length[0] * cm, np.sqrt(abs(variance)) * cm)}
+    curve |= {"L_at_Amax": estimate(fit, "linf", cm), "VonBert_K": estimate(fit, "k")}
+    if fit.variance == "linear_sd":
+        ends = np.array([length[0], fit.params["linf"]])
+        young, old = map(
+            Estimate, (fit.params["sd_intercept"] + fit.params["sd_slope"] * ends) * cm
+        )
+    else:
+        (name,) = VARIANCES[fit.variance].powers
+        young = old = estimate(fit, name, cm if name == "sd" else 1)
+    if min(young.value, old.value) <= 0:
+        raise InputError(
+            "The SD of length is not positive all the way from Amin to Linf.",
+            "Raise export.amin, or fit a spread that cannot be negative, with",
+            kind="negative_sd",
+            settings={"growth.variance": "constant_cv"},
+        )
+    return curve | {"CV_young": young, "CV_old": old}
+
+
+def _maturity(out: Blocks, scales: Scales) -> Parameters:
+    if not (maturity := out.usable("maturity")):
+        return {}
+    x = out.results.study.export.maturity or min(maturity.fits)
+    if x not in maturity.fits:
+        raise InputError(
+            f"export.maturity is {x}, but the study fits no such curve.",
+            "Fit it with",
+            kind="no_such_curve",
+            settings={"maturity.x": x},
+        )
+    if x == "age":
+        fit, scale, unit = (
+            biology.by_model_age(out, scales, maturity.fits[x]),
+            1.0,
+            "whole years of age",
+        )
+    else:
+        fit, scale, unit = maturity.fits[x], float(scales.length(1)), "cm"
+    out.note(f"A logistic curve, in {unit}. Mat_slope is minus the usual slope.")
+    out.row(2 if x == "age" else 1, f"maturity_option: {x} logistic")
+    out.row(0, "First_Mature_Age: 0 leaves the curve as it was fitted")
+    midpoint = estimate(fit, "x50", scale)._replace(signed=True)
+    return {"Mat50%": midpoint, "Mat_slope": estimate(fit, "slope", -1 / scale)}

@@ -1,0 +1,163 @@
+"""Find the table in a file: its sheet or delimiter, and its header row."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, zip_longest
+
+from agebook.files.capacity import check_file_size
+from agebook.files.sheets import Sheet
+from agebook.files.values import MISSING, NTH, fold, number_readings, tidy
+from support.errors import InputError, listed, nearest
+
+HEAD = 100  # the header must be among the first rows
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A sheet, the position of its header row, and the headers."""
+
+    sheet: Sheet
+    position: int
+    headers: list[str]
+    #: Where a header spans several columns: that header, and the one under it, by place.
+    spans: dict[int, tuple[str, str]] = field(default_factory=dict)
+
+    @property
+    def named(self) -> list[str]:
+        return [header for header in self.headers if header]
+
+    @cached_property
+    def _folded(self) -> list[str]:
+        return [header.casefold() for header in self.headers]
+
+    def places(self, header: str) -> list[int]:
+        """Where a header stands. `Date (2)` is the second of the columns headed Date."""
+        folded, header = self._folded, fold(header)
+        if places := [i for i, name in enumerate(folded) if name and name == header]:
+            # A namesake beyond a column with no header belongs to a side table.
+            return [i for i in places if all(folded[places[0] : i])]
+        if nth := NTH.fullmatch(header):
+            return [i for i, name in enumerate(folded) if name == nth[1]][int(nth[2]) - 1 :][:1]
+        return [i for i, (_, under) in self.spans.items() if under.casefold() == header]
+
+    def distinct(self, place: int) -> list[str]:
+        """The different cells under a header."""
+        return self.sheet.columns(self.position + 1, [place])[0].cells.to_pylist()
+
+    def absent(self, name: str, header: str, key: str = "") -> InputError:
+        """The error for a column that is not there."""
+        line = f"{key}.columns.{name}: " if key else f"{name}: "
+        fix = "Name it with" if key else "Under columns in the study file, write"
+        spanned = [
+            self.headers[i] for i, (top, _) in self.spans.items() if fold(top) == fold(header)
+        ]
+        if spanned:
+            return InputError(
+                f"The header '{header}' spans several columns: {listed(spanned)}.",
+                f"Which is meant? {fix}  {line}{spanned[-1]}",
+                kind="merged_header",
+            )
+        wanted = f"'{header}'" + ("" if fold(header) == name else f" (for {name})")
+        headers = f"The file's headers are: {listed(self.named, 80) or 'none'}."
+        return InputError(
+            f"There is no column {wanted}.",
+            f"{fix}  {line}<its header>",
+            kind="no_column",
+            private=f"{nearest(header, self.named)} {headers}".strip(),
+            column=name,
+        )
+
+
+def _layouts(sheet: Sheet) -> Iterator[Layout]:
+    """Each of the sheet's first rows, taken as its header."""
+    rows: list[list[str]] = []
+    try:
+        rows.extend(islice(sheet.rows(), HEAD))
+    except InputError:
+        if not sheet.delimiter:  # under the wrong delimiter, quotes can look unclosed
+            raise
+    for position, row in enumerate(rows):
+        headers, below = list(map(tidy, row)), rows[position + 1 :]
+        # R's write.table gives its column of row names no header.
+        named_rows = below and all(len(r) == len(row) + 1 and r[-1] for r in below)
+        if (
+            named_rows
+            and sheet.delimiter in (" ", "\t")
+            and len({r[0] for r in below}) == len(below)
+        ):
+            headers.insert(0, "")
+        yield (below and _two_rows(sheet, position, headers, below[0])) or Layout(
+            sheet, position, headers
+        )
+
+
+def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) -> Layout | None:
+    """The layout, if a header spans columns that the next row names, as Length over SL and TL."""
+    pairs = list(zip_longest(tops, map(tidy, below), fillvalue=""))
+    spans: dict[int, tuple[str, str]] = {}
+    for i, (top, under) in enumerate(pairs):
+        if i and not top and under.casefold() not in MISSING:
+            if all(pairs[i - 1]):
+                spans[i - 1] = pairs[i - 1]
+            if i - 1 in spans:
+                spans[i] = spans[i - 1][0], under
+    if not spans or sum(map(bool, tops)) < 2 or any(number_readings(u) for _, u in pairs):
+        return None
+    if any(top and under for i, (top, under) in enumerate(pairs) if i not in spans):
+        return None  # a row of units, or a record with no numbers
+    headers = [" ".join(spans[i]) if i in spans else top or u for i, (top, u) in enumerate(pairs)]
+    return Layout(sheet, position + 1, headers, spans)
+
+
+def find_layout(
+    sheets: list[Sheet], sheet_name: str | None, suits: Callable[[Layout], bool]
+) -> Layout:
+    """The first header row that `suits`. Failing that, the row that looks most like a header."""
+    if sheet_name is not None:
+        names = [sheet.name for sheet in sheets if sheet.name]
+        sheets = [sheet for sheet in sheets if fold(sheet.name or "") == fold(sheet_name)]
+        if not sheets:
+            there = f"The sheets are: {listed(names, 30)}" if names else "This is not a workbook"
+            raise InputError(
+                f"There is no sheet '{sheet_name}'.{nearest(sheet_name, names)} {there}.",
+                kind="no_sheet",
+            )
+    found: list[Layout] = []
+    for sheet in sheets:
+        if not (found and sheet.delimiter == " "):  # spaces are the last resort
+            found += islice(filter(suits, _layouts(sheet)), 1)
+    if len(found) > 1 and found[0].sheet.name:
+        raise InputError(
+            f"Several sheets have these columns: {listed(f.sheet.name for f in found)}.",
+            "Choose one with",
+            kind="several_sheets",
+            settings={"sheet": "<its name>"},
+        )
+    found = found or [_likeliest(sheet) for sheet in sheets]
+    if any(len(f.named) > 1 for f in found[:-1]):
+        found = [f for f in found if f.sheet.delimiter != " "]
+    best = max(found, key=lambda f: len(f.named), default=None)
+    if not (best and best.named):
+        raise InputError(
+            "The file is empty.", "It needs a row of headers and rows of data.", kind="no_rows"
+        )
+    check_file_size("columns in a file", len(best.named), "Keep only the columns you need.")
+    return best
+
+
+def _likeliest(sheet: Sheet) -> Layout:
+    """The row with most words, or nearly, that stands over a row with numbers."""
+    filled = [layout for layout in _layouts(sheet) if layout.named]
+    numeric = [any(map(number_readings, layout.named)) for layout in filled]
+    scores = [
+        (layout, sum(not number_readings(cell) for cell in layout.named))
+        for i, layout in enumerate(filled)
+        if any(numeric[i + 1 : i + (3 if layout.spans else 2)])
+    ]
+    enough = 0.75 * max((score for _, score in scores), default=0)
+    return [
+        *(layout for layout, score in scores if score >= enough),
+        *filled,
+        Layout(sheet, 0, []),
+    ][0]

@@ -1,0 +1,198 @@
+"""Show computed prose, numbered tables and numbered figures, in the book and in Jupyter alike.
+
+Everything goes out as escaped HTML, so a species name or a label can only ever be text.
+"""
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from html import escape
+from itertools import count
+
+import numpy as np
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from agebook.files.write import csv_text
+from agebook.report import digest, formats
+from agebook.study.verdicts import WORDS
+from agebook.study.wording import lines
+from support.errors import Notice, listed
+from support.plot.fonts import lend_fonts
+from support.plot.theme import themed
+
+MOST_ROWS = 400
+UNUSABLE = "do_not_use"
+_VERDICTS = {words: verdict for verdict, words in WORDS.items()}
+_REFERENCE = re.compile("\ufdd0((fig|tab)-[\\w-]+)\ufdd1")  # between two that are not characters
+
+
+def _prose(text: str) -> str:
+    """Text as HTML, with a link for each `Page.ref`. The build puts the number in the link."""
+    words = {"fig": "the figure", "tab": "the table"}
+    return _REFERENCE.sub(
+        lambda name: f'<a class="ref" href="#{name[1]}">{words[name[2]]}</a>', escape(text)
+    )
+
+
+def _id(name: str) -> str:
+    return f' id="{escape(name)}"' if name else ""
+
+
+def _show(html: str, plain: str) -> None:
+    block = f'<div class="agebook tex2jax_ignore mathjax_ignore">{html}</div>'
+    display({"text/html": block, "text/plain": plain}, raw=True)
+
+
+def _list(points: list[str], style: str) -> None:
+    if points:
+        items = "".join(f"<li>{point}</li>" for point in points)
+        _show(f'<ul class="{style}">{items}</ul>', f"{len(points)} points")
+
+
+def _data_uri(kind: str, data: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _download(name: str, data: bytes) -> str:
+    return (
+        f'<a class="csv" download="{name}" data-holds="{digest.of_csv(data)}" '
+        f'href="{_data_uri("text/csv", data)}">Download CSV</a>'
+    )
+
+
+class Page:
+    """One page's output. `label` starts its numbers, as in Table 2.1; `unit` is that of length.
+
+    With `simulated`, every caption says that its data are. With `unusable`, each says "Do not use".
+    """
+
+    def __init__(
+        self, label: str, unit: str = "mm", simulated: bool = False, unusable: bool = False
+    ) -> None:
+        self.label, self.unit, self.simulated, self.unusable = label, unit, simulated, unusable
+        self._tables, self._figures = count(1), count(1)
+
+    def _caption(self, number: str, text: str, unusable: bool) -> str:
+        text = _prose(f"{text} Simulated data." if self.simulated else text)
+        if unusable:
+            text = f'<strong class="{UNUSABLE}">{WORDS[UNUSABLE]}.</strong> {text}'
+        return f'<figcaption><span class="caption-number">{number}.</span> {text}</figcaption>'
+
+    @staticmethod
+    def ref(name: str) -> str:
+        """For a sentence: the number of the figure or table of this `name`, above or below.
+
+        A name starts with "fig-" or "tab-". In Markdown, write [the figure](#fig-name).
+        """
+        return f"\ufdd0{name}\ufdd1"
+
+    def say(self, text: str, style: str = "") -> None:
+        """A paragraph. `style` may be "lead", or a verdict such as "caution"."""
+        _show(f'<p class="{style}">{_prose(text)}</p>', _REFERENCE.sub(r"\1", text))
+
+    def points(self, items: Iterable[tuple[str, str]], style: str = "") -> None:
+        """A list, in which each item opens with a few words in bold."""
+        _list([f"<strong>{escape(head)}.</strong> {_prose(text)}" for head, text in items], style)
+
+    def notices(self, items: Iterable[tuple[str, Notice]], style: str = "") -> None:
+        """As `points`, for a study's notices. The lines to add to study.yml stand apart."""
+        points = []
+        for head, notice in items:
+            text = escape(f"{notice.text} {notice.remedy}".strip())
+            setting = f"<pre>{escape(lines(notice))}</pre>" if notice.settings else ""
+            points.append(f"<strong>{escape(head)}.</strong> {text}{setting}")
+        _list(points, style)
+
+    def verbatim(self, text: str) -> None:
+        _show(f"<pre>{escape(text)}</pre>", text)
+
+    def links(self, files: Iterable[str], tables: Mapping[str, pd.DataFrame] | None = None) -> None:
+        """Links to files that the build writes from `tables` into `tables/`, beside the page."""
+        links = []
+        for name in files:
+            table = (tables or {}).get(name.removesuffix(".csv"))
+            holds = "" if table is None else digest.of_csv(csv_text(table).encode())
+            name = escape(name)
+            links.append(f'<a href="tables/{name}" data-holds="{holds}" download>{name}</a>')
+        _show(f'<p class="files">{" ".join(links)}</p>', f"{len(links)} files")
+
+    def table(
+        self,
+        table: pd.DataFrame,
+        caption: str,
+        decimals: int | str | None = None,
+        most: int = MOST_ROWS,
+        headings: Mapping[str, str] | None = None,
+        name: str = "",
+    ) -> None:
+        """A rounded table, with a link to download it whole. A named index becomes columns.
+
+        `decimals` is as in `formats.cells`. `headings` names columns that `formats` does not.
+        `name` is for `ref`.
+        """
+        number = f"Table {self.label}.{next(self._tables)}"
+        table = table.reset_index(drop=table.index.names == [None])
+        table = table.assign(verdict=UNUSABLE) if self.unusable else table
+        unusable = self.unusable or set(table.get("verdict", [])) == {UNUSABLE}
+        shown = table.head(most).drop(columns=["verdict"] if unusable else [])
+        if "plus_group" in shown:
+            ages = shown["age"].astype(str) + np.where(shown["plus_group"], "+", "")
+            shown = shown.assign(age=ages).drop(columns="plus_group")
+        if "note" in shown and not shown["note"].any():
+            shown = shown.drop(columns="note")
+        if decimals is None and {"parameter", "term"} & set(shown):
+            decimals = "mixed"
+        kinds = ["number" if pd.api.types.is_numeric_dtype(table[c]) else "text" for c in shown]
+        columns = [formats.cells(shown[column], self.unit, decimals) for column in shown]
+        kinds = [
+            f"{k} long" if max(map(len, c), default=0) > 32 else k
+            for k, c in zip(kinds, columns, strict=True)
+        ]
+
+        def row(tag: str, cells: Iterable[str]) -> str:
+            html = ""
+            for column, kind, text in zip(shown, kinds, cells, strict=True):
+                if column == "Verdict" and text in _VERDICTS:
+                    kind += f" {_VERDICTS[text]}"
+                html += f"<{tag} class={kind!r}>{escape(text)}</{tag}>"
+            return f"<tr>{html}</tr>\n"
+
+        head = row("th", ((headings or {}).get(c) or formats.heading(c, self.unit) for c in shown))
+        body = "".join(row("td", cells) for cells in zip(*columns, strict=True))
+        if len(table) > most:
+            caption += f" The first {most:,} of {len(table):,} rows; its CSV file has them all."
+        file = number.lower().replace(" ", "_").replace(".", "_")
+        file = f"simulated_{file}" if self.simulated else file
+        size = "wide" if len(columns) > 8 else "narrow"
+        link = _download(f"{file}.csv", csv_text(table).encode())
+        _show(
+            f'<figure class="numbered-table"{_id(name)}>{self._caption(number, caption, unusable)}'
+            '<div class="scroll" tabindex="0"><table '
+            f'class="{size}"><thead>{head}</thead><tbody>{body}</tbody>'
+            f"</table></div>{link}</figure>",
+            number,
+        )
+
+    @themed
+    def figure(self, figure: Figure, caption: str, alt: str, name: str = "") -> None:
+        """A figure. `alt` says what it shows, for a reader who cannot see it."""
+        number, image = f"Figure {self.label}.{next(self._figures)}", io.BytesIO()
+        if lacking := lend_fonts(figure):
+            caption += (
+                f" This machine has no font for {listed(lacking)}, "
+                "so the figure has boxes for them. "
+                "Install one, such as Noto Sans CJK, and build again."
+            )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # said above, or harmless
+            figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+        _show(
+            f'<figure{_id(name)}><img src="{_data_uri("image/png", image.getvalue())}" '
+            f'alt="{escape(alt)}" data-plotted="{digest.of_figure(figure)}">'
+            f"{self._caption(number, caption, self.unusable)}</figure>",
+            number,
+        )

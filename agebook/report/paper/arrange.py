@@ -1,0 +1,181 @@
+"""Put the pages in order: a study's in the shape of a paper, and the book's as they stand."""
+
+import posixpath
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from agebook.report.paper.markup import Document, parse, tag
+from agebook.report.paper.pages import HEADING, read_page
+from agebook.study import Results
+from support.errors import InputError, listed
+
+#: A table with more rows than this goes to the appendix.
+MOST_ROWS = 30
+_BOOK = "book/intro"
+
+
+def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any]]) -> Document:
+    """A working paper. `own` has the analyst's sections, by the part that they stand before.
+
+    A page's section headed "Method" goes to Methods, one whose heading starts with "Data" to
+    Data, and the rest to Results.
+    """
+    summary, record, references = (
+        read_page(site, name, folder) for name in ("index", "record", "references")
+    )
+    data = [part for section in _take(record, "Data") for part in _content(section)]
+    methods, found, long = [], [], []
+    for name in results.topics:
+        page = read_page(site, name, folder)
+        title = page.h1.get_text()
+        long += _under(tag("h2", title), _long_tables(page))
+        for section in _take(page, "Data"):
+            data += _under(
+                tag("h2", f"{title}: {section.h2.get_text().lower()}"), _content(section)
+            )
+        for section in _take(page, "Method"):
+            methods += _under(tag("h2", title), _content(section))
+        for heading in page.find_all("h2", string="Results"):
+            heading.extract()
+        found.append(_demote(page))
+    record.extend(_take(summary, "Methods not run"))
+    record.h1.string = "Appendix: record of this run"
+    parts = {
+        "summary": [summary],
+        "data": _under(tag("h1", "Data"), data),
+        "methods": _under(tag("h1", "Methods"), methods),
+        "results": _under(tag("h1", "Results"), found),
+        "references": _cited(references, [*data, *methods, *found]),
+        "appendix": [tag("hr", page=""), *_under(tag("h1", "Appendix: long tables"), long), record],
+    }
+    body = tag("div")
+    for name, elements in parts.items():
+        body.append(tag("div", *own.get(name, [])))
+        body.append(tag("div", *elements, id=name))
+    for lead in body.select("[data-lead]"):  # the title block names the stock
+        lead.extract()
+    _number(body, own)
+    _link(body)
+    study, settings = results.study, results.study.paper
+    subjects = {"growth": "age and growth", "hindcast": "historical catch"}
+    subject = ", and ".join(words for name, words in subjects.items() if name in results.topics)
+    simulated = "Simulated data, not a real stock" if study.simulated else ""
+    front = settings.affiliation, settings.number, settings.date, simulated
+    return Document(
+        settings.title or f"{study.species}: {subject}",
+        body,
+        ", ".join(settings.authors),
+        tuple(filter(None, front)),
+        settings.number or "",
+        settings.page_size,
+    )
+
+
+def book(site: Path, folder: Path) -> Document:
+    """The whole book, in the order of its side bar, with its figures and tables as numbered."""
+    body = tag("div", read_page(site, _BOOK, folder))
+    body.h1.string = "Introduction"
+    side_bar = parse((site / f"{_BOOK}.html").read_text("utf-8")).select_one("nav.bd-docs-nav")
+    for caption in side_bar.select("p.caption"):
+        for place, link in enumerate(caption.find_next_sibling("ul")("a")):
+            name = posixpath.join(posixpath.dirname(_BOOK), link["href"]).removesuffix(".html")
+            part = [] if place else [tag("h1", caption.get_text())]
+            body.extend([tag("hr", page=""), *part, _demote(read_page(site, name, folder))])
+    _link(body)
+    subtitle = "Age, growth and catch data, made ready for a stock assessment"
+    return Document("agebook", body, front=(subtitle,), contents=True)
+
+
+def _take(page: Any, start: str) -> list[Any]:
+    """Remove and return the page's sections whose headings start so."""
+    sections = page.find_all("section", recursive=False)
+    return [section.extract() for section in sections if section.h2.get_text().startswith(start)]
+
+
+def _content(section: Any) -> list[Any]:
+    return [part for part in section.find_all(recursive=False) if part.name != "h2"]
+
+
+def _under(heading: Any, elements: list[Any]) -> list[Any]:
+    return [heading, *elements] if elements else []
+
+
+def _demote(page: Any) -> Any:
+    for heading in page.find_all(HEADING):
+        heading.name = f"h{min(int(heading.name[1]) + 1, 6)}"
+    return page
+
+
+def _long_tables(page: Any) -> list[Any]:
+    """Remove and return the long tables. Each leaves a sentence that points to it."""
+    long = [figure for figure in page("figure") if len(figure.select("tbody tr")) > MOST_ROWS]
+    for figure in long:
+        pointer = tag("a")
+        pointer["href"] = f"#{figure.attrs.setdefault('id', f'table{id(figure)}')}"
+        caption = "".join(part.get_text() for part in figure.figcaption.contents[1:]).strip()
+        mark = figure.figcaption.strong
+        opening = caption.split(". ")[: 2 if mark else 1]
+        words = f", in the appendix: {'. '.join(opening).removesuffix('.')}."
+        figure.replace_with(tag("p", "See ", pointer, words))
+    return long
+
+
+def _cited(references: Any, text: Iterable[Any]) -> list[Any]:
+    """The heading and the entries of the works that the text cites."""
+    cited = {link["href"][1:] for part in text for link in part.select("a[href]")}
+    entries = [entry for entry in references("div") if entry.get("id") in cited]
+    for entry in entries:
+        entry["data-custom-style"] = "Bibliography"
+    return _under(references.h1, entries)
+
+
+def _number(body: Any, own: Mapping[str, list[Any]]) -> None:
+    """Number the figures and tables through the paper, and say so wherever they are cited."""
+    counters: dict[str, Any] = defaultdict(lambda: count(1))
+    numbers = {}
+    for figure in body("figure"):
+        series = "Table " if figure.table else "Figure "
+        series += "A" if figure.find_parent(id="appendix") else ""
+        number = f"{series}{next(counters[series])}"
+        if old := figure.select_one("[data-number]"):
+            old.replace_with(tag("span", number=number))
+        else:
+            figure.figcaption.insert(0, tag("span", number=number)).pop().insert_after(" ")
+        numbers[f"#{figure.get('id')}"] = number
+    for link in (
+        a for parts in own.values() for part in parts for a in part.select("a[href^='#']")
+    ):
+        if link["href"] not in numbers:
+            named = [name for name in numbers if "/" in name]
+            raise InputError(
+                f"paper.sections: no figure or table is named {link['href']}.",
+                f"Choose from: {listed(named, 60)}.",
+                kind="unknown_choice",
+            )
+    for link in body.select("a[href]"):
+        if link["href"] in numbers:
+            link.string = numbers[link["href"]]
+
+
+def _link(body: Any) -> None:
+    """Keep only the links that lead somewhere, with plain names for their targets and no others."""
+    targets = {f"#{element['id']}" for element in body.find_all(id=True)}
+    names: dict[str, str] = {}
+    for link in body("a"):
+        if (href := link.get("href", "#")) in targets:
+            link["href"] = f"#{names.setdefault(href[1:], f'Ref{len(names) + 1}')}"
+        elif href.startswith("#"):
+            link.unwrap()
+    for element in body.find_all(id=True):
+        if name := names.pop(element.attrs.pop("id"), None):
+            if element.name == "figure":
+                element.select_one("[data-number]")["data-name"] = name
+            else:
+                start = element.find([HEADING, "p"]) if element.name in ("section", "div") else None
+                (start or element).insert(0, tag("span", anchor=name))
+    for wrapper in body(["section", "div", "span"]):
+        if not wrapper.attrs:
+            wrapper.unwrap()

@@ -1,0 +1,49 @@
+"""Hand a study's results to its pages."""
+
+import os
+import pickle
+from pathlib import Path
+
+from agebook import published
+from agebook.report.notebooks import RESULTS
+from agebook.report.page import UNUSABLE, Page
+from agebook.study import Results, run_study
+from agebook.study.verdicts import WORDS
+from support.errors import Notice
+
+
+def current() -> Results:
+    """The results of the study being built or, outside a build, of the example study."""
+    path = os.environ.get(RESULTS)
+    return pickle.loads(Path(path).read_bytes()) if path else run_study(published.EXAMPLE_STUDY)
+
+
+def page_names(results: Results) -> list[str]:
+    """The study's pages, in order."""
+    return ["summary", *results.topics, "record"]
+
+
+def open_page(name: str) -> tuple[Page, Results]:
+    """A page of the `current` study, and its results.
+
+    A topic's page opens with its verdict, its headline, and the doubts and notes about it.
+    """
+    results = current()
+    study, label = results.study, chr(ord("A") + page_names(results).index(name))
+    verdict = results.verdict(name) if name in results.topics else None
+    page = Page(label, study.length_unit, study.simulated, verdict == UNUSABLE)
+    simulated = f"{study.species}: simulated data, not a real stock"
+    page.say(simulated if study.simulated else study.species, "lead")
+    if verdict:
+        page.say(f"Verdict: {WORDS[verdict].lower()}. {results.headline(name)}", verdict)
+        boxes: dict[str, list[tuple[str, Notice]]] = {}
+        for doubt in results.doubts[name]:
+            style = (
+                doubt.weight if (name, doubt) in results.notices else f"{doubt.weight} inherited"
+            )
+            boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
+        for style in sorted(boxes, key=lambda style: (UNUSABLE not in style, style)):
+            page.notices(boxes[style], style)
+        page.notices(("Note", n) for by, n in results.notices if by == name and n.weight == "note")
+        page.points([("Assumed", results[name].assumes)] if results[name].assumes else [])
+    return page, results

@@ -1,0 +1,267 @@
+"""The study's aged and measured fish: read, dated, given their limits, and accounted for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from agebook.files.read import Kind, Table
+from agebook.study import limits, privacy, rules
+from agebook.study.ages import check_oldest, since_birthday, with_calendar_ages
+from agebook.study.privacy import hidden_names
+from agebook.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records, relabelled
+from agebook.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Size, Study
+from support.errors import InputError, about, collected, warn
+from support.growth.sample import outside_limits
+
+__all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
+
+#: Names of measurements and of result columns, which cannot also name a group.
+_TAKEN = {*KINDS, "date", "n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
+
+
+@dataclass(frozen=True, eq=False)
+class Fish:
+    """The checked fish of a study.
+
+    `ages.frame` has every fish with a length, with `min_size`, `max_size`, `calendar_age` (NaN
+    if unaged), and `_reason`: why it cannot enter the growth fit, or an empty string.
+    """
+
+    ages: Table
+    lengths: Table  # `ages` again, if the study has no file of lengths
+    rules: pd.DataFrame
+    unit: str
+    oldest_known: float  # ages from here on were written as a plus group
+    source: FishSource
+
+    @property
+    def rounded(self) -> float:
+        """The width of the aged fish's length classes, or 0. `length` is then a class's middle."""
+        return _class_width(self.source, self.unit)
+
+    @property
+    def birthday(self) -> tuple[int, int] | None:
+        """The month and day from which `age` counts, if the study gives one."""
+        return self.source.birthday
+
+    def column(self, name: str, kind: Kind, header: str | None = None) -> pd.Series | None:
+        """One more column of the aged fish's file, if it has it. A fault in it drops no fish.
+
+        `name` is looked up under the study's `columns`, unless a `header` is given. A column of
+        the kind `LENGTH` comes in the study's unit.
+        """
+        frame = self.ages.frame
+        if kind == "label" and header is None and name in frame:
+            return frame[name]
+        if (found := self.ages.values(name, kind, header).get(name)) is None:
+            return None
+        column = relabelled(pd.DataFrame({name: found}, frame.index), self.source)[name]
+        return converted(column, frame).rename(name) if kind is LENGTH else column
+
+    @cached_property
+    def aged(self) -> pd.DataFrame:
+        frame = self.ages.frame
+        return frame.dropna(subset="calendar_age") if frame["calendar_age"].hasnans else frame
+
+    def select(
+        self, table: Table, selection: Selection, rows: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """The table's fish (or `rows` of it) in the selection. A column in only one of the two
+        files selects in that file alone."""
+        other = self.ages if table is self.lengths else self.lengths
+        named = [*selection.where, *selection.unless]
+        table.need(name for name in named if name not in other.frame)
+        rows = table.frame if rows is None else rows
+        where = {name: labels for name, labels in selection.where.items() if name in table.frame}
+        unless = selection.unless if set(selection.unless) <= set(table.frame) else {}
+        chosen = rows
+        if where or unless:
+            own = Selection(where=where, unless=unless)
+            at = table.frame.index.get_indexer(rows.index)
+            surely, possibly = (cover[at] for cover in rules.selected(table.frame, own))
+            rules.check_spelling(table.frame, [own], "where or unless", table.key)
+            if unsure := (possibly & ~surely).sum():
+                warn(
+                    f"A blank {' or '.join(where)} leaves out {unsure:,} fish of {table.name}.",
+                    kind="blank_label",
+                    fish=unsure,
+                )
+            chosen = rows[surely]
+        if chosen.empty:
+            raise InputError(
+                f"No fish of {table.name} is selected.",
+                "Check where and unless.",
+                kind="none_selected",
+            )
+        return chosen.copy(deep=False)
+
+    def plus_group(self, stated: int | None, usual: int) -> int:
+        """The stated plus group, or the usual one if the ages reach it."""
+        if stated is not None and stated > self.oldest_known:
+            raise InputError(
+                f"plus_group is {stated}, "
+                f"but {self.ages.name} gathers ages from {self.oldest_known:g} on.",
+                f"Use {self.oldest_known:g} or less.",
+                kind="plus_group",
+            )
+        return stated or max(1, int(min(usual, self.oldest_known, self.aged["calendar_age"].max())))
+
+    def bin_width(self, stated: Size | None) -> float:
+        """The stated width; else the papers' 25 mm, or a round width that suits the fish better."""
+        if stated is not None:
+            return stated.to(self.unit)
+        usual = {"mm": 25.0, "cm": 2.5, "in": 1.0}[self.unit]
+        spread = float(np.ptp(self.ages.frame["length"].quantile([0.005, 0.995]))) or usual * 20
+        if not 8 <= spread / usual <= 60:
+            widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
+            usual = float(widths[np.abs(np.log(spread / widths / 20)).argmin()])
+        return self.rounded * max(1, round(usual / self.rounded)) if self.rounded else usual
+
+
+def read_fish(study: Study, folder: Path) -> Fish:
+    """Read the study's files of fish."""
+    assert study.ages is not None
+    labels: dict[str, Kind] = dict.fromkeys(_label_names(study), "label")
+
+    def read(key: str, kinds: dict[str, Kind], dated: bool) -> Table:
+        dated |= "year" in labels or bool(getattr(study, key).columns.get("date"))
+        return read_records(study, key, folder, kinds | labels | (DATES if dated else {}))
+
+    tables = [read("ages", KINDS, study.uses_dates())]
+    fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
+    source, study = study.ages, study.model_copy(update={"size_limits": fitted})
+    if study.lengths:
+        with collected() as notices:
+            lengths = read("lengths", {"length": LENGTH, "trip": "id"}, False)
+            _check_alike(tables[0], lengths, study)
+        users = ["key", "design_effects", "reweighting"]  # and whatever is made from them
+        for notice in notices:
+            warn(notice.but(affects=[*users, "growth"] if study.growth.stratified else users))
+        tables.append(_limited_lengths(lengths, tables[0], study))
+    tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
+    tables = privacy.disguised(tables, study)
+    for table in tables:
+        privacy.check_strata(table, study)
+    pa.default_memory_pool().release_unused()  # or Arrow keeps all that reading took
+    return Fish(tables[0], tables[-1], rule_table, study.length_unit, oldest_known, source)
+
+
+def _label_names(study: Study) -> list[str]:
+    """The columns that the study selects or groups by."""
+    privacy.refuse_ids(study)
+    names = [name for name in study.labels() + study.groups() if name != "trip"]
+    for name in names:
+        if name in _TAKEN or name.startswith("_"):
+            raise InputError(
+                f"'{name}' cannot be used to select or group.",
+                "Map a column of labels to another name under columns, and use that.",
+                kind="reserved_name",
+            )
+    return names
+
+
+def _limited_ages(ages: Table, study: Study) -> tuple[Table, pd.DataFrame, float]:
+    """The aged fish with their ages and limits; the table of rules; and `oldest_known`."""
+    source: Any = study.ages
+    ages.need(name for rule in study.size_limits for name in (*rule.where, *rule.unless))
+    if study.uses_dates() and "_first_day" not in ages.frame:
+        ages.need(["date"])
+    unit, width = study.length_unit, _class_width(source, study.length_unit)
+    with about(ages.name):
+        per_year = PER_YEAR[source.age_unit or "years"]
+        plus_group = source.plus_group and source.plus_group / per_year
+        frame, oldest_known = with_calendar_ages(ages.frame, plus_group)
+        if np.isinf(oldest_known):
+            check_oldest(frame["age"], per_year)
+        if source.birthday:
+            frame = since_birthday(frame, source.birthday, source.advanced_on)
+        own, table = limits.assign_limits(
+            frame, study.size_limits, unit, width, hidden_names(study)
+        )
+        ages = replace(ages, frame=_in_classes(frame.assign(**own), width))
+        reasons = _growth_reasons(ages, also_measured=study.lengths is None)
+        _check_unit(frame["length"], unit)
+    return ages.having({"_reason": reasons}), table, oldest_known
+
+
+def _limited_lengths(lengths: Table, ages: Table, study: Study) -> Table:
+    """The measured fish with their limits, and their labels spelled as the aged fish's are."""
+    frame, unit = lengths.frame, study.length_unit
+    for name in frame.select_dtypes("str").columns.intersection(ages.frame.columns):
+        usual = {label.casefold(): label for label in ages.frame[name].dropna().unique()}
+        own = {label: usual.get(label.casefold(), label) for label in frame[name].dropna().unique()}
+        if any(old != new for old, new in own.items()):
+            frame = frame.assign(**{name: frame[name].map(own).astype("str")})
+    frame = frame.assign(**limits.limits_by_rule(frame, study.size_limits, unit))
+    return replace(lengths, frame=_in_classes(frame, _class_width(study.lengths, unit)))
+
+
+def _class_width(source: Any, unit: str) -> float:
+    if (width := source.rounded_down_to) is None:
+        return 0.0
+    own = source.length_unit if isinstance(source.length_unit, str) else None
+    return Size(width.value, width.unit or own).to(unit)
+
+
+def _in_classes(frame: pd.DataFrame, width: float) -> pd.DataFrame:
+    edge, lower, upper = (frame[name].to_numpy() for name in ("length", "min_size", "max_size"))
+    return frame.assign(length=limits.class_middle(edge, width, lower, upper)) if width else frame
+
+
+def _growth_reasons(ages: Table, also_measured: bool) -> Any:
+    age, length, lower, upper = (
+        ages.frame[name].to_numpy() for name in ("age", "length", "min_size", "max_size")
+    )
+    upper = np.where(upper == 0, np.inf, upper)
+    if (crossed := lower >= upper).any():
+        raise InputError(
+            "The minimum size "
+            f"is not below the maximum in {ages.locate(ages.frame.index[crossed])}.",
+            "Check size_limits and their units.",
+            kind="limits_crossed",
+        )
+    unaged = "no age (still counted among the measured fish)" if also_measured else "no age"
+    faults = {
+        unaged: np.isnan(age),
+        "plus group, with no exact age": ages.frame["_age_plus"].to_numpy(),
+        "size limit unknown (a rule needs a date or label that is blank)": np.isnan(lower + upper),
+        **outside_limits(length, lower, upper),
+    }
+    first = np.select(list(faults.values()), range(len(faults)), len(faults))
+    return pd.array([*faults, ""], "str").take(first)
+
+
+def _check_unit(length: pd.Series, unit: str) -> None:
+    if not 100 <= (longest := np.quantile(length, 0.99)) * MILLIMETRES[unit] <= 4000:
+        warn(
+            f"The largest fish are about {longest:.3g} {unit} long.",
+            "If that is not so, correct length_unit.",
+            kind="odd_unit",
+        )
+
+
+def _check_alike(ages: Table, lengths: Table, study: Study) -> None:
+    """Doubt two files whose lengths hardly overlap, if another unit would mend that."""
+    aged, measured = (np.quantile(t.frame["length"], [0.05, 0.5, 0.95]) for t in (ages, lengths))
+    factors = {unit: mm / MILLIMETRES[study.length_unit] for unit, mm in MILLIMETRES.items()}
+    unit = min(factors, key=lambda unit: abs(np.log(measured[1] * factors[unit] / aged[1])))
+    apart = measured[2] < aged[0] or aged[2] < measured[0]
+    if apart and "_to_unit" not in lengths.frame and abs(np.log(measured[1] / aged[1])) > np.log(2):
+        line = (
+            {"lengths.length_unit": unit}
+            if factors[unit] != 1
+            else {"ages.length_unit": "<its unit>"}
+        )
+        warn(
+            f"The median length is {measured[1]:g} in {lengths.name} "
+            f"and {aged[1]:g} in {ages.name}, as if their units differed.",
+            "State the unit with",
+            kind="length_unit",
+            weight="do_not_use",
+            settings=line,
+        )

@@ -1,0 +1,136 @@
+"""Guess from its header and all of its cells what each column of a file of fish holds."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from agebook.files import values
+from agebook.files.layout import Layout
+from agebook.files.table import Table
+from agebook.study import clues
+from support.columns import Array
+
+_ABSENT = re.compile(r"#.*[!?]$|-9+([.,]0+)?$")
+_NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads")
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """A column. Its `header` is as a study must name it: numbered, if it is repeated."""
+
+    table: Table
+    header: str
+    written: str
+
+    @cached_property
+    def counts(self) -> pd.Series:
+        """The number of rows with each cell that is not missing, commonest first."""
+        text = self.table.text(self.header)
+        cells = [values.tidy(cell) for cell in text.cells.to_pylist()]
+        counts = pd.Series(np.bincount(text.codes, minlength=len(cells)), cells, dtype=int)
+        known = [
+            cell.casefold() not in values.MISSING and not _ABSENT.match(cell) for cell in cells
+        ]
+        return counts[known].groupby(level=0).sum().sort_values(ascending=False, kind="stable")
+
+    @property
+    def codes(self) -> set[str]:
+        """Its cells such as -9, which stand for a missing value."""
+        cells = map(values.label, self.table.text(self.header).cells.to_pylist())
+        return {cell for cell in cells if re.fullmatch("-9+", cell)}
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Its numbers, if most of its cells are numbers."""
+        readings = [values.number_readings(cell.rstrip("+")) for cell in self.counts.index]
+        numbers = np.repeat([min(r.values(), default=np.nan) for r in readings], self.counts)
+        return (
+            numbers[~np.isnan(numbers)]
+            if np.isnan(numbers).sum() < len(numbers) / 2
+            else numbers[:0]
+        )
+
+    @property
+    def filled(self) -> float:
+        return self.counts.sum() / max(len(self.table.frame), 1)
+
+    def suits(self, name: str) -> bool:
+        if not (clues.suggests(name, self.written) and len(self.counts)):
+            return False
+        if name == "date":
+            read = [
+                bool(values.date_readings(c) or values.packed_readings(c))
+                for c in self.counts.index
+            ]
+            return self.counts[read].sum() > 0.8 * self.counts.sum()
+        if name in _NUMERIC and not len(self.numbers):
+            return False
+        return name != "year" or 1800 < np.median(self.numbers) < 2200
+
+    def about(self, name: str) -> str:
+        """What it holds, in a few words."""
+        held = f"{len(self.counts):,} different values"
+        if name in _NUMERIC and len(self.numbers):
+            held = f"{self.numbers.min():g} to {self.numbers.max():g}"
+        elif name in ("fishery", "sex", "maturity") and len(self.counts) <= 8:
+            held = ", ".join(sorted(self.counts.index))
+        return f"{held}; filled in {self.filled:.0%} of rows"
+
+    def sureness(self, name: str) -> str:
+        """How sure it is that this is the column for one of our names."""
+        if values.fold(self.written) == name:
+            return "sure"
+        return "likely" if self.filled >= 0.5 or name == "age" else "unsure"
+
+
+def has_fish(layout: Layout) -> bool:
+    """Does this row have an age header and another for length, unlike a title?"""
+    short = [header for header in layout.named if len(header.split()) <= 4]
+    age, length = (set(clues.suggested(name, short)) for name in ("age", "length"))
+    return bool(age and length - age)
+
+
+def columns_of(table: Table) -> list[Seen]:
+    named = table.layout.named
+    folded, seen = list(map(values.fold, named)), []
+    for i, header in enumerate(named):
+        nth = f" ({folded[: i + 1].count(folded[i])})" if folded.count(folded[i]) > 1 else ""
+        seen.append(Seen(table, header + nth, header))
+    return seen
+
+
+def candidates(name: str, columns: list[Seen]) -> list[Seen]:
+    """The columns whose header and values both suit the name, fullest first."""
+    return sorted((c for c in columns if c.suits(name)), key=lambda column: -column.filled)
+
+
+def trip_parts(trip: Seen, columns: list[Seen]) -> list[str]:
+    """The trip's header, after those of any year, ship or cruise in which its ids come again."""
+    others = candidates("year", columns)[:1] + candidates("cruise", columns)
+    parts: list[str] = []
+    ids = pd.DataFrame({"": trip.table.text(trip.header).codes})
+    ids = ids[~trip.table.text(trip.header).matches("|n/?a")]
+    for other in others:
+        more = ids.assign(**{other.header: trip.table.text(other.header).codes[ids.index]})
+        if other is not trip and len(more.drop_duplicates()) > 1.1 * len(ids.drop_duplicates()):
+            ids, parts = more, [*parts, other.header]
+    return [*parts, trip.header]
+
+
+def length_unit(length: Seen, columns: list[Seen]) -> tuple[str, str]:
+    """The unit of a column of lengths, and how sure that is and why."""
+    if unit := clues.unit_in(length.written):
+        return unit, f"(sure): from the header {length.written}"
+    for column in candidates("length_unit", columns):
+        if unit := clues.unit_in(column.counts.index[0]):
+            return unit, f"(likely): the commonest in the column {column.written}"
+    longest = np.quantile(length.numbers, 0.99)
+    reach = f"{length.written} reaches about {longest:.0f}"
+    if longest > 600:
+        return "mm", f"(likely): {reach}"
+    if longest > 150:
+        return "mm", f"(unsure): {reach}, which could also be cm, for a shark or a tuna"
+    return "cm", f"(unsure): {reach}, which could also be inches, or mm for a small fish"

@@ -1,0 +1,176 @@
+"""Run a whole study. `agebook tables`, `agebook check` and the report all call `run_study`."""
+
+import hashlib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+import pandas as pd
+
+from agebook.study import verdicts
+from agebook.study.fish import Fish, hidden_names
+from agebook.study.load import load_study
+from agebook.study.privacy import publishable
+from agebook.study.schema import Study
+from agebook.study.topic import DATA, Run, Stopped, Topic
+from agebook.study.topics import TOPICS
+from agebook.study.wording import worded
+from support.display import Tabular
+from support.errors import Notice, check_choice
+
+TITLES = {DATA: "Data"} | {topic.name: topic.title for topic in TOPICS}
+_LIBRARIES = ("agebook", "numpy", "pandas", "scipy", "statsmodels")
+_version = cache(version)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Tabular):
+    """What `run_study` returns. `results["growth"]` is one topic's result.
+
+    Attributes
+    ----------
+    topics : dict
+        The result of each topic that ran, by name. Each has `tables` and `headline()`.
+    skipped : dict
+        For each of the others, what it would need.
+    tables : dict of DataFrame
+        Every table that may be published, by the name of its CSV file.
+    row_lists : dict of DataFrame
+        Lists of single rows and trips, which may not.
+    notices : list
+        Each notice, after the name of the topic that gave it.
+    doubts : dict
+        For each topic that ran, the notices that set its verdict, worst first.
+    """
+
+    study: Study
+    written: str  # the study file, less ids and folders
+    folder: Path
+    fish: Fish | None
+    topics: dict[str, Topic]
+    skipped: dict[str, str]
+    notices: list[tuple[str, Notice]]
+    doubts: dict[str, list[Notice]]
+    tables: dict[str, pd.DataFrame]
+    row_lists: dict[str, pd.DataFrame]
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.topics:
+            raise KeyError(f"{name}: {self.skipped.get(name, 'there is no such topic')}")
+        return self.topics[name]
+
+    def __repr__(self) -> str:
+        return f"Results({self.study.species}: {', '.join(self.topics)})"
+
+    def verdict(self, name: str) -> str:
+        """A result's verdict: "use", "caution" or "do_not_use"."""
+        return self.doubts[name][0].weight if self.doubts[name] else "use"
+
+    def headline(self, name: str) -> str:
+        """A result in a sentence or two. One that must not be used is withheld."""
+        if self.verdict(name) == "do_not_use":
+            return "No value is recommended. The tables hold the numbers, marked."
+        return self[name].headline()
+
+    def table(self) -> pd.DataFrame:
+        """By result: its `verdict` and `headline`."""
+        rows = [(name, self.verdict(name), self.headline(name)) for name in self.topics]
+        return pd.DataFrame(rows, columns=["result", "verdict", "headline"]).set_index("result")
+
+
+def run_study(
+    path: Path | str,
+    progress: Callable[[str], object] = str,
+    only: Collection[str] | None = None,
+    brief: bool = False,
+) -> Results:
+    """Read a study and its files, and run every topic that they allow.
+
+    Parameters
+    ----------
+    path : path
+        A study.yml, or its folder.
+    progress : function, optional
+        Is given the title of each step as it starts.
+    only : list of str, optional
+        Run just these topics, such as ``["growth"]``, and those that they are made from.
+    brief : bool
+        Leave out `growth_models`, the table of other curves, which no verdict or headline uses.
+    """
+    path = Path(path) / "study.yml" if Path(path).is_dir() else Path(path)
+    only = [only] if isinstance(only, str) else only
+    for name in only or []:
+        check_choice("topic", name, [topic.name for topic in TOPICS])
+    study, written = load_study(path)
+    run = Run(study, path.parent, progress, brief)
+    try:
+        for topic in TOPICS:
+            if only is None or topic.name in only:
+                run.peek(topic)
+        for topic in TOPICS:  # so that a verdict does not depend on `only`
+            if run.results.keys() & topic.judges:
+                run.peek(topic)
+    except Stopped as stop:
+        error = stop.args[0]
+        raise type(error)(worded(error.notice, True), kind=error.notice.kind) from None
+
+    topics = {t.name: result for t in TOPICS if (result := run.results.get(t.name))}
+    skipped = {t.name: f"Needs {t.needs}." for t in TOPICS if t.name in run.results.keys() - topics}
+    skipped |= {name: worded(notice) for name, notice in run.failures.items()}
+    doubts = {name: verdicts.doubts(run, name, TITLES) for name in topics}
+    tables = {"verdicts": verdicts.table(doubts), "provenance": _provenance(run, path)}
+    row_lists: dict[str, pd.DataFrame] = {}
+    for name, result in topics.items():
+        if doubts[name] and doubts[name][0].weight == "do_not_use":
+            result.tables.update(
+                {k: t.assign(verdict="do_not_use") for k, t in result.tables.items()}
+            )
+        tables |= result.tables
+        row_lists |= result.row_lists
+    tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
+    warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
+    tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
+    fish = vars(run).get("_fish")  # if any topic asked for them
+    written_safely = publishable(written, hidden_names(study))
+    return Results(
+        study,
+        written_safely,
+        run.folder,
+        fish,
+        topics,
+        skipped,
+        run.notices,
+        doubts,
+        tables,
+        row_lists,
+    )
+
+
+def _account(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """For each file, rows read = rows used + rows set aside; the counts by reason; the rows."""
+    totals, lists = [], []
+    for table, more, purpose in run.files:
+        reasons = pd.concat([table.excluded, more.astype(object)]).sort_index()
+        lists.append(table.trace(reasons.index).assign(reason=reasons.values))
+        counts = {"read": table.rows, "used": table.rows - len(reasons), "set_aside": len(reasons)}
+        totals.append({"file": table.name, "used_for": purpose, **counts})
+    rows = pd.concat(lists or [pd.DataFrame(columns=["file", "row", "reason"])], ignore_index=True)
+    by_reason = rows.groupby(["file", "reason"]).size().reset_index(name="rows")
+    return pd.DataFrame(totals), by_reason, rows
+
+
+def _provenance(run: Run, path: Path) -> pd.DataFrame:
+    record = [("species", run.study.species), ("length unit", run.study.length_unit)]
+    record += [("data", "simulated")] if run.study.simulated else []
+    record += [("seed", str(run.study.seed))]
+    record += [(f"SHA-256 of {path.name}", hashlib.sha256(path.read_bytes()).hexdigest())]
+    record += [
+        (f"SHA-256 of {name}", sha) for table, *_ in run.files for name, sha in table.files.items()
+    ]
+    record += [("Python", f"version {python_version()}")]
+    record += [(name, f"version {_version(name)}") for name in _LIBRARIES]
+    return pd.DataFrame(record, columns=["item", "value"])

@@ -1,0 +1,159 @@
+"""What a topic of a study is, and the run in which topics find their data and each other."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self, TypeVar, cast
+
+import pandas as pd
+
+from agebook.files.read import Table
+from agebook.study.fish import Fish, read_fish
+from agebook.study.schema import Study
+from support.errors import FitError, InputError, Notice, collected
+
+DATA = "data"
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """A topic's result. Its class holds the topic's settings, and how to compute it.
+
+    `tables` may be published, and are keyed by the name of their CSV file. `row_lists` point at
+    single records, and may not.
+    """
+
+    name: ClassVar[str]  # of the result, and of its page in book/study
+    title: ClassVar[str]
+    key: ClassVar[str]  # its section of study.yml
+    section: ClassVar[tuple[Any, Any]]  # that section's type, and its `entry`
+    needs: ClassVar[str]  # what a study must have for it to run
+    assumes: ClassVar[str] = ""  # what no check can see. It is shown, and leaves the verdict alone
+    judges: ClassVar[tuple[str, ...]] = ()  # other topics that its notices may name as `affects`
+    essential: ClassVar[bool] = False  # if it fails, the study fails
+    #: The study key for an argument of its method, where that is not `key.argument`.
+    arguments: ClassVar[Mapping[str, str]] = {"cluster": "ages.columns.trip"}
+
+    tables: dict[str, pd.DataFrame]
+    row_lists: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+
+    @classmethod
+    def compute(cls, run: "Run", settings: Any) -> Self | None:
+        """The result, or None if the study lacks what the topic `needs`."""
+        raise NotImplementedError
+
+    def headline(self) -> str:
+        """The result in a sentence or two."""
+        raise NotImplementedError
+
+    def details(self) -> Iterator[str]:
+        """Lines for the terminal alone, which may name rows and labels."""
+        return iter(())
+
+
+T = TypeVar("T", bound=Topic)
+
+
+class Stopped(Exception):
+    """Carries an input error out through the topics that were waiting on the one at fault."""
+
+
+@dataclass(eq=False)
+class Run:
+    """One run of a study. Each topic is computed once, when it is first asked for."""
+
+    study: Study
+    folder: Path
+    progress: Callable[[str], object]
+    brief: bool  # a topic may leave out a costly table that no check or headline uses
+    results: dict[str, Topic | None] = field(default_factory=dict)
+    failures: dict[str, Notice] = field(default_factory=dict)
+    notices: list[tuple[str, Notice]] = field(default_factory=list)
+    made_from: dict[str, set[str]] = field(default_factory=dict)
+    files: list[tuple[Table, pd.Series, str]] = field(default_factory=list)
+    _waiting: list[str] = field(default_factory=list)
+
+    @property
+    def fish(self) -> Fish | None:
+        """The study's fish, if it has any. A topic that asks takes on the doubts about them."""
+        self.made_from[self._waiting[-1]].add(DATA)
+        return self._fish
+
+    @cached_property
+    def _fish(self) -> Fish | None:
+        self.progress("Data")
+        try:
+            with self._filed(DATA, lambda name: name):
+                return None if self.study.ages is None else read_fish(self.study, self.folder)
+        except InputError as error:
+            raise Stopped(error) from None
+
+    def use(self, topic: type[T]) -> T | None:
+        """Another topic's result, whose doubts the asking topic inherits."""
+        self.made_from[self._waiting[-1]].add(topic.name)
+        return self.peek(topic)
+
+    def peek(self, topic: type[T]) -> T | None:
+        """A topic's result, without its doubts."""
+        if topic.name not in self.results:
+            self.results[topic.name] = self._compute(topic)
+        return cast(T | None, self.results[topic.name])
+
+    def account(self, table: Table, purpose: str, reasons: pd.Series | None = None) -> None:
+        """Record a file that was read, and why any more of its rows were set aside."""
+        self.files.append((table, pd.Series() if reasons is None else reasons, purpose))
+
+    def _compute(self, topic: type[Topic]) -> Topic | None:
+        """A topic is skipped on thin data, or on any fault if the study did not ask for it."""
+        self.progress(topic.title)
+        self._waiting.append(topic.name)
+        self.made_from[topic.name] = set()
+        try:
+            with self._filed(topic.name, lambda n: topic.arguments.get(n, f"{topic.key}.{n}")):
+                return topic.compute(self, getattr(self.study, topic.key))
+        except InputError as error:
+            notice, asked = error.notice, topic.key in self.study.model_fields_set
+            if topic.essential or (asked and not isinstance(error, FitError)):
+                raise Stopped(
+                    type(error)(notice.but(text=f"{topic.title}: {notice.text}"))
+                ) from None
+            self.failures[topic.name] = notice.but(text=f"Not run. {notice.text}")
+            self.notices.append((topic.name, self.failures[topic.name]))
+            return None
+        finally:
+            self._waiting.pop()
+
+    @contextmanager
+    def _filed(self, name: str, key_of: Callable[[str], str]) -> Iterator[None]:
+        """File a step's notices under its name, with study keys in place of arguments."""
+
+        def keyed(notice: Notice) -> Notice:
+            whole = {key for key in notice.settings if key.split(".")[0] in self.study.entries()}
+            settings = {k if k in whole else key_of(k): v for k, v in notice.settings.items()}
+            return notice.but(settings=settings)
+
+        try:
+            with collected() as notices:
+                yield
+        except InputError as error:
+            raise type(error)(keyed(error.notice)) from None
+        self.notices += [(name, keyed(notice)) for notice in notices]
+
+
+def stack(parts: Mapping[Any, pd.DataFrame], name: str) -> pd.DataFrame:
+    """Tables one under another, with their labels in a first column."""
+    return pd.concat(parts, names=[name]).reset_index(name).reset_index(drop=True)
+
+
+def mark_plus(table: pd.DataFrame, plus_group: int | None) -> pd.DataFrame:
+    """The table with a column that says which rows are the plus group."""
+    return table.assign(plus_group=table["age"] == plus_group)
+
+
+def marked(table: pd.DataFrame, doubtful: bool) -> pd.DataFrame:
+    """The table with a note if its fit is doubtful, and with none if there is nothing to note."""
+    if "note" in table:
+        return table if table["note"].any() else table.drop(columns="note")
+    return table.assign(note="doubtful fit") if doubtful else table

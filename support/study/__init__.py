@@ -1,5 +1,0 @@
-"""From a study file and its data files to checked results. `run_study` is the way in."""
-
-from support.study.run import Results, run_study
-
-__all__ = ["Results", "run_study"]
