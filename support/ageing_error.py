@@ -13,6 +13,7 @@ from support.capacity import check_size
 from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, InputError, check_choice, warn
+from support.kinds import Fault, Note
 
 
 class Form(NamedTuple):
@@ -146,7 +147,7 @@ def fit_ageing_error(
         warn(
             f"Reads past the oldest true age ({oldest}) count as that age, in {beyond:,} fish.",
             "Keep them apart with",
-            kind="reads_past_oldest",
+            kind=Note.READS_PAST_OLDEST,
             settings={"oldest": int(np.nanmax(age))},
         )
     age = np.minimum(age, oldest)
@@ -154,7 +155,7 @@ def fit_ageing_error(
         raise FitError(
             "The readers never differ, so the SD is too small to estimate.",
             "Check that the reads were made independently.",
-            kind="no_disagreement",
+            kind=Fault.NO_DISAGREEMENT,
         )
     profile = _Profile(age, int(oldest), form)
     start = np.log(0.1 if form == "constant_cv" else 0.5) * profile.logged

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, stdtr, stdtrit
 from support import columns
 from support.capacity import check_size
 from support.errors import FitError, InputError
+from support.kinds import Fault
 
 TESTS = {"mcnemar": "McNemar", "evans_hoenig": "Evans-Hoenig", "bowker": "Bowker"}
 
@@ -24,12 +25,14 @@ def checked_reads(reads: pd.DataFrame) -> pd.DataFrame:
                 f"Column '{name}' has {age[bad][0]:g} in row {reads.index[bad][0]}, "
                 "which is not a whole age.",
                 "Give only the readers' columns, in whole years, with blanks for missing reads.",
-                kind="bad_read",
+                kind=Fault.BAD_READ,
             )
         check_size("age classes", np.nanmax(age, initial=0), f"Is '{name}' a reader's column?")
     checked = pd.DataFrame(table, reads.index)
     if not (checked.count(axis=1) > 1).any():
-        raise FitError("No fish was read twice.", "Check the readers' columns.", kind="no_repeats")
+        raise FitError(
+            "No fish was read twice.", "Check the readers' columns.", kind=Fault.NO_REPEATS
+        )
     return checked
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from support.errors import InputError
+from support.kinds import Fault
 
 LIMITS = {
     "length bins": 2_000,
@@ -22,5 +23,5 @@ def check_size(what: str, size: float, fix: str, limits: Mapping[str, int] = LIM
         raise InputError(
             f"Too many {what}: {size:,.0f}, and the limit is {limits[what]:,}.",
             fix,
-            kind="too_large",
+            kind=Fault.TOO_LARGE,
         )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from support.capacity import check_size
 from support.errors import InputError, listed, nearest, warn
+from support.kinds import Fault, Note
 
 Array = NDArray[Any]
 Names = str | Sequence[str] | None
@@ -40,7 +41,7 @@ def column(frame: pd.DataFrame, name: str) -> pd.Series:
         raise InputError(
             f"There is no column '{name}'.{nearest(name, frame.columns)}",
             f"The columns are: {listed(frame.columns, 40)}.",
-            kind="no_column",
+            kind=Fault.NO_COLUMN,
         )
     values = frame[name]
     if isinstance(values, pd.DataFrame):
@@ -61,7 +62,7 @@ def numbers(values: pd.Series) -> Array:
                 f"Column '{values.name}' has '{bad.iloc[0]}' in row {bad.index[0]}, "
                 f"which is not a number (such rows: {len(bad):,}).",
                 "Correct them or make them blank.",
-                kind="not_a_number",
+                kind=Fault.NOT_A_NUMBER,
             )
         values = parsed
     return values.to_numpy(dtype=float, na_value=np.nan)
@@ -89,7 +90,7 @@ def age_classes(values: pd.Series, plus_group: int | None) -> Array:
             f"A plus group ({youngest:g}+) is written for {is_plus.sum():,} fish, "
             "so older ages cannot be told apart.",
             f"Set plus_group to {youngest:g} or less.",
-            kind="plus_group_too_old",
+            kind=Fault.PLUS_GROUP_TOO_OLD,
         )
     age = np.where(np.isinf(age), -1, np.floor(age + SLACK))
     age = age if plus_group is None else np.minimum(age, plus_group)
@@ -108,7 +109,7 @@ def weights_of(frame: pd.DataFrame, name: str | None) -> Array:
         raise InputError(
             f"Column '{name}' has the weight {weight[bad][0]:g} in row {frame.index[bad][0]}.",
             "Weights must be zero or positive.",
-            kind="bad_weight",
+            kind=Fault.BAD_WEIGHT,
         )
     return weight
 
@@ -149,8 +150,8 @@ def screen(
         warn(
             f"In all, {len(rows):,} "
             f"of {len(index):,} rows {'was' if len(rows) == 1 else 'were'} set aside ({counts}).",
-            kind="set_aside",
-            rows=len(rows),
+            kind=Note.SET_ASIDE,
+            facts={"rows": len(rows)},
         )
     return keep, pd.Series(reasons[order], index=index[rows[order]], name="reason", dtype=object)
 
@@ -180,8 +181,8 @@ def cluster_codes(values: pd.Series) -> Array:
         warn(
             f"There is no trip id for {blank.sum():,} fish, so each counts as its own trip. "
             "If such fish were caught together, the standard errors are too small.",
-            kind="no_trip_id",
-            fish=int(blank.sum()),
+            kind=Note.NO_TRIP_ID,
+            facts={"fish": int(blank.sum())},
         )
         codes[blank] = len(labels) + np.arange(blank.sum())
     return codes
@@ -257,7 +258,7 @@ def _edges(width: Width) -> Array:
         raise InputError(
             f"bin_width is {edges.tolist() if edges.ndim else width}.",
             "Use a positive width in the unit of the lengths, or two or more rising lower edges.",
-            kind="bad_bins",
+            kind=Fault.BAD_BINS,
         )
     check_size("length bins", edges.size, "Use fewer edges.")
     return edges

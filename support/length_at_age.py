@@ -13,6 +13,7 @@ from support.growth.curves import mean_and_sd
 from support.growth.fit import fit_growth
 from support.growth.models import inverse_age_weights
 from support.growth.result import GrowthFit
+from support.kinds import Note
 
 Rule = Mapping[str, Any]
 Population = GrowthFit | Mapping[str, float]
@@ -156,7 +157,7 @@ def fill_length_at_age(
             "Add a rule, or use a younger plus group.",
             kind="unfilled",
             weight="caution",
-            ages=list(left),
+            facts={"ages": list(left)},
         )
     filled = ~out["mean_source"].isin([OBSERVED, UNFILLED])
     if len(low := out.index[filled & (out["filled_mean"] < (min_size or 0))]):
@@ -166,7 +167,7 @@ def fill_length_at_age(
             "Copy an older age there instead.",
             kind="fill_below_limit",
             weight="caution",
-            ages=list(low),
+            facts={"ages": list(low)},
         )
     out.attrs["rules"] = [dict(rule) for rule in rules]
     return out
@@ -242,7 +243,7 @@ def _runs(ages: pd.Index) -> str:
 def _population(curve: Population | None, age: Array) -> tuple[Array, Array]:
     if isinstance(curve, GrowthFit):
         if curve.doubtful:
-            warn("The population curve used for fills is a doubtful fit.", kind="doubtful_curve")
+            warn("The population curve used for fills is a doubtful fit.", kind=Note.DOUBTFUL_CURVE)
         bands = curve.bands(age)
         return bands["mean"].to_numpy(), bands["sd"].to_numpy()
     if curve is None or not ("sd" in curve or "cv" in curve):

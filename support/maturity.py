@@ -10,6 +10,7 @@ from scipy.special import expit, log_expit, logit, xlogy
 from support import columns, regression
 from support.columns import Array
 from support.errors import FitError, InputError, warn
+from support.kinds import Fault
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,7 +101,7 @@ def fit_maturity(
         raise FitError(
             f"All {len(data):,} fish are of one kind, so there is no curve to fit.",
             "Check which stages count as which, or sample a wider range of ages.",
-            kind="one_kind",
+            kind=Fault.ONE_KIND,
         )
     cell, values = pd.factorize(size)
     n, yes = np.bincount(cell), np.bincount(cell, state)
@@ -139,7 +140,7 @@ def _states(values: pd.Series) -> Array:
             f"or True and False, and row {values.index[other][0]} does not.",
             "Say which stages are mature, as in stage.map({'Immature': "
             "0, 'Resting': 1}), which leaves other stages blank.",
-            kind="not_binary",
+            kind=Fault.NOT_BINARY,
         )
     return state.to_numpy(dtype=float, na_value=np.nan)
 
@@ -177,5 +178,5 @@ def _logistic(x: Array, n: Array, yes: Array) -> tuple[Array, Array, float]:
             step /= 2
         line = line + step
     raise FitError(
-        "The logistic fit did not converge.", "Look for a mistyped value.", kind="not_converged"
+        "The logistic fit did not converge.", "Look for a mistyped value.", kind=Fault.NOT_CONVERGED
     )

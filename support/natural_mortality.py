@@ -12,6 +12,7 @@ from support.columns import Array
 from support.errors import InputError, check_choice
 from support.growth.curves import mean_length
 from support.growth.result import GrowthFit
+from support.kinds import Fault
 
 SHAPES = {"length_inverse": "length-inverse", "lorenzen": "Lorenzen", "charnov": "Charnov"}
 ESTIMATORS = {
@@ -122,7 +123,7 @@ def natural_mortality(
             raise InputError(
                 f"The curve gives no positive length at age {at[~(length > 0)].max():g}.",
                 "Start at an older age, or fit the curve with t0 held at 0.",
-                kind="negative_length",
+                kind=Fault.NEGATIVE_LENGTH,
             )
         if shape == "lorenzen":
             return lorenzen[0] * ((a or 1) * length**b) ** lorenzen[1]
@@ -136,7 +137,7 @@ def natural_mortality(
         raise InputError(
             "Scaling needs a target M, and the first and last of the ages that it applies to.",
             "Give both, as in target=0.2, over=(4, 30).",
-            kind="no_target",
+            kind=Fault.NO_TARGET,
         )
     check_size("age classes", over[1], "Give ages in years.")
     return m * target / unscaled(np.arange(over[0], over[1] + 1)).mean()

@@ -11,6 +11,7 @@ from support import columns
 from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, check_level, warn
+from support.kinds import Fault
 
 FEW_TRIPS = 10
 
@@ -80,7 +81,7 @@ def usable(
         raise FitError(
             f"Too few fish have the values that are needed ({len(data):,}), or all are alike.",
             "A fit needs at least four fish, of two or more sizes or ages.",
-            kind="too_few_fish",
+            kind=Fault.TOO_FEW_FISH,
         )
     if cluster is None:
         return data, excluded, None

@@ -9,6 +9,7 @@ from support import columns
 from support.columns import Array
 from support.display import Tabular
 from support.errors import InputError, listed, warn
+from support.kinds import Note
 
 EXTREME = 10
 
@@ -72,21 +73,21 @@ def length_weights(
             f"{lengths[otoliths == 0].sum():,} measured fish ({uncovered:.2%}) are in intervals "
             f"with no otoliths ({named((otoliths == 0) & (lengths > 0))}). "
             "No weight can repair that: age fish of those lengths.",
-            kind="uncovered",
-            share=uncovered,
+            kind=Note.UNCOVERED,
+            facts={"share": uncovered},
         )
     if (weight > EXTREME).any():
         warn(
             f"Weights reach {np.nanmax(weight):.3g} (intervals {named(weight > EXTREME)}), "
             "so a few otoliths carry the result.",
             "Use wider intervals, or age more fish there.",
-            kind="extreme_weights",
+            kind=Note.EXTREME_WEIGHTS,
         )
     if (weight == 0).any():
         warn(
             f"{otoliths[weight == 0].sum():,} aged fish get a weight of zero, "
             f"because the length sample has no fish in their intervals ({named(weight == 0)}).",
-            kind="zero_weights",
+            kind=Note.ZERO_WEIGHTS,
         )
     weights = np.full(len(fish), np.nan)
     weights[aged] = weight[place[0]]

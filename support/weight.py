@@ -110,5 +110,5 @@ def _warn_of_slips(fit: WeightFit, others: pd.DataFrame) -> None:
         kind="weight_slips",
         weight="caution" if moved > 0.03 else "note",
         settings={"screen": True},
-        moved=moved,
+        facts={"moved": moved},
     )

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from agebook import published
 from agebook.cli import main
 from agebook.simulate.fish import landings, trips
+from support.checks import Threshold
 
 settings.register_profile(
     "seeded",
@@ -20,6 +21,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 REAL = Path(os.environ.get("AGEBOOK_REAL", published.ROOT.parent / "shared" / "real"))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--scale-thresholds", type=float, help="see tests/checks/sides.py")
+
+
+@pytest.fixture(autouse=True)
+def scaled_threshold(request, monkeypatch):
+    mark, scale = (
+        request.node.get_closest_marker("threshold"),
+        request.config.option.scale_thresholds,
+    )
+    if mark and scale and mark.args[1]:
+        old = getattr(*mark.args)
+        monkeypatch.setattr(*mark.args, Threshold(old * scale, old.reason))
 
 
 @pytest.fixture(scope="session")

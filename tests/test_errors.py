@@ -49,3 +49,21 @@ def test_every_warning_has_a_kind_and_no_text_is_multiplied_by_a_flag():
                 words = getattr(node.left, "value", None)
                 is_text = isinstance(node.left, ast.JoinedStr) or isinstance(words, str)
                 assert not is_text, (path, node.lineno)
+
+
+def test_a_misspelt_weight_is_refused():
+    with pytest.raises(TypeError, match="Did you mean 'weight'"):
+        warn("Wrong.", kind="odd", wieght="do_not_use")
+    with pytest.raises(support.InputError, match="Did you mean 'do_not_use'"):
+        warn("Wrong.", kind="odd", weight="dont_use")
+
+
+def test_a_severe_notice_does_not_vanish_behind_a_mild_one_in_the_same_words():
+    mild, severe = (Notice("Odd.", kind="odd", weight=weight) for weight in ("note", "do_not_use"))
+    elsewhere = severe.but(affects=["key"])
+    with collected() as notices:
+        for notice in (mild, severe, mild, elsewhere, severe):
+            warn(notice)
+    assert [notice.weight for notice in notices] == ["note", "do_not_use", "do_not_use"]
+    assert len({mild, severe, elsewhere}) == 3 and mild != severe
+    assert mild == severe.at_most("note") == "Odd."

@@ -9,6 +9,8 @@ from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks, fields
 from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
 from agebook.export.scales import Scales
+from agebook.kinds import Fault
+from agebook.units import convert_length
 from support.columns import Array
 from support.errors import FitError, InputError
 from support.growth.result import GrowthFit
@@ -63,7 +65,7 @@ def _population(out: Blocks, scales: Scales, ages: Array) -> None:
             f"The curve gives {length[0]:.3g} mm in the middle of the model's first age, "
             f"{ages[0]}.",
             "Start at the first age that has a length, with",
-            kind="negative_length",
+            kind=Fault.NEGATIVE_LENGTH,
             settings={"export.age_bins.from": int(ages[(length > 0).argmax()])},
         )
     out.note(
@@ -92,7 +94,7 @@ def _constant_cv(out: Blocks, fit: GrowthFit, ages: Array) -> Estimate:
         raise FitError(
             "The model needs a constant CV, and none can be fitted about this curve.",
             "Fit the curve and a CV together, with",
-            kind="no_constant_cv",
+            kind=Fault.NO_CONSTANT_CV,
             settings=settings,
         )
     ours = fit.bands(ages).eval("sd / mean")
@@ -160,7 +162,11 @@ def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:
             for row in shares.loc[size.index].to_numpy():
                 out.row(row)
 
-    edges, measured, aged = scales.length_bins * 10, samples.measured, samples.aged
+    edges, measured, aged = (
+        convert_length(scales.length_bins, "cm", "mm"),
+        samples.measured,
+        samples.aged,
+    )
     out.block("Length compositions")
     if len(measured) and may_export(out, "length"):
         widths = np.diff(edges)

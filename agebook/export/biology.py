@@ -7,7 +7,8 @@ import numpy as np
 import support
 from agebook.export.blocks import Blocks
 from agebook.export.scales import Scales
-from agebook.study.topics.weight import GRAMS
+from agebook.kinds import Fault
+from agebook.units import convert_weight
 from support.columns import Array
 from support.errors import InputError, collected
 from support.growth.curves import CURVES
@@ -46,7 +47,7 @@ def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None
             "The model's growth parameters are von Bertalanffy's, "
             f"and it would misread those of the {CURVES[growth.fit.curve].label} curve.",
             "Fit that curve, with",
-            kind="curve_not_in_model",
+            kind=Fault.CURVE_NOT_IN_MODEL,
             settings={"growth.curve": "von_bertalanffy"},
         )
     moved = f"is ours {scales.shift:+g}" if scales.shift else "is unchanged"
@@ -72,7 +73,10 @@ def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estim
         f"the study's are in {weight.unit} and {scales.fish.unit}.",
         "It is the mean weight: a holds the correction from the log scale, so do not add one.",
     )
-    a = weight.fit.a_mean * GRAMS[weight.unit] / 1000 / float(scales.length(1, unit)) ** b.value
+    a = (
+        convert_weight(weight.fit.a_mean, weight.unit, "kg")
+        / float(scales.length(1, unit)) ** b.value
+    )
     return Estimate(a), b
 
 

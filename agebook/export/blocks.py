@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agebook.kinds import Fault, Note
 from agebook.study.run import TITLES, Results
 from agebook.study.topic import DATA
 from agebook.study.verdicts import WORDS
@@ -22,7 +23,7 @@ def fields(values: Iterable[Any]) -> str:
         raise FitError(
             "A value to export is not a number, so its fit has failed.",
             "Mend the doubts about it, or export without --force.",
-            kind="not_finite",
+            kind=Fault.NOT_FINITE,
         )
     return " ".join(f"{number:z.8g}" for number in numbers)
 
@@ -63,7 +64,7 @@ class Blocks:
     def tell(self, text: str, remedy: str = "", **settings: Any) -> None:
         """A note that the terminal gets too. Its settings are keys under `export`."""
         keys = {key if "." in key else f"export.{key}": value for key, value in settings.items()}
-        self.pass_on(Notice(text, remedy, kind="export", settings=keys))
+        self.pass_on(Notice(text, remedy, kind=Note.EXPORT, settings=keys))
 
     def pass_on(self, notice: Notice) -> None:
         self.note(worded(notice))

@@ -11,6 +11,7 @@ from agebook.export.blocks import Blocks
 from agebook.export.scales import Scales, recording_step
 from agebook.export.settings import Fleet, Sexes
 from agebook.files.read import Table
+from agebook.kinds import Fault
 from agebook.study import rules
 from agebook.study.schema import Selection
 from agebook.study.topic import DATA
@@ -86,7 +87,7 @@ def _placed(
             "export.fleets: "
             f"{twice.sum():,} fish of {table.name} are in more than one fleet ({listed(numbers)}).",
             "Give each fleet a where that no other shares.",
-            kind="fleets_overlap",
+            kind=Fault.FLEETS_OVERLAP,
         )
     year = frame.reindex(columns=["year"])["year"].astype(float)
     if year.isna().all() and (stated := out.results.study.export.year):

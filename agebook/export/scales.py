@@ -9,9 +9,11 @@ import pandas as pd
 
 from agebook.export.blocks import Blocks
 from agebook.export.settings import Bins, Settings
+from agebook.kinds import Fault
 from agebook.study.ages import are_whole, time_since
 from agebook.study.fish import Fish
-from agebook.study.schema import MILLIMETRES, Size
+from agebook.study.schema import Size
+from agebook.units import convert_length
 from support.capacity import check_size
 from support.columns import SLACK, Array, is_whole
 from support.errors import InputError, listed
@@ -34,7 +36,7 @@ class Scales:
 
     def length(self, values: Array | float, unit: str = "cm") -> Array:
         """Lengths in the study's unit, in the model's."""
-        return np.asarray(values) * MILLIMETRES[self.fish.unit] / MILLIMETRES[unit]
+        return convert_length(np.asarray(values), self.fish.unit, unit)
 
     @classmethod
     def of(cls, out: Blocks) -> Self:
@@ -97,7 +99,7 @@ def _check_mid_year(out: Blocks, settings: Settings, caught: float) -> None:
         raise InputError(
             "export.birthday is for fractional ages, and the file's are whole.",
             "Remove it, and give the day under ages.birthday.",
-            kind="whole_ages",
+            kind=Fault.WHOLE_AGES,
         )
     if abs(caught - 0.5) > 0.1:
         out.tell(
@@ -117,7 +119,7 @@ def _age_bins(fish: Fish, settings: Settings, age: pd.Series, oldest: int) -> Ar
         raise InputError(
             f"The age bins go past {why}, {most}.",
             "End them there, with",
-            kind="bad_bins",
+            kind=Fault.BAD_BINS,
             settings={"export.age_bins.to": most},
         )
     start = min(int(age.min()), end - 1) if start is None else start
@@ -125,7 +127,7 @@ def _age_bins(fish: Fish, settings: Settings, age: pd.Series, oldest: int) -> Ar
         raise InputError(
             f"The age bins start at {start} and end at {end}.",
             "Lower export.age_bins.from.",
-            kind="bad_bins",
+            kind=Fault.BAD_BINS,
         )
     return np.arange(start, end + 1)
 
@@ -138,7 +140,7 @@ def recording_step(fish: Fish) -> float:
 
 def _usual_width(fish: Fish, spread: float) -> float:
     """A round width that gives about 30 bins, and splits no class that lengths were recorded in."""
-    unit = 2.54 if fish.unit == "in" else 1
+    unit = convert_length(1, "in", "cm") if fish.unit == "in" else 1
     widths = unit * np.outer(10.0 ** np.arange(-2, 3), [1, 2, 5]).ravel()
     width = widths[np.abs(30 * widths / max(spread, _CLOSE) - 1).argmin()]
     return step * max(1, round(width / step)) if (step := recording_step(fish)) else width
@@ -162,19 +164,19 @@ def _length_bins(fish: Fish, settings: Settings, first: float, last: float) -> t
                 f"export.{key} does not give two or more whole bins of {width:g} cm, "
                 f"from {through + steps[0] * width:g} to {end or high:g} cm.",
                 "Check from, to and width, and write each with its unit, as in 2 cm.",
-                kind="bad_bins",
+                kind=Fault.BAD_BINS,
             )
         return edges
 
     data, population = settings.length_bins, settings.population_bins
     lengths = pd.concat([fish.ages.frame["length"], fish.lengths.frame["length"]])
-    scale = MILLIMETRES[fish.unit] / 10
+    scale = convert_length(1, fish.unit, "cm")
     small, large = lengths.quantile([0.001, 0.999]) * scale
     stated = [cm(size) for size in (population.start, population.end)]
     if data.edges:
         edges = np.array([cm(edge) for edge in data.edges])
         if (np.diff(edges) <= 0).any():
-            raise InputError("export.length_bins do not rise.", "Sort them.", kind="bad_bins")
+            raise InputError("export.length_bins do not rise.", "Sort them.", kind=Fault.BAD_BINS)
     else:
         width = cm(data.width) or cm(population.width) or _usual_width(fish, large - small)
         low, high = max(small, stated[0] or 0), min(large, stated[1] or np.inf)
@@ -184,7 +186,7 @@ def _length_bins(fish: Fish, settings: Settings, first: float, last: float) -> t
             f"The length bins run from {edges[0]:g} to {edges[-1]:g} cm, "
             f"so one of them would hold all the fish, which are {small:.3g} to {large:.3g} cm.",
             "Write each length under export with its unit, as in 26 cm.",
-            kind="bad_bins",
+            kind=Fault.BAD_BINS,
         )
     width = cm(population.width) or np.gcd.reduce(np.diff(edges * 1e4).round().astype(int)) / 1e4
     low = min(edges[0], max(first * scale, 0))
@@ -196,6 +198,6 @@ def _length_bins(fish: Fish, settings: Settings, first: float, last: float) -> t
             f"({listed(map('{:g}'.format, stray))} cm), "
             f"which run from {bins[0]:g} to {bins[-1]:g} cm by {width:g}.",
             "Change export.length_bins, or leave out export.population_bins to get bins that fit.",
-            kind="not_a_population_edge",
+            kind=Fault.NOT_A_POPULATION_EDGE,
         )
     return edges, bins

@@ -8,6 +8,7 @@ from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks
 from agebook.export.scales import Scales
 from agebook.files.values import fold, label
+from agebook.kinds import Fault
 from support.errors import InputError
 from support.growth.curves import CURVES
 from support.growth.likelihood import VARIANCES
@@ -85,7 +86,7 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
             "Start the curve at the first age that will do, with"
             if able
             else "Lower export.population_bins.from.",
-            kind="length_at_amin",
+            kind=Fault.LENGTH_AT_AMIN,
             settings={"export.amin": able[0]} if able else {},
         )
     longest = max(float(scales.length(fit.predict(scales.oldest))) for fit in fits)
@@ -150,7 +151,7 @@ def _curve(fit: GrowthFit, scales: Scales, amin: float) -> Parameters:
         raise InputError(
             "The SD of length is not positive all the way from Amin to Linf.",
             "Raise export.amin, or fit a spread that cannot be negative, with",
-            kind="negative_sd",
+            kind=Fault.NEGATIVE_SD,
             settings={"growth.variance": "constant_cv"},
         )
     return curve | {"CV_young": young, "CV_old": old}
@@ -164,7 +165,7 @@ def _maturity(out: Blocks, scales: Scales) -> Parameters:
         raise InputError(
             f"export.maturity is {x}, but the study fits no such curve.",
             "Fit it with",
-            kind="no_such_curve",
+            kind=Fault.NO_SUCH_CURVE,
             settings={"maturity.x": x},
         )
     if x == "age":

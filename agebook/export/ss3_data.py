@@ -10,18 +10,12 @@ from agebook.export.blocks import Blocks
 from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
 from agebook.export.scales import Scales
 from agebook.files.values import fold
+from agebook.kinds import Fault
+from agebook.units import CATCH_UNITS
 from support.columns import Array
 from support.errors import InputError
 
 PARTS = {"all": 0, "discarded": 1, "retained": 2}
-#: The words for each unit of catch, and how many of the model's unit it is.
-CATCH_UNITS = {
-    "fish|number|numbers": (1e-3, "thousands of fish"),
-    "thousands|thousand fish|thousands of fish": (1.0, "thousands of fish"),
-    "kg|kilograms": (1e-3, "tonnes"),
-    "lb|lbs|pounds": (0.45359237e-3, "tonnes"),
-    "tonnes|t|mt|metric tons": (1.0, "tonnes"),
-}
 
 
 def write_catch(out: Blocks) -> None:
@@ -29,14 +23,13 @@ def write_catch(out: Blocks) -> None:
     if not (hindcast := out.usable("hindcast")):
         return
     ours = hindcast.settings.catch_unit
-    known = {word: unit for words, unit in CATCH_UNITS.items() for word in words.split("|")}
-    if fold(ours) not in known:
+    if fold(ours) not in CATCH_UNITS:
         raise InputError(
             f"The catch is in '{ours}', which cannot be converted to the model's units.",
             "Give it as fish, thousands of fish, kg, lb or tonnes, under hindcast.catch_unit.",
-            kind="unknown_catch_unit",
+            kind=Fault.UNKNOWN_CATCH_UNIT,
         )
-    scale, unit = known[fold(ours)]
+    scale, unit = CATCH_UNITS[fold(ours)]
     rows = hindcast.tables["hindcast"].query("model == 'B'")
     out.note(
         f"The hindcast: Model B's mean catch, in {unit}; the study's is in {ours}.",

@@ -12,6 +12,7 @@ from agebook.files.layout import Layout
 from agebook.files.sheets import MERGED, SUMMARY, Sheet, Text
 from agebook.files.source import Source
 from agebook.files.values import MISSING, TOTAL, fold, number_readings
+from agebook.kinds import Fault
 from support.columns import Array
 from support.errors import InputError, warn
 
@@ -108,7 +109,7 @@ class Body:
             "This file holds several tables, stacked one under another: "
             f"a second header is at row {row}.",
             f"{remedy}, or if it is the first, add" if self.alone else f"{remedy}.",
-            kind="stacked_tables",
+            kind=Fault.STACKED_TABLES,
             settings={"last_row": row - 1} if self.alone else {},
         )
 
@@ -142,7 +143,7 @@ class Body:
                 kind="hidden_rows",
                 weight="caution",
                 settings={"hidden_rows": "skip"},
-                rows=hidden,
+                facts={"rows": hidden},
             )
         reasons[end:] = "after last_row"
         return reasons[self.filled]

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
+from agebook.kinds import Fault
 from support.errors import InputError, listed
 
 MANIFEST = ".agebook.json"
@@ -90,13 +91,13 @@ def _locked(out: Path) -> Iterator[None]:
         raise InputError(
             f"Another run of agebook is writing to {out}.",
             "Wait for it to end, or choose another --out.",
-            kind="folder_busy",
+            kind=Fault.FOLDER_BUSY,
         ) from None
     except OSError as error:
         raise InputError(
             f"{out} cannot be written ({error.strerror}).",
             "Choose another --out.",
-            kind="folder_unwritable",
+            kind=Fault.FOLDER_UNWRITABLE,
         ) from None
     try:
         yield

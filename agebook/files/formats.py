@@ -16,6 +16,7 @@ from agebook.files import frames, workbooks
 from agebook.files.capacity import FILE_LIMITS, check_file_size
 from agebook.files.sheets import SPLIT, Sheet, as_utf8, damaged
 from agebook.files.text import text_sheets
+from agebook.kinds import Fault
 from support.errors import InputError, listed
 
 _UNPACKED = "bytes in an unpacked file"
@@ -91,7 +92,7 @@ def _unread(kind: str) -> InputError:
     return InputError(
         f"This is {kind}, not a text file or a table that agebook reads.",
         "Save the table as CSV or xlsx.",
-        kind="unread_format",
+        kind=Fault.UNREAD_FORMAT,
     )
 
 
@@ -123,7 +124,7 @@ def _zipped(data: bytes, encoding: str | None, depth: int) -> list[Sheet]:
             raise InputError(
                 f"This zip archive holds {len(tables):,} tables, not one.",
                 "Unpack it, and name the files to read.",
-                kind="several_tables",
+                kind=Fault.SEVERAL_TABLES,
                 private=f"It has: {listed(names)}.",
             )
         inner = _unpacked(archive.open(tables[0]))

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import SPLIT, Sheet, Text, damaged, shown
+from agebook.kinds import Fault
 from support.errors import InputError
 
 
@@ -87,7 +88,7 @@ def r_sheets(data: bytes) -> list[Sheet]:
     named = found if isinstance(found, dict) else {"": found}
     frames = {str(name): frame for name, frame in named.items() if isinstance(frame, pd.DataFrame)}
     if not frames:
-        raise InputError("This R file holds no data frame.", "Save one.", kind="unread_format")
+        raise InputError("This R file holds no data frame.", "Save one.", kind=Fault.UNREAD_FORMAT)
     return [_frame_sheet("R file", frame, name or None) for name, frame in frames.items()]
 
 
@@ -95,7 +96,9 @@ def sas_sheets(data: bytes) -> list[Sheet]:
     """The table of a sas7bdat or transport file."""
     form: Any = "xport" if data.startswith(b"HEADER") else "sas7bdat"
     if data.count(b"HEADER RECORD*******MEMBER") > 1:
-        raise InputError("This SAS file holds several tables.", "Save one.", kind="several_tables")
+        raise InputError(
+            "This SAS file holds several tables.", "Save one.", kind=Fault.SEVERAL_TABLES
+        )
     with damaged("SAS file"):
         reader: Any = pd.read_sas(io.BytesIO(data), format=form, encoding="latin-1", iterator=True)
         if form == "xport":  # pandas takes blank text in the last row for padding, and drops it

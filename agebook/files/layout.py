@@ -8,6 +8,7 @@ from itertools import islice, zip_longest
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import Sheet
 from agebook.files.values import MISSING, NTH, fold, number_readings, tidy
+from agebook.kinds import Fault
 from support.errors import InputError, listed, nearest
 
 HEAD = 100  # the header must be among the first rows
@@ -56,16 +57,16 @@ class Layout:
             return InputError(
                 f"The header '{header}' spans several columns: {listed(spanned)}.",
                 f"Which is meant? {fix}  {line}{spanned[-1]}",
-                kind="merged_header",
+                kind=Fault.MERGED_HEADER,
             )
         wanted = f"'{header}'" + ("" if fold(header) == name else f" (for {name})")
         headers = f"The file's headers are: {listed(self.named, 80) or 'none'}."
         return InputError(
             f"There is no column {wanted}.",
             f"{fix}  {line}<its header>",
-            kind="no_column",
+            kind=Fault.NO_COLUMN,
             private=f"{nearest(header, self.named)} {headers}".strip(),
-            column=name,
+            facts={"column": name},
         )
 
 
@@ -121,7 +122,7 @@ def find_layout(
             there = f"The sheets are: {listed(names, 30)}" if names else "This is not a workbook"
             raise InputError(
                 f"There is no sheet '{sheet_name}'.{nearest(sheet_name, names)} {there}.",
-                kind="no_sheet",
+                kind=Fault.NO_SHEET,
             )
     found: list[Layout] = []
     for sheet in sheets:
@@ -131,7 +132,7 @@ def find_layout(
         raise InputError(
             f"Several sheets have these columns: {listed(f.sheet.name for f in found)}.",
             "Choose one with",
-            kind="several_sheets",
+            kind=Fault.SEVERAL_SHEETS,
             settings={"sheet": "<its name>"},
         )
     found = found or [_likeliest(sheet) for sheet in sheets]
@@ -140,7 +141,7 @@ def find_layout(
     best = max(found, key=lambda f: len(f.named), default=None)
     if not (best and best.named):
         raise InputError(
-            "The file is empty.", "It needs a row of headers and rows of data.", kind="no_rows"
+            "The file is empty.", "It needs a row of headers and rows of data.", kind=Fault.NO_ROWS
         )
     check_file_size("columns in a file", len(best.named), "Keep only the columns you need.")
     return best

@@ -13,6 +13,7 @@ import pandas as pd
 from agebook.files import values
 from agebook.files.body import A_TOTAL
 from agebook.files.sheets import SUMMARY
+from agebook.kinds import Fault
 from support.columns import Array
 from support.errors import InputError, warn
 
@@ -89,7 +90,7 @@ def decimal_mark(
     raise InputError(
         f"Column '{column.header}' has numbers that can be read in two ways.",
         "Say which mark is the decimal one, with  decimal: '.'  or  decimal: ','",
-        kind="decimal_mark",
+        kind=Fault.DECIMAL_MARK,
         private=f"In {column.locate(column.holding([cell]))}, "
         f"{cell} could be {both[small]:g} or {both[large]:g}.",
     )
@@ -124,7 +125,7 @@ def dates(column: Column, order: str | None, epoch: Array) -> dict[str, Array]:
                 f"The dates in column '{column.header}' have no separators, "
                 "and their order is not clear.",
                 "Set date_order to day_first, year_first or, as here,",
-                kind="date_order",
+                kind=Fault.DATE_ORDER,
                 settings={"date_order": "month_first"},
                 private=f"One is {example}, in {column.locate(column.holding([example]))}.",
             )
@@ -159,7 +160,7 @@ def labels(column: Column) -> Any:
             kind="error_cells",
             weight="caution" if rows.mean() >= 0.02 else "note",
             private=f"See {column.locate(rows)}.",
-            rows=rows.sum(),
+            facts={"rows": rows.sum()},
         )
         cells = ["" if cell in errors else cell for cell in cells]
     if column.kind != "id":
@@ -169,7 +170,7 @@ def labels(column: Column) -> Any:
             f"Column '{column.header}' has ids that a spreadsheet has rounded, "
             f"as in {column.locate(column.holding(rounded))}, which merges them.",
             "Export it as text.",
-            kind="rounded_ids",
+            kind=Fault.ROUNDED_IDS,
         )
     folded = [cell.casefold() for cell in cells]
     if len(set(folded)) < len(set(cells)):

@@ -16,6 +16,7 @@ from agebook.files.parse import AMOUNT, YEAR, Kind, Number
 from agebook.files.sheets import SPLIT, read_bytes
 from agebook.files.source import Source
 from agebook.files.table import SPAN, UNREADABLE, Table
+from agebook.kinds import Fault, Note
 from support.columns import Array, count_reasons
 from support.errors import InputError, about, listed, warn
 
@@ -44,8 +45,8 @@ def report(table: Table) -> Table:
             f"{table.name}: "
             f"{aside:,} of {table.rows:,} rows {'were' if aside > 1 else 'was'} set aside "
             f"({count_reasons(table.excluded)}).",
-            kind="set_aside",
-            rows=aside,
+            kind=Note.SET_ASIDE,
+            facts={"rows": aside},
         )
     return table
 
@@ -75,7 +76,7 @@ def open_table(
         raise InputError(
             f"last_row would cut each of {len(paths):,} files at row {source.last_row:,}.",
             "Remove it, and delete what follows the table from the file that has it.",
-            kind="last_row",
+            kind=Fault.LAST_ROW,
         )
     files: dict[str, str] = {}
     bodies, indexes, reasons = [], [], []
@@ -86,7 +87,7 @@ def open_table(
                 raise InputError(
                     f"This is the same file as {twin}, so its rows would count twice.",
                     "Name it once.",
-                    kind="repeated_file",
+                    kind=Fault.REPEATED_FILE,
                 )
             reasons.append(_faults(body, source, wanted, suits(body.layout), key))
             rows = body.filled.astype(np.int64) + body.first
@@ -99,7 +100,7 @@ def open_table(
         checksum = hashlib.sha256(" ".join(files.values()).encode()).hexdigest()
     index, reason = pd.Index(np.concatenate(indexes), name="row"), np.concatenate(reasons)
     if not len(index):
-        raise InputError(f"{name}: There are no rows of data under the header.", kind="no_rows")
+        raise InputError(f"{name}: There are no rows of data under the header.", kind=Fault.NO_ROWS)
     frame, excluded = pd.DataFrame(index=index), pd.Series(index=index[:0], dtype=object)
     table = Table(name, checksum, frame, excluded, files, bodies, source, key)
     return table.without(reason.astype(bool), reason)
@@ -144,6 +145,6 @@ def _faults(
             f"{ragged.sum():,} of {len(ragged):,} rows cannot be read, "
             f"starting at row {body.filled[ragged.argmax()] + body.first} ({RAGGED}).",
             "Check the delimiter and the header row.",
-            kind="ragged_rows",
+            kind=Fault.RAGGED_ROWS,
         )
     return reasons

@@ -13,6 +13,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from agebook.files.capacity import check_file_size
+from agebook.kinds import Fault, Note
 from support.columns import Array
 from support.errors import InputError, warn
 
@@ -107,7 +108,7 @@ def read_bytes(path: Path, limit: str = "bytes in a data file") -> bytes:
     """A regular file's contents, if it is within the named limit."""
     if not os.path.isfile(path):
         raise InputError(
-            f"There is no file at {path}.", "Check the name and the folder.", kind="no_file"
+            f"There is no file at {path}.", "Check the name and the folder.", kind=Fault.NO_FILE
         )
     check_file_size(limit, path.stat().st_size, "Is this the right file?")
     return path.read_bytes()
@@ -124,7 +125,7 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
     except UnicodeError:
         if encoding:
             raise InputError(
-                f"The text is not {encoding}.", "Save it again as CSV UTF-8.", kind="encoding"
+                f"The text is not {encoding}.", "Save it again as CSV UTF-8.", kind=Fault.ENCODING
             ) from None
         text, said = data.decode(errors="replace"), "has a few bytes that are not UTF-8"
         if 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
@@ -133,15 +134,17 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
                 "is not UTF-8, and was read as Windows-1252",
             )
         data = text.encode()
-        warn(f"The text {said}.", "If accents look wrong, set encoding.", kind="encoding_guessed")
+        warn(
+            f"The text {said}.", "If accents look wrong, set encoding.", kind=Note.ENCODING_GUESSED
+        )
     except (LookupError, ValueError):
         raise InputError(
-            f"Unknown encoding '{encoding}'.", "Try cp1252, cp1250 or utf-8.", kind="encoding"
+            f"Unknown encoding '{encoding}'.", "Try cp1252, cp1250 or utf-8.", kind=Fault.ENCODING
         ) from None
     data = data.rstrip(b"\0\x1a")
     if b"\0" in data:
         raise InputError(
-            "This is not a text file.", "Save it as CSV, xlsx or Parquet.", kind="unread_format"
+            "This is not a text file.", "Save it as CSV, xlsx or Parquet.", kind=Fault.UNREAD_FORMAT
         )
     return data
 
@@ -166,6 +169,6 @@ def damaged(kind: str) -> Iterator[None]:
         raise InputError(
             f"This {kind} cannot be read.",
             "Save it again, or as CSV.",
-            kind="damaged_file",
+            kind=Fault.DAMAGED_FILE,
             private=f"The reader said: {str(error)[:200] or type(error).__name__}.",
         ) from None

@@ -14,6 +14,7 @@ from agebook.files.layout import Layout
 from agebook.files.parse import Column, Kind, Number
 from agebook.files.sheets import MERGED, UNSAVED, Text
 from agebook.files.source import Source
+from agebook.kinds import Fault, Note
 from support.columns import Array
 from support.errors import InputError, about, listed, warn
 
@@ -189,7 +190,7 @@ class Table:
                 f"Column '{spelled}' has formulas with no saved value, "
                 f"as in {column.locate(column.holding([UNSAVED]))}.",
                 "Open the workbook in Excel or LibreOffice, and save it.",
-                kind="unsaved_formulas",
+                kind=Fault.UNSAVED_FORMULAS,
             )
         # A merged label belongs to every row beside it, but a merged measurement was made once.
         if MERGED in cells and (not isinstance(kind, Number) or kind == parse.YEAR):
@@ -253,8 +254,13 @@ class Table:
                 fix = f"Choose one under columns, as  {name}: {header} (1)  or  {header} (2)"
                 # A date matters only through the rules, which check both readings.
                 if column.kind != "date" or copies > 2 or differ.mean() > 0.02:
-                    raise InputError(text, fix, kind="repeated_header")
-                warn(f"{text} The first was used.", fix, kind="repeated_header", rows=differ.sum())
+                    raise InputError(text, fix, kind=Fault.REPEATED_HEADER)
+                warn(
+                    f"{text} The first was used.",
+                    fix,
+                    kind=Note.REPEATED_HEADER,
+                    facts={"rows": differ.sum()},
+                )
                 return other
         return None
 
@@ -269,10 +275,9 @@ class Table:
                 f"starting at {self.locate(self.frame.index[[first]])} "
                 f"({faults[column.codes[first]]}).",
                 "Check the column, or list such codes under missing.",
-                kind="unreadable_column",
+                kind=Fault.UNREADABLE_COLUMN,
                 private=f"It holds '{column.cells[column.codes[first]][:40]}'.",
-                column=name,
-                fault=faults[column.codes[first]],
+                facts={"column": name, "fault": faults[column.codes[first]]},
             )
 
 
@@ -287,7 +292,7 @@ def _count_as_blank(column: Column, rows: Array, what: str) -> None:
     warn(
         f"In column '{column.header}', "
         f"{rows.sum():,} of {len(rows):,} {what} cannot be read, and count as blank.",
-        kind=f"unread_{what}",
+        kind=Note.UNREAD_DATES if what == "dates" else Note.UNREAD_VALUES,
         private=f"See {column.locate(rows)}.",
-        rows=rows.sum(),
+        facts={"rows": rows.sum()},
     )

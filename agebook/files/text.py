@@ -12,6 +12,7 @@ from pyarrow import csv as arrow
 
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import SPLIT, Sheet, Text
+from agebook.kinds import Fault
 from support.errors import InputError
 
 
@@ -46,7 +47,7 @@ def _rows(data: bytes, delimiter: str) -> Iterator[list[str]]:
         raise InputError(
             f'Line {line + 1} opens a quote (") that is not closed, or has a huge cell.',
             "Mend that line.",
-            kind="open_quote",
+            kind=Fault.OPEN_QUOTE,
         ) from None
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import yaml
 
+from agebook.kinds import Fault
 from agebook.published import ROOT
 from agebook.report.notebooks import BuildError, environment
 from agebook.study import Results
@@ -33,7 +34,7 @@ def check_format(format: str) -> None:
         raise InputError(
             f"The {format} format needs agebook's paper extra, which is not installed.",
             f'Install it with:  "{sys.executable}" -m pip install pypandoc-binary typst',
-            kind="missing_extra",
+            kind=Fault.MISSING_EXTRA,
         )
 
 

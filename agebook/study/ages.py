@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from agebook.kinds import Fault, Note
 from support.columns import SLACK, is_whole
 from support.errors import InputError, warn
 
@@ -19,27 +20,27 @@ def with_calendar_ages(frame: pd.DataFrame, plus_group: float | None) -> tuple[p
         warn(
             f"Here {orphans:,} fish {'have' if orphans > 1 else 'has'} a calendar age but no age. "
             "Such fish count as unaged.",
-            kind="no_exact_age",
-            fish=orphans,
+            kind=Note.NO_EXACT_AGE,
+            facts={"fish": orphans},
         )
     calendar = np.where(aged, calendar, np.nan)
     if apart := (np.abs(calendar - age) > 1.5).sum():
         warn(
             f"The age and the calendar age are over 1.5 years apart for {apart:,} fish.",
             "Check them.",
-            kind="ages_apart",
-            fish=apart,
+            kind=Note.AGES_APART,
+            facts={"fish": apart},
         )
     if stand_ins := (np.isnan(calendar) & aged).sum():
         warn(
             f"The age was rounded down for {stand_ins:,} fish with no calendar age.",
-            kind="no_calendar_age",
-            fish=stand_ins,
+            kind=Note.NO_CALENDAR_AGE,
+            facts={"fish": stand_ins},
         )
     calendar = np.where(np.isnan(calendar), whole, calendar)
     if not aged.any():
         raise InputError(
-            "No fish has both an age and a length.", "Check the age column.", kind="no_ages"
+            "No fish has both an age and a length.", "Check the age column.", kind=Fault.NO_AGES
         )
     exact_plus = frame["_age_plus"].to_numpy() | (age >= (plus_group or np.inf))
     pooled = aged & (exact_plus | np.asarray(frame.get("_calendar_age_plus", False)))
@@ -73,7 +74,7 @@ def time_since(frame: pd.DataFrame, day: tuple[int, int]) -> pd.Series:
             f"The date can be read in two ways for {twofold.sum():,} of {len(frame):,} fish, "
             "and their ages depend on it.",
             "Set date_order to month_first or, as here,",
-            kind="date_order",
+            kind=Fault.DATE_ORDER,
             settings={"ages.date_order": "day_first"},
         )
     middle = day_caught(frame)
@@ -108,15 +109,15 @@ def since_birthday(
         raise InputError(
             f"birthday is for whole ages, but the age is fractional for {fractional:,} fish.",
             "Remove birthday, or map the column of whole ages.",
-            kind="fractional_ages",
+            kind=Fault.FRACTIONAL_AGES,
         )
     turn = advanced_on or birthday
     part = time_since(frame, turn)
     if undated := (part.isna() & frame["age"].notna()).sum():
         warn(
             f"Half a year was added to the age of {undated:,} fish with no month of capture.",
-            kind="no_date",
-            fish=undated,
+            kind=Note.NO_DATE,
+            facts={"fish": undated},
         )
     shift = (date(2001, *turn) - date(2001, *birthday)).days / 365.25
     return frame.assign(age=(frame["age"] + part.fillna(0.5) + shift).clip(lower=0))

@@ -14,6 +14,7 @@ from agebook.files.layout import Layout
 from agebook.files.read import AMOUNT, YEAR, Kind, Table, read_table
 from agebook.files.source import Section, Source, entry
 from agebook.files.values import TOTAL, fold
+from agebook.kinds import Note
 from agebook.study.population import read_population, renamed, with_years
 from agebook.study.schema import Span
 from support.columns import count_reasons
@@ -115,7 +116,7 @@ def _catch_file(section: CensusFiles, folder: Path) -> Table:
             warn(
                 f"{catch.name}: "
                 f"The {column} {listed(names)} is the sum of the others, and was set aside.",
-                kind="total_series",
+                kind=Note.TOTAL_SERIES,
             )
             catch = catch.without(catch.frame[column].isin(names), "a total, not a record")
     return catch
@@ -144,7 +145,7 @@ def _respelt(frame: pd.DataFrame) -> pd.DataFrame:
     for *rare, usual in spellings.values():
         rows = frame["mode"].isin([*rare, usual])
         if rare and not frame[rows].duplicated(["year", "state"]).any():
-            warn(f"The mode {listed(rare)} was read as {usual}.", kind="mode_respelt")
+            warn(f"The mode {listed(rare)} was read as {usual}.", kind=Note.MODE_RESPELT)
             frame = frame.assign(mode=frame["mode"].mask(rows, usual))
     return frame
 
@@ -155,7 +156,7 @@ def _added(frame: pd.DataFrame, rename: Mapping[str, str]) -> pd.DataFrame:
         return frame
     spelled = {fold(mode): mode for mode in frame["mode"].dropna().unique()}
     if absent := [old for old in rename if fold(old) not in spelled]:
-        warn(f"No catch has the mode {listed(absent)} to rename.", kind="mode_absent")
+        warn(f"No catch has the mode {listed(absent)} to rename.", kind=Note.MODE_ABSENT)
     rename = {fold(old): spelled.get(fold(new), new) for old, new in rename.items()}
     repeat = frame.groupby(KEY, dropna=False).cumcount()
     frame = frame.assign(mode=renamed(frame["mode"], rename))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from agebook.units import length_unit_among
+
 _NUMBERED = r"id|no|nr|num|number|code|name|key"
 _VESSEL = (
     r"vessel|vess?|vsl|boat|ship|permit|captain|skipper|owner|licen[cs]e|dealer"
@@ -64,7 +66,6 @@ CLUES = {
         _NOT_AN_ID,
     ),
 }
-_UNITS = {"mm": r"mm\b|\bmillimet", "cm": r"cm\b|\bcentimet", "in": r'\bin$|^in\b|\binch|^"$'}
 
 
 @lru_cache(4096)
@@ -87,5 +88,4 @@ def suggested(name: str, headers: Iterable[str]) -> list[str]:
 
 def unit_in(text: str) -> str | None:
     """The one unit of length that a header or a cell names."""
-    units = [unit for unit, pattern in _UNITS.items() if re.search(pattern, _words(text))]
-    return units[0] if len(units) == 1 else None
+    return length_unit_among(_words(text))

@@ -9,7 +9,8 @@ import pandas as pd
 from agebook.files.capacity import FILE_LIMITS, check_file_size
 from agebook.files.read import AMOUNT, Number, Table
 from agebook.study import clues
-from agebook.study.shapes import File, weight_of
+from agebook.study.shapes import File
+from support.checks import graded
 from support.columns import Array
 from support.errors import InputError, collected, listed, warn
 
@@ -33,7 +34,7 @@ def with_fish(table: Table) -> tuple[Table, pd.Series]:
         warn(
             notice.but(
                 remedy="Their fish are left out. Write each as a whole number of measured fish.",
-                weight=weight_of(notice.facts["rows"] / len(counts), 0.01),
+                weight=graded(notice.facts["rows"] / len(counts), 0.01),
             )
         )
     if not notices and (blank := counts.isna()).any() and not (counts == 1).any():
@@ -42,7 +43,7 @@ def with_fish(table: Table) -> tuple[Table, pd.Series]:
             "and is never 1. Those rows were left out.",
             "If a blank means one fish, write 1 there. If it means none, write 0.",
             kind="blank_counts",
-            weight=weight_of(blank.mean(), 0.02),
+            weight=graded(blank.mean(), 0.02),
         )
     reasons = np.where(counts == 0, "a count of zero", "no count")
     return table.without(~(counts > 0), reasons), counts
@@ -97,7 +98,7 @@ def check(file: File) -> None:
             {"columns.count": [*found] if len(found) > 1 else next(iter(found))},
             kind="count_column",
             weight="do_not_use" if sure and abs(total / len(frame) - 1) > 0.25 else "caution",
-            sure=sure,
+            facts={"sure": sure},
         )
     elif raised:
         file.doubt(

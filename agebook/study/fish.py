@@ -10,13 +10,15 @@ import pandas as pd
 import pyarrow as pa
 
 from agebook.files.read import Kind, Table
+from agebook.kinds import Fault, Note
 from agebook.study import limits, privacy, rules
 from agebook.study.ages import check_oldest, since_birthday, with_calendar_ages
 from agebook.study.privacy import hidden_names
 from agebook.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records, relabelled
-from agebook.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Size, Study
+from agebook.study.schema import FishSource, Selection, Size, Study
+from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, warn
-from support.growth.sample import outside_limits
+from support.size_limits import bounds, limit_unknown, outside_limits
 
 __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
 
@@ -88,15 +90,15 @@ class Fish:
             if unsure := (possibly & ~surely).sum():
                 warn(
                     f"A blank {' or '.join(where)} leaves out {unsure:,} fish of {table.name}.",
-                    kind="blank_label",
-                    fish=unsure,
+                    kind=Note.BLANK_LABEL,
+                    facts={"fish": unsure},
                 )
             chosen = rows[surely]
         if chosen.empty:
             raise InputError(
                 f"No fish of {table.name} is selected.",
                 "Check where and unless.",
-                kind="none_selected",
+                kind=Fault.NONE_SELECTED,
             )
         return chosen.copy(deep=False)
 
@@ -107,7 +109,7 @@ class Fish:
                 f"plus_group is {stated}, "
                 f"but {self.ages.name} gathers ages from {self.oldest_known:g} on.",
                 f"Use {self.oldest_known:g} or less.",
-                kind="plus_group",
+                kind=Fault.PLUS_GROUP,
             )
         return stated or max(1, int(min(usual, self.oldest_known, self.aged["calendar_age"].max())))
 
@@ -160,7 +162,7 @@ def _label_names(study: Study) -> list[str]:
             raise InputError(
                 f"'{name}' cannot be used to select or group.",
                 "Map a column of labels to another name under columns, and use that.",
-                kind="reserved_name",
+                kind=Fault.RESERVED_NAME,
             )
     return names
 
@@ -214,22 +216,21 @@ def _in_classes(frame: pd.DataFrame, width: float) -> pd.DataFrame:
 
 
 def _growth_reasons(ages: Table, also_measured: bool) -> Any:
-    age, length, lower, upper = (
-        ages.frame[name].to_numpy() for name in ("age", "length", "min_size", "max_size")
-    )
-    upper = np.where(upper == 0, np.inf, upper)
+    age, length = ages.frame["age"].to_numpy(), ages.frame["length"].to_numpy()
+    lower, upper = bounds(ages.frame["min_size"], ages.frame["max_size"])
     if (crossed := lower >= upper).any():
         raise InputError(
             "The minimum size "
             f"is not below the maximum in {ages.locate(ages.frame.index[crossed])}.",
             "Check size_limits and their units.",
-            kind="limits_crossed",
+            kind=Fault.LIMITS_CROSSED,
         )
     unaged = "no age (still counted among the measured fish)" if also_measured else "no age"
+    unknown = limit_unknown(ages.frame).to_numpy()
     faults = {
         unaged: np.isnan(age),
         "plus group, with no exact age": ages.frame["_age_plus"].to_numpy(),
-        "size limit unknown (a rule needs a date or label that is blank)": np.isnan(lower + upper),
+        "size limit unknown (a rule needs a date or label that is blank)": unknown,
         **outside_limits(length, lower, upper),
     }
     first = np.select(list(faults.values()), range(len(faults)), len(faults))
@@ -237,18 +238,19 @@ def _growth_reasons(ages: Table, also_measured: bool) -> Any:
 
 
 def _check_unit(length: pd.Series, unit: str) -> None:
-    if not 100 <= (longest := np.quantile(length, 0.99)) * MILLIMETRES[unit] <= 4000:
+    longest = np.quantile(length, 0.99)
+    if not 100 <= convert_length(longest, unit, "mm") <= 4000:
         warn(
             f"The largest fish are about {longest:.3g} {unit} long.",
             "If that is not so, correct length_unit.",
-            kind="odd_unit",
+            kind=Note.ODD_UNIT,
         )
 
 
 def _check_alike(ages: Table, lengths: Table, study: Study) -> None:
     """Doubt two files whose lengths hardly overlap, if another unit would mend that."""
     aged, measured = (np.quantile(t.frame["length"], [0.05, 0.5, 0.95]) for t in (ages, lengths))
-    factors = {unit: mm / MILLIMETRES[study.length_unit] for unit, mm in MILLIMETRES.items()}
+    factors = {unit: convert_length(1, unit, study.length_unit) for unit in MILLIMETRES}
     unit = min(factors, key=lambda unit: abs(np.log(measured[1] * factors[unit] / aged[1])))
     apart = measured[2] < aged[0] or aged[2] < measured[0]
     if apart and "_to_unit" not in lengths.frame and abs(np.log(measured[1] / aged[1])) > np.log(2):

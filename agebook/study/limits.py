@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.table import Table
+from agebook.kinds import Fault, Note
 from agebook.study.records import LENGTH, converted
 from agebook.study.rules import (
     WITHHELD,
@@ -21,7 +22,7 @@ from agebook.study.schema import Conversion, LimitRule, Selection, Size, Where
 from support.columns import SLACK, Array
 from support.conversions import fit_conversion
 from support.errors import InputError, about, collected, warn
-from support.growth.sample import outside_limits
+from support.size_limits import LIMITS, NO_LIMIT, UNKNOWN_LIMIT, bounds, illegal
 
 
 def with_fitted_lines(rules: Sequence[LimitRule], ages: Table, unit: str) -> list[LimitRule]:
@@ -42,7 +43,7 @@ def with_fitted_lines(rules: Sequence[LimitRule], ages: Table, unit: str) -> lis
                 raise InputError(
                     f"The study's lengths are about {slope:.3g} times those in '{header}'.",
                     "Give both types of length in one unit.",
-                    kind="odd_ratio",
+                    kind=Fault.ODD_RATIO,
                 )
             fit.predict([size.to(unit) for size in (rule.min, rule.max) if size and size.value])
         for notice in notices:
@@ -50,14 +51,14 @@ def with_fitted_lines(rules: Sequence[LimitRule], ages: Table, unit: str) -> lis
         warn(
             f"Size limit rule {number + 1} is converted by a line from {fit.nobs:,} fish: "
             f"length = {intercept:.4g} {unit} + {slope:.4f} × {header}.",
-            kind="limit_converted",
+            kind=Note.LIMIT_CONVERTED,
         )
         line = Conversion.model_construct(slope=slope, intercept=Size(intercept, None))
         fitted[number] = rule.model_copy(update={"convert": line})
     return fitted
 
 
-def _limits_of(rule: LimitRule, unit: str) -> dict[str, float]:
+def _limits_of(rule: LimitRule, number: int, unit: str) -> dict[str, float]:
     """The bounds that a rule states, in the data's unit and type of length."""
     stated = {"min_size": rule.min, "max_size": rule.max}
     sizes = {bound: size.to(unit) for bound, size in stated.items() if size is not None}
@@ -65,14 +66,25 @@ def _limits_of(rule: LimitRule, unit: str) -> dict[str, float]:
         sizes = {
             b: size and line.intercept.to(unit) + line.slope * size for b, size in sizes.items()
         }
+    if min(sizes.values()) < 0:
+        raise InputError(
+            f"Size limit rule {number} comes to {_in_words(sizes, unit)} after conversion.",
+            "Check convert.",
+            kind=Fault.NEGATIVE_LIMIT,
+        )
     return sizes
 
 
-def class_middle(edge: Array, width: float, lower: Array, upper: Array) -> Array:
+def _in_words(sizes: dict[str, float], unit: str) -> str:
+    return " and ".join(f"{bound[:3]} {size:g} {unit}" for bound, size in sizes.items())
+
+
+def class_middle(edge: Array, width: float, min_size: Array, max_size: Array) -> Array:
     """The middle of the legal part of each class, or of the whole class if none of it is legal."""
     if not width:
         return edge
-    start, end = np.fmax(edge, lower), np.fmin(edge + width, np.where(upper > 0, upper, np.inf))
+    lower, upper = bounds(min_size, max_size)
+    start, end = np.fmax(edge, lower), np.fmin(edge + width, upper)
     legal = (start < (edge + width) * (1 - SLACK)) & (end >= edge * (1 - SLACK))
     return np.where(legal, (start + end) / 2, edge + width / 2)
 
@@ -90,13 +102,13 @@ def limits_by_rule(fish: pd.DataFrame, rules: Sequence[LimitRule], unit: str) ->
 
 
 def _limits(fish: pd.DataFrame, rules: Sequence[LimitRule], covers: Any, unit: str) -> pd.DataFrame:
-    limits = {
-        bound: np.nan_to_num(fish[bound].to_numpy(float)) if bound in fish else np.zeros(len(fish))
-        for bound in ("min_size", "max_size")
-    }
-    for rule, (surely, possibly) in zip(rules, covers, strict=True):
-        for bound, size in _limits_of(rule, unit).items():
-            limits[bound][possibly & ~np.isclose(limits[bound], size, rtol=SLACK, atol=0)] = np.nan
+    in_file = fish.reindex(columns=LIMITS).astype(float).fillna(NO_LIMIT)
+    limits = {bound: in_file[bound].to_numpy(copy=True) for bound in LIMITS}
+    for number, (rule, (surely, possibly)) in enumerate(zip(rules, covers, strict=True), 1):
+        for bound, size in _limits_of(rule, number, unit).items():
+            limits[bound][possibly & ~np.isclose(limits[bound], size, rtol=SLACK, atol=0)] = (
+                UNKNOWN_LIMIT
+            )
             limits[bound][surely] = size
     return pd.DataFrame(limits, fish.index, copy=False)
 
@@ -122,17 +134,13 @@ def assign_limits(
     for number, (rule, (surely, _)) in reversed(
         list(enumerate(zip(rules, covers(fish), strict=True), 1))
     ):
-        sizes = _limits_of(rule, unit)
+        sizes = _limits_of(rule, number, unit)
         wins = {bound: surely & ~later[bound] for bound in sizes}
         later |= {bound: later[bound] | surely for bound in sizes}
         decided = np.any(list(wins.values()), axis=0)
         own = {bound: np.where(wins.get(bound, False), sizes.get(bound, 0), 0) for bound in later}
         length = class_middle(fish["length"].to_numpy(), width, own["min_size"], own["max_size"])
-        outside = sum(
-            outside_limits(
-                length, own["min_size"], np.where(own["max_size"], own["max_size"], np.inf)
-            ).values()
-        )
+        outside = illegal(length, own["min_size"], own["max_size"])
         counts = {"matched": surely.sum(), "covered": decided.sum(), "outside": np.sum(outside)}
         _judge(f"Size limit rule {number}", sizes, counts, length[decided], unit)
         table.append(
@@ -151,17 +159,13 @@ def assign_limits(
 def _judge(
     name: str, sizes: dict[str, float], counts: dict[str, Any], length: Array, unit: str
 ) -> None:
-    stated = " and ".join(f"{bound[:3]} {size:g} {unit}" for bound, size in sizes.items())
-    if min(sizes.values()) < 0:
-        raise InputError(
-            f"{name} comes to {stated} after conversion.", "Check convert.", kind="negative_limit"
-        )
+    stated = _in_words(sizes, unit)
     if not counts["matched"]:
-        warn(f"{name} matches no fish.", "Check its dates and labels.", kind="rule_unmatched")
+        warn(f"{name} matches no fish.", "Check its dates and labels.", kind=Note.RULE_UNMATCHED)
     elif not counts["covered"]:
         warn(
             f"{name} covers no fish, because later rules override it for all that it matches.",
-            kind="rule_overridden",
+            kind=Note.RULE_OVERRIDDEN,
         )
     elif counts["outside"] > max(counts["covered"] / 2, 5):
         raise InputError(
@@ -170,14 +174,14 @@ def _judge(
             f"whose median length is {np.median(length):g}. "
             "The limit or length_unit is probably in the wrong unit.",
             "Write the limit with its unit, as in 8 in.",
-            kind="limit_unit",
+            kind=Fault.LIMIT_UNIT,
         )
     elif 0 < sizes.get("min_size", 0) < np.median(length) / 6:
         warn(
             f"{name} ({stated}) is far below its fish, "
             f"whose median length is {np.median(length):g}, so it corrects nothing.",
             "Is it in the right unit?",
-            kind="rule_far_below",
+            kind=Note.RULE_FAR_BELOW,
         )
 
 

@@ -14,6 +14,7 @@ from agebook.export import settings as export
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import decode, read_bytes
 from agebook.files.source import Section
+from agebook.kinds import Fault
 from agebook.study import paper
 from agebook.study.privacy import FILES
 from agebook.study.schema import Study
@@ -42,7 +43,7 @@ def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
             study = WholeStudy.model_validate(raw)
         except ValidationError as error:
             problems = list(dict.fromkeys(_explain(problem) for problem in error.errors()))
-            raise InputError("\n  ".join(problems[:10]), kind="bad_study") from None
+            raise InputError("\n  ".join(problems[:10]), kind=Fault.BAD_STUDY) from None
     for number, line in enumerate(text.splitlines(), 1):
         if choice := re.search(r"# CHOOSE ONE: to use a column as (\w+)", line):
             study.unmade[f"ages.{choice[1]}"] = number
@@ -67,7 +68,7 @@ def _parse(text: str) -> Any:
             f"({getattr(error, 'problem', None) or 'an unreadable character'}).",
             "Indent with spaces, close every bracket, and put 'single quotes' around text "
             "that has a colon or a backslash, or that starts with *.",
-            kind="bad_yaml",
+            kind=Fault.BAD_YAML,
         ) from None
     return root and _plain(root, count(1), 0)
 

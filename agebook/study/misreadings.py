@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from agebook.study import clues, pieces
-from agebook.study.schema import MILLIMETRES
-from agebook.study.shapes import File, weight_of
+from agebook.study.shapes import File
+from agebook.units import MILLIMETRES, convert_length
+from support.checks import graded
 
 
 def check(file: File) -> None:
@@ -24,7 +25,7 @@ def _age_unit(file: File) -> None:
     age = frame["age"].dropna().to_numpy()
     header, oldest = file.header("age"), np.quantile(age, 0.95)
     named = [unit for unit in ("months", "days") if clues.suggests(unit, header)]
-    small = frame["length"].max() * MILLIMETRES[file.study.length_unit] < 300
+    small = convert_length(frame["length"].max(), file.study.length_unit, "mm") < 300
     if named and oldest > 3 and not re.search("(?i)y(ea)?r", header):
         unit, why = named[0], f"The header '{header}' says that the ages are in {named[0]}"
     elif oldest > 150 or (small and oldest > 24 and np.median(age) > 12):
@@ -110,7 +111,7 @@ def _future(file: File) -> None:
             "Mend them. Two-digit years are read as 1950 to 2049.",
             {},
             kind="future_dates",
-            weight=weight_of(rows.mean(), 0.01 if file.study.uses_dates() else np.inf),
+            weight=graded(rows.mean(), 0.01 if file.study.uses_dates() else np.inf),
             private=f"See {file.table.locate(frame.index[rows])}.",
         )
 
@@ -134,5 +135,5 @@ def _real_na(file: File) -> None:
                 "If that is right, list NA under missing. If it is a label, add",
                 {f"not_missing.{name}": "NA"},
                 kind="label_na",
-                weight=weight_of(rows.mean(), 0.02),
+                weight=graded(rows.mean(), 0.02),
             )

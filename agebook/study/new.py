@@ -12,6 +12,7 @@ import numpy as np
 import yaml
 
 from agebook.files.read import open_table
+from agebook.kinds import Fault
 from agebook.study import guesses, sampling
 from agebook.study.fish import Fish, read_fish
 from agebook.study.guesses import Seen, candidates
@@ -74,7 +75,7 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
         raise InputError(
             f"{target} exists already, and was left as it is.",
             "Choose another folder.",
-            kind="exists",
+            kind=Fault.EXISTS,
         )
     try:
         with collected():

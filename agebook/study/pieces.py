@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.table import origin
-from agebook.study.schema import MILLIMETRES
-from agebook.study.shapes import File, weight_of
+from agebook.study.shapes import File
+from agebook.units import MILLIMETRES
+from support.checks import graded
 from support.errors import listed
 
 _RUN = 5  # rows in the same order, which two files do not share by chance
@@ -95,7 +96,7 @@ def _overlap(file: File) -> None:
             "Name only files that share no fish.",
             {},
             kind="files_overlap",
-            weight=weight_of(again, 0, 0.2),
+            weight=graded(again, 0, 0.2),
         )
 
 
@@ -115,5 +116,5 @@ def _trips(file: File) -> None:
             "If not, give each file a column of years, and list that under trip too.",
             {},
             kind="trip_spans_years",
-            weight=weight_of(share, 0.1),
+            weight=graded(share, 0.1),
         )

@@ -12,6 +12,7 @@ from agebook.files.layout import Layout
 from agebook.files.read import AMOUNT, YEAR, Kind, Table, read_table
 from agebook.files.source import Source
 from agebook.files.values import MISSING, fold, label, number_readings, tidy
+from agebook.kinds import Note
 from support.errors import InputError, listed, warn
 
 _YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
@@ -95,7 +96,8 @@ def _census_columns(source: Source, layout: Layout) -> dict[str, int]:
         if len(likely) == 1:
             found[fold(likely[0])] = year
             warn(
-                f"The column '{likely[0]}' was read as the census of {year}.", kind="census_header"
+                f"The column '{likely[0]}' was read as the census of {year}.",
+                kind=Note.CENSUS_HEADER,
             )
         else:
             header = (likely or headers)[0]

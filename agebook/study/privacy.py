@@ -13,6 +13,7 @@ import yaml
 
 from agebook.files.read import Table
 from agebook.files.values import fold
+from agebook.kinds import Fault, Note
 from agebook.study import clues, rules
 from agebook.study.schema import Selection, Study
 from support import columns
@@ -43,7 +44,7 @@ def refuse_ids(study: Study) -> None:
             raise InputError(
                 f"Grouping by '{name}' would print confidential ids.",
                 "Group by another column.",
-                kind="grouped_by_id",
+                kind=Fault.GROUPED_BY_ID,
             )
 
 
@@ -73,7 +74,7 @@ def disguised(tables: list[Table], study: Study) -> list[Table]:
         warn(
             f"Column '{name}' is private or seems to hold ids, so its groups are numbered.",
             "If its labels may be published, and it is not under private, add",
-            kind="groups_numbered",
+            kind=Note.GROUPS_NUMBERED,
             settings={"public": [*study.public, name]},
             private=f"They are: {listed((f'{new} = {old}' for old, new in numbered.items()), 30)}.",
         )
@@ -113,7 +114,7 @@ def check_strata(table: Table, study: Study) -> None:
                     f"than {FEWEST} {what} ({listed(names)}).",
                     "If the data are confidential, pool or drop those strata before you publish.",
                     kind=f"few_{what}_to_publish",
-                    strata=names,
+                    facts={"strata": names},
                 )
 
 

@@ -14,8 +14,11 @@ import pandas as pd
 from agebook.files.read import AMOUNT, YEAR, Kind, Number, Table, open_table, report
 from agebook.files.source import Source
 from agebook.files.values import MISSING, fold, label
+from agebook.kinds import Fault, Note
 from agebook.study import clues, counts, misreadings, pieces, rules, shapes
-from agebook.study.schema import MILLIMETRES, PER_YEAR, FishSource, Selection, Study
+from agebook.study.schema import FishSource, Selection, Study
+from agebook.units import MILLIMETRES, PER_YEAR
+from support.checks import graded
 from support.errors import InputError, about, collected, listed, warn
 
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
@@ -48,7 +51,7 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
     table = replace(table, frame=relabelled(_with_years(table.frame), source))
     if (blank := table.frame["length"].isna()).all():
         raise InputError(
-            f"{table.name}: no row has a length.", "Check the length column.", kind="no_lengths"
+            f"{table.name}: no row has a length.", "Check the length column.", kind=Fault.NO_LENGTHS
         )
     table = _in_study_units(report(table).without(blank, "no length"), source, study, stated)
     if "fish" in stated:
@@ -131,7 +134,7 @@ def _selected(table: Table, source: FishSource) -> Table:
             raise InputError(
                 "No row is selected.",
                 f"Check where and unless under {table.key}.",
-                kind="none_selected",
+                kind=Fault.NONE_SELECTED,
             )
     reasons = np.array(
         ["left out by where or unless", "left out by where, for a blank label"], object
@@ -179,7 +182,7 @@ def _in_study_units(
             raise InputError(
                 f"{table.key}.length_unit names {listed(unknown)}, which is not among its files.",
                 f"They are: {listed(table.files, 30)}.",
-                kind="unknown_choice",
+                kind=Fault.UNKNOWN_CHOICE,
             )
         unit = table.trace(table.frame.index)["file"].map(units).fillna(study.length_unit)
     else:
@@ -222,9 +225,9 @@ def _once_each(table: Table) -> Table:
             "If the numbers of the fish start again each year or trip, "
             "list those columns too, as  fish: [Year, Haul, Number]",
             kind="repeats_disagree",
-            weight=shapes.weight_of(others / len(ids), 0.02, 0.2),
+            weight=graded(others / len(ids), 0.02, 0.2),
             private=f"See {table.locate(own.index[rows])}.",
-            rows=rows.sum(),
+            facts={"rows": rows.sum()},
         )
     return table.without(later, "a later row of the same fish")
 
@@ -236,8 +239,8 @@ def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> No
             warn(
                 f"Under relabel or not_missing, '{name}' names no column, and changes nothing.",
                 f"Call it {ours_for.get(name, 'what the rest of the study calls it')}.",
-                kind="unused_column",
-                column=name,
+                kind=Note.UNUSED_COLUMN,
+                facts={"column": name},
             )
     ours = [*KINDS, *DATES, "count", "fish", "length_unit", "weight", "maturity"]
     for name in source.mapped.keys() - {*kinds, *ours}:
@@ -245,6 +248,6 @@ def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> No
             warn(
                 f"Under columns, nothing uses '{name}'.",
                 f"Did you mean '{hint[0]}'?",
-                kind="unused_column",
-                column=name,
+                kind=Note.UNUSED_COLUMN,
+                facts={"column": name},
             )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from agebook.files.table import locate
 from agebook.files.values import fold, label
+from agebook.kinds import Fault, Note
 from agebook.study.schema import Selection, Span, Where
 from support.columns import Array
 from support.errors import InputError, listed, nearest, warn
@@ -44,10 +45,10 @@ def _labelled(fish: pd.DataFrame, where: Where) -> Cover:
         if absent := [value for key, value in keys.items() if key not in present]:
             warn(
                 f"Column '{name}' lacks {len(absent):,} of the labels that the study lists for it.",
-                kind="absent_label",
+                kind=Note.ABSENT_LABEL,
                 private=f"It never holds {listed(absent)}.{nearest(absent[0], present.values())} "
                 f"It has: {listed(sorted(present.values()))}.",
-                column=name,
+                facts={"column": name},
             )
         blank = column.isna().to_numpy()
         hit = column.isin([present[key] for key in keys if key in present]).to_numpy(bool)
@@ -102,7 +103,7 @@ def check_spelling(
                 weight="caution",
                 settings={f"{key}.relabel.{name}": {"<as written>": "<as meant>"}},
                 private=f"As written and as meant, they are {{{pairs}}}.",
-                fish=count,
+                facts={"fish": count},
                 **facts,
             )
 
@@ -146,15 +147,14 @@ def either_way(fish: pd.DataFrame, what: str, assign: Callable[[pd.DataFrame], A
     if "_other_day" in fish and len(doubtful := fish.dropna(subset="_other_day")):
         day = doubtful["_other_day"]
         swapped = doubtful.assign(_first_day=day, _last_day=day)
-        changed = assign(swapped).fillna(-1) != result.loc[doubtful.index].fillna(-1)
-        rows = doubtful.index[changed.any(axis=1)]
+        rows = assign(swapped).compare(result.loc[doubtful.index]).index  # those that differ
         if len(rows):
             raise InputError(
                 f"The date in {locate(rows)} can be read in two ways, "
                 f"and that changes which {what} applies.",
                 "Under ages, set date_order to month_first "
                 "or day_first (or choose one date column, if its header is repeated).",
-                kind="date_order",
+                kind=Fault.DATE_ORDER,
             )
     return result
 
@@ -176,7 +176,7 @@ def assign_periods(
         raise InputError(
             "Two periods have the same name or years.",
             "Give each its own name.",
-            kind="repeated_period",
+            kind=Fault.REPEATED_PERIOD,
         )
 
     def assign(rows: pd.DataFrame) -> pd.DataFrame:

@@ -11,11 +11,14 @@ import support
 from agebook.study.fish import Fish
 from support import columns
 from support.errors import collected
-from support.growth.diagnostics import LIMITS
-from support.growth.sample import outside_limits
+from support.size_limits import LIMITS, bounds, illegal, limit_unknown
 
 #: Headers that tell one sampling programme from another. Each ages its own share of its fish.
 PROGRAMMES = ("fleet", "fishery", "source", "survey", "sector")
+
+
+#: Real landings hold a few illegal fish. A limit still held if they are under this share.
+STRAY_LENGTHS = 0.02
 
 
 class Match(NamedTuple):
@@ -30,8 +33,11 @@ def matches(aged: pd.DataFrame, measured: pd.DataFrame, by: Sequence[str] = ()) 
     """Pair the fish within each stratum and size limit. Aged fish with no pair are left out."""
     names, measured = [*by, *LIMITS], measured.reindex(columns=[*by, *LIMITS, "length", "age"])
     cuts: list[float] = []
-    if measured[LIMITS].isna().any(axis=1).all():
-        limits, cuts = _limits_that_hold(aged, measured["length"].to_numpy())
+    if limit_unknown(measured).all():
+        holding = _limits_that_hold(aged, measured["length"].to_numpy())
+        if holding is None:
+            return
+        limits, cuts = holding
         measured = measured.assign(**limits)
     codes, strata = columns.strata(pd.concat([aged[names], measured[names]]), names)
     own, theirs = np.split(codes, [len(aged)])
@@ -43,19 +49,22 @@ def matches(aged: pd.DataFrame, measured: pd.DataFrame, by: Sequence[str] = ()) 
             yield Match(labels, ours[band == i], others[other_band == i])
 
 
-def _limits_that_hold(aged: pd.DataFrame, length: np.ndarray) -> tuple[dict, list[float]]:
+def _limits_that_hold(
+    aged: pd.DataFrame, length: np.ndarray
+) -> tuple[dict[str, float], list[float]] | None:
     """For lengths whose limits are not known: the tightest of the aged fish's that hold them.
 
     Some of the lengths may be from under the other limits, which put steps in their frequency.
     Those limits are returned too, so that no comparison reaches across one.
     """
-    pairs = aged[LIMITS].dropna().drop_duplicates().replace({"max_size": {0: np.inf}})
-    pairs = pairs.sort_values(LIMITS, ascending=[False, True])
-    for lower, upper in pairs.itertuples(index=False):
-        if np.any(list(outside_limits(length, lower, upper).values()), axis=0).mean() < 0.02:
-            cuts = [cut for cut in np.unique(pairs) if lower < cut < upper]
-            return {"min_size": lower, "max_size": upper if upper < np.inf else 0.0}, cuts
-    return dict.fromkeys(LIMITS, -1.0), []
+    pairs = aged[LIMITS].dropna().drop_duplicates()
+    pairs["lower"], pairs["upper"] = bounds(pairs["min_size"], pairs["max_size"])
+    sizes = np.unique(pairs[LIMITS])
+    for pair in pairs.sort_values(["lower", "upper"], ascending=[False, True]).itertuples():
+        if illegal(length, pair.min_size, pair.max_size).mean() < STRAY_LENGTHS:
+            cuts = [size for size in sizes if pair.min_size < size < pair.upper]
+            return {"min_size": pair.min_size, "max_size": pair.max_size}, cuts
+    return None
 
 
 class Weights(NamedTuple):

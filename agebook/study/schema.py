@@ -17,22 +17,9 @@ from pydantic import (
 
 from agebook.files.source import Name, Section, Source, as_list, entry
 from agebook.files.values import date_readings, fold
+from agebook.units import MILLIMETRES, PER_YEAR, SPELLINGS, convert_length
 from support import columns
 from support.errors import check_choice
-
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4}
-PER_YEAR = {"years": 1.0, "months": 12.0, "days": 365.25}
-_SPELLINGS = {
-    "inch": "in",
-    "inches": "in",
-    '"': "in",
-    "year": "years",
-    "month": "months",
-    "day": "days",
-}
-_SPELLINGS |= {
-    f"{size}imet{end}": f"{size[0]}m" for size in ("mill", "cent") for end in ("res", "ers")
-}
 
 
 class Size(NamedTuple):
@@ -42,7 +29,7 @@ class Size(NamedTuple):
     unit: str | None
 
     def to(self, unit: str) -> float:
-        return round(self.value * MILLIMETRES[self.unit or unit] / MILLIMETRES[unit], 10)
+        return round(convert_length(self.value, self.unit or unit, unit), 10)
 
 
 def _size(text: Any, signed: bool = False) -> Size:
@@ -50,7 +37,7 @@ def _size(text: Any, signed: bool = False) -> Size:
     match = re.fullmatch(
         r'(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?) ?([a-z"]*)', "0" if text == "none" else text
     )
-    unit = match and _SPELLINGS.get(match[2], match[2])
+    unit = match and SPELLINGS.get(match[2], match[2])
     if not match or unit not in ("", *MILLIMETRES) or (text.startswith("-") and not signed):
         raise ValueError(f"'{text}' is not a length. Write it as 203.2, 20.32 cm or 8 in")
     if not math.isfinite(float(match[1])):
@@ -80,7 +67,7 @@ def _day_of_year(text: Any) -> tuple[int, int]:
 
 
 def _chosen(what: str, valid: Any, name: str) -> str:
-    meant = _SPELLINGS.get(fold(name), fold(name))
+    meant = SPELLINGS.get(fold(name), fold(name))
     name = meant if meant in valid else name
     check_choice(what, name, valid)
     return name

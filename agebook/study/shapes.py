@@ -11,6 +11,7 @@ from agebook.files.read import Kind, Table
 from agebook.files.values import fold
 from agebook.study import clues
 from agebook.study.schema import FishSource, Study
+from support.checks import graded
 from support.columns import Array
 from support.errors import InputError, collected, listed, warn
 
@@ -65,10 +66,6 @@ def check(file: File) -> None:
         look(file)
 
 
-def weight_of(share: float, caution: float, do_not_use: float = np.inf) -> str:
-    return "do_not_use" if share >= do_not_use else "caution" if share >= caution else "note"
-
-
 def _species(file: File) -> None:
     source = file.source
     chosen = {fold(h) for name in source.where for h in source.headers(name)}
@@ -91,9 +88,9 @@ def _species(file: File) -> None:
             "Choose one, or list all that belong together, with",
             {f"where.{name}": label} if source.where else {"where": {name: label}},
             kind="several_species",
-            weight=weight_of(share, 0, np.inf if name in file.study.named_columns() else 0.05),
+            weight=graded(share, 0, np.inf if name in file.study.named_columns() else 0.05),
             private=f"They are: {listed(f'{text} ({n:,})' for text, n in counts.items())}.",
-            column=header,
+            facts={"column": header},
         )
         return
 
@@ -124,8 +121,8 @@ def _repeats(file: File) -> None:
                     "If they are different fish, map fish to null. Count each fish once with",
                     {"columns.fish": [*headers, header] if headers else header},
                     kind="repeated_fish",
-                    sure=True,
-                    weight=weight_of(later.mean(), 0.02, 0.2),
+                    facts={"sure": True},
+                    weight=graded(later.mean(), 0.02, 0.2),
                     private=f"See {table.locate(table.frame.index[later])}.",
                 )
                 return
@@ -153,6 +150,6 @@ def _trips(file: File) -> None:
             f"If each id is one sampling unit, map trip to [{header}]. If not, add",
             {"columns.trip": [file.header("year") or file.header("date") or "<year>", header]},
             kind="trip_spans_years",
-            sure=True,
-            weight=weight_of(share, 0.1),
+            facts={"sure": True},
+            weight=graded(share, 0.1),
         )

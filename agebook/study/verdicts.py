@@ -31,7 +31,8 @@ def doubts(run: Run, name: str, titles: Mapping[str, str]) -> list[Notice]:
             continue
         text = f"From {titles[source].lower()}: {notice.text}"
         found.setdefault(
-            notice, notice if source in (name, DATA) else notice.but(text=text, origin=notice)
+            notice,
+            notice if source in (name, DATA) else notice.but(text=text, facts={"origin": notice}),
         )
     return sorted(found.values(), key=lambda notice: -ORDER.index(notice.weight))
 

@@ -12,6 +12,7 @@ from support import columns
 from support.clusters import draws
 from support.columns import Array, Names
 from support.errors import InputError, listed, warn
+from support.kinds import Fault
 from support.replicates import run_batches
 
 FEW_TRIPS = 10
@@ -41,7 +42,9 @@ def _groups(
         rows, trip = rows[keep], trip[keep]
     if not len(rows):
         raise InputError(
-            "No fish are left.", "Check the length column, or lower min_trip_size.", kind="no_fish"
+            "No fish are left.",
+            "Check the length column, or lower min_trip_size.",
+            kind=Fault.NO_FISH,
         )
     order = np.argsort(codes[rows].astype(np.int16), kind="stable")
     for code, part in enumerate(np.split(order, np.cumsum(np.bincount(codes[rows])))):
@@ -124,7 +127,7 @@ def design_effect(
             "Sample more trips, or use broader strata.",
             kind="few_trips",
             weight="caution",
-            strata=list(few),
+            facts={"strata": list(few)},
         )
     return pd.DataFrame(rows).set_index(columns.names(by)) if by else pd.DataFrame(rows)
 

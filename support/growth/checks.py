@@ -10,6 +10,7 @@ from support.errors import Notice, Weight, listed
 from support.growth.residuals import find_outliers
 from support.growth.result import GrowthFit
 from support.growth.search import Optimum, climb, slots_for
+from support.kinds import Note
 
 FEW_TRIPS = 20
 #: Length at age commonly has a CV of 0.05 to 0.2. This is twice the top of that range.
@@ -44,7 +45,7 @@ def _too_wide(fit: GrowthFit) -> Iterator[Notice]:
             "Put every length in one unit, and keep to one species.",
             kind="implausible_spread",
             weight="do_not_use",
-            cv=float(cv),
+            facts={"cv": float(cv)},
         )
 
 
@@ -80,7 +81,7 @@ def _undetermined(fit: GrowthFit) -> Iterator[Notice]:
         kind="undetermined",
         weight="do_not_use",
         settings=settings,
-        parameters=loose,
+        facts={"parameters": loose},
     )
 
 
@@ -130,7 +131,9 @@ def _few_trips(fit: GrowthFit) -> Iterator[Notice]:
         text += f" As they stand, mean length at age may be out by {reach:.1%}."
         matters = reach > MATERIAL or trips < 5
     weight: Weight = "caution" if matters else "note"
-    yield Notice(text, "Sample more trips.", kind="few_trips", weight=weight, trips=trips)
+    yield Notice(
+        text, "Sample more trips.", kind="few_trips", weight=weight, facts={"trips": trips}
+    )
 
 
 def _below_zero(fit: GrowthFit) -> Iterator[Notice]:
@@ -155,7 +158,7 @@ def _far_linf(fit: GrowthFit) -> Iterator[Notice]:
             f"The fitted linf ({linf:.4g}) is well beyond the longest fish ({longest:.4g}), "
             "so it is an extrapolation.",
             "Use the curve only over the ages that were sampled.",
-            kind="linf_beyond",
+            kind=Note.LINF_BEYOND,
         )
 
 
@@ -185,7 +188,7 @@ def _birth_misfit(fit: GrowthFit) -> Iterator[Notice]:
             "Check its unit, and that ages count from birth.",
             kind="birth_misfit",
             weight="caution",
-            shift=shift,
+            facts={"shift": shift},
         )
 
 
@@ -210,6 +213,5 @@ def _outliers(fit: GrowthFit) -> Iterator[Notice]:
         "Check their ages and lengths.",
         kind="outliers",
         weight="caution" if shift > MATERIAL / 2 or k_shift > 0.15 else "note",
-        fish=len(far),
-        shift=shift,
+        facts={"fish": len(far), "shift": shift},
     )

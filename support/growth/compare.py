@@ -28,6 +28,7 @@ from support.growth.search import (
     maximise,
     selectors,
 )
+from support.kinds import Fault
 
 
 def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
@@ -138,7 +139,7 @@ class GroupFits(Tabular):
             raise FitError(
                 "A comparison needs two groups with a fitted curve, "
                 f"and '{self.by}' gives {len(usable)}.{failures}",
-                kind="few_groups",
+                kind=Fault.FEW_GROUPS,
             )
         return usable
 
@@ -169,7 +170,7 @@ def fit_groups(
     check_size("groups to compare", len(labels), f"Is '{by}' an id? Choose a coarser column.")
     if labels.empty:
         raise FitError(
-            f"'{by}' is blank for every fish.", "Choose another column.", kind="few_groups"
+            f"'{by}' is blank for every fish.", "Choose another column.", kind=Fault.FEW_GROUPS
         )
     sample = prepare(
         fish, age, length, min_size, max_size, weights, cluster, stratified, (by, codes)

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from support.columns import SLACK, Array, cross_count
 from support.growth.result import GrowthFit
+from support.size_limits import LIMITS
 
-LIMITS = ["min_size", "max_size"]
 ENOUGH = 25  # fish, to judge one age by: Shertzer and Ostrowski's number
 FREE = 0.9  # a fish is free of its limit if this share of its age is legal
 

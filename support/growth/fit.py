@@ -16,6 +16,7 @@ from support.growth.likelihood import VARIANCES, Cells, Model
 from support.growth.result import GrowthFit
 from support.growth.sample import Limit, Sample, prepare, total_by
 from support.growth.search import POSITIVE, inverse, maximise
+from support.kinds import Fault
 
 
 def fit_growth(
@@ -97,7 +98,7 @@ def specify(
     model = Model(CURVES[curve], VARIANCES[variance])
     if fixed and "l0" in fixed:
         if "t0" in fixed:
-            raise InputError("Both l0 and t0 are fixed.", "Hold only one.", kind="l0_and_t0")
+            raise InputError("Both l0 and t0 are fixed.", "Hold only one.", kind=Fault.L0_AND_T0)
         inner = model.curve
         model = Model(FromBirth(inner.label, inner.shape, inner=inner), model.variance)
     for name, value in (fixed or {}).items():
@@ -105,7 +106,7 @@ def specify(
         if not (np.isreal(value) and np.isfinite(value)) or (name in POSITIVE and value <= 0):
             kind = "a positive number" if name in POSITIVE else "a number"
             raise InputError(
-                f"{name} cannot be fixed at {value!r}.", f"Use {kind}.", kind="bad_fixed"
+                f"{name} cannot be fixed at {value!r}.", f"Use {kind}.", kind=Fault.BAD_FIXED
             )
     return model, {name: float(value) for name, value in (fixed or {}).items()}
 
@@ -120,11 +121,14 @@ def fit_sample(
         raise FitError(
             f"Only {len(sample)} usable fish, for {free.sum()} parameters.",
             "Add fish, or hold some parameters at values from another study.",
-            kind="few_fish",
+            kind=Fault.FEW_FISH,
         )
     _check_ages(model, sample.cells(), fixed)
     scaled = sample.scaled(model)
-    best = maximise(model, scaled.cells(), fixed)
+    question = curve, variance, frozenset(fixed.items())
+    if question not in sample.maxima:
+        sample.maxima[question] = maximise(model, scaled.cells(), fixed)
+    best = sample.maxima[question]
     theta = best.theta[0]
 
     plain = inverse(best.information)
@@ -169,7 +173,7 @@ def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
             "A seasonal curve needs fractional ages from three or more times of year. "
             "Whole ages cannot show a season.",
             "Give each fish its age at capture, or use",
-            kind="whole_ages",
+            kind=Fault.WHOLE_AGES,
             settings={"curve": "von_bertalanffy"},
         )
     ages = len(pd.unique(cells.age[:50]))
@@ -177,19 +181,19 @@ def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
         raise FitError(
             f"Fish of only {ages} age{'s' if ages > 1 else ''} cannot pin down {listed(free)}.",
             "Add fish of other ages, or hold some parameters at values from another study.",
-            kind="few_ages",
+            kind=Fault.FEW_AGES,
         )
     if not cells.squares.any() and np.ptp(cells.mean) == 0:
         raise FitError(
             "Every fish has the same length, so k cannot be found.",
             "Check the column.",
-            kind="one_length",
+            kind=Fault.ONE_LENGTH,
         )
     if "l0" in fixed and fixed["l0"] >= (most := fixed.get("linf", cells.mean.max())):
         raise InputError(
             f"The length at birth ({fixed['l0']:g}) is not below that of grown fish ({most:.4g}).",
             "Give l0 in the unit of the lengths.",
-            kind="bad_fixed",
+            kind=Fault.BAD_FIXED,
         )
 
 
@@ -204,7 +208,7 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
         raise FitError(
             "All fish come from one trip.",
             "Add trips, or treat the fish as independent with",
-            kind="one_trip",
+            kind=Fault.ONE_TRIP,
             settings={"cluster": None},
         )
     influence = bread @ scores

@@ -13,7 +13,8 @@ from support.display import Tabular
 from support.errors import FitError, check_choice, warn
 from support.growth.fit import fit_sample, specify
 from support.growth.result import GrowthFit
-from support.growth.sample import prepare
+from support.growth.sample import Sample, prepare
+from support.kinds import Note
 
 
 def compare_models(
@@ -36,7 +37,16 @@ def compare_models(
     DataFrame
         curve, variance, parameters, llf, aic, delta_aic, linf, k, t0, note.
     """
-    sample = prepare(fish, **data)
+    return rank_models(prepare(fish, **data), curves, variances, fixed)
+
+
+def rank_models(
+    sample: Sample,
+    curves: Sequence[str],
+    variances: Sequence[str],
+    fixed: Mapping[str, float] | None,
+) -> pd.DataFrame:
+    """`compare_models` for fish that are already checked."""
     names = {pair: (*specify(*pair, None)[0].names, "l0") for pair in product(curves, variances)}
     for name in fixed or {}:
         check_choice("fixed parameter", name, sorted({n for each in names.values() for n in each}))
@@ -47,7 +57,7 @@ def compare_models(
         try:
             fit = fit_sample(sample, curve, variance, held)
         except FitError as error:
-            warn(f"{curve} with {variance} was not fitted. {error}", kind="model_not_fitted")
+            warn(f"{curve} with {variance} was not fitted. {error}", kind=Note.MODEL_NOT_FITTED)
             rows.append(row | {"note": "not fitted"})
         else:
             note = "doubtful fit" if fit.doubtful else ""

@@ -13,8 +13,10 @@ from support.errors import FitError, InputError, Notice, check_choice, check_lev
 from support.growth import intervals
 from support.growth.likelihood import Model, log_between, log_limit, truncation
 from support.growth.residuals import find_outliers, quantile_residuals
-from support.growth.sample import Sample, limit_values
+from support.growth.sample import Sample
 from support.growth.search import POSITIVE
+from support.kinds import Fault, Note
+from support.size_limits import bounds
 
 
 class Summary(str):
@@ -133,7 +135,7 @@ class GrowthFit(Tabular):
                 raise FitError(
                     "A fit that did not converge has no profile.",
                     "Hold a parameter first.",
-                    kind="no_profile",
+                    kind=Fault.NO_PROFILE,
                 )
             setting = self._model, self._scaled.cells(), self._theta, self.fixed
             for i, name in enumerate(names):
@@ -159,8 +161,8 @@ class GrowthFit(Tabular):
             warn(
                 f"{failed:,} of {replicates:,} bootstrap refits did not converge.",
                 "Use their percentiles, not their SD, and consider fixing a parameter.",
-                kind="bootstrap_unconverged",
-                failed=failed,
+                kind=Note.BOOTSTRAP_UNCONVERGED,
+                facts={"failed": failed},
             )
         return pd.DataFrame(rows, columns=self.params.index).rename_axis("replicate")
 
@@ -219,8 +221,7 @@ class GrowthFit(Tabular):
     def _limits(
         self, min_size: ArrayLike | None, max_size: ArrayLike | None
     ) -> tuple[Array, Array]:
-        lower = limit_values(min_size, -np.inf, "min_size")
-        upper = limit_values(max_size, np.inf, "max_size")
+        lower, upper = bounds(min_size, max_size)
         if (lower >= upper).any():
             raise InputError("min_size is not below max_size.", "Check the limits and their unit.")
         logged = self._model.variance.logged

@@ -1,20 +1,21 @@
 """Check the fish for a growth fit, and reduce them to cells of one age and one pair of limits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from support import columns
-from support.columns import SLACK, Array
+from support.columns import Array
 from support.errors import InputError
 from support.growth.likelihood import Cells, Model, log_limit
 from support.growth.stratified import find_design
+from support.size_limits import bounds, check_limits, outside_limits
 
 Limit = str | float | None
-OUTSIDE = ("below its minimum size", "above its maximum size")
 CHUNK = 65_536
 
 
@@ -28,6 +29,8 @@ class Sample:
     cluster: Array | None
     excluded: pd.Series
     used: Array | slice  # the positions of these fish among the rows given
+    #: The maxima that have been found for these fish, by model, so that none is sought twice.
+    maxima: dict[Any, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.index)
@@ -39,6 +42,12 @@ class Sample:
             fish = fish._replace(weight=fish.weight / fish.weight.mean())
         cluster = None if self.cluster is None else pd.factorize(self.cluster[rows])[0]
         return Sample(self.index[rows], fish, self.weighted, cluster, self.excluded.iloc[:0], rows)
+
+    def without_trips(self) -> "Sample":
+        """The same fish, taken to be independent. That changes the errors, and not the maxima."""
+        alone = replace(self, cluster=None)
+        vars(alone).update(_pools=self._pools, _cells=self._cells)
+        return alone
 
     def scaled(self, model: Model) -> "Sample":
         """The same fish on the scale where the model is normal: as they are, or in logs."""
@@ -162,29 +171,6 @@ def coarsen(cells: Cells, bands: int) -> Cells:
     return pooled._replace(age=np.bincount(code, cells.weight * cells.age)[used] / pooled.weight)
 
 
-def limit_values(limit: ArrayLike | None, absent: float, what: str) -> Array:
-    """Size limits as floats, with `absent` (an infinity) for None, blank or 0."""
-    values = np.asarray(np.nan if limit is None else limit, dtype=float)
-    if (values < 0).any():
-        raise InputError(f"{what} has a negative size limit.", "Use 0 or blank for no limit.")
-    return np.where(values > 0, values, absent)
-
-
-def outside_limits(length: Array, lower: Array, upper: Array) -> dict[str, Array]:
-    """The fish that were not legal, by reason. One exactly at its limit is legal."""
-    faults = length * (1 + SLACK) < lower, length * (1 - SLACK) > upper
-    return dict(zip(OUTSIDE, faults, strict=True))
-
-
-def check_limits(outside: int, inside: int) -> None:
-    """Refuse limits that exclude most of the fish."""
-    if outside > inside:
-        raise InputError(
-            f"The size limits exclude {outside:,} of {outside + inside:,} fish. "
-            "They are probably in the wrong unit: check it against the unit of the lengths."
-        )
-
-
 def prepare(
     fish: pd.DataFrame,
     age: str = "age",
@@ -201,17 +187,15 @@ def prepare(
     `groups` is the name of a grouping, and each row's code in it: -1 for a blank.
     """
 
-    def read_limit(limit: Limit, absent: float, what: str) -> Array:
+    def read_limit(limit: Limit) -> ArrayLike | None:
         if isinstance(limit, str | pd.Series | np.ndarray | list):
-            return limit_values(columns.numbers(columns.column(fish, limit)), absent, what)
-        return np.broadcast_to(limit_values(limit, absent, what), len(fish))
+            return columns.numbers(columns.column(fish, limit))
+        return limit
 
     years, is_plus = columns.ages(columns.column(fish, age))
     size = columns.numbers(columns.column(fish, length))
-    lower, upper = (
-        read_limit(min_size, -np.inf, "min_size"),
-        read_limit(max_size, np.inf, "max_size"),
-    )
+    lower, upper = bounds(read_limit(min_size), read_limit(max_size))
+    lower, upper = np.broadcast_to(lower, len(fish)), np.broadcast_to(upper, len(fish))
     if (crossed := lower >= upper).any():
         raise InputError(
             f"In row {fish.index[crossed][0]} min_size "

@@ -10,6 +10,7 @@ from support.errors import FitError
 from support.growth.birth import FromBirth
 from support.growth.likelihood import Cells, Model
 from support.growth.sample import coarsen
+from support.kinds import Fault
 
 #: Searched on the log scale. That they stay positive is the only bound there is.
 POSITIVE = ("linf", "k", "l0", "sd", "cv", "sd_log")
@@ -197,7 +198,7 @@ def maximise(model: Model, cells: Cells, fixed: Mapping[str, float]) -> Optimum:
         f"With {model.variance.label}, "
         "the curve gives the youngest fish no positive SD, so it cannot be fitted.",
         "Hold t0 below the youngest age, or use",
-        kind="no_spread",
+        kind=Fault.NO_SPREAD,
         settings={"variance": "constant_sd"},
     )
 

@@ -14,6 +14,7 @@ from scipy.special import ndtr
 from support import columns
 from support.columns import Array
 from support.errors import InputError, warn
+from support.kinds import Fault, Note
 
 
 class Design(NamedTuple):
@@ -59,7 +60,7 @@ def find_design(
         raise InputError(
             f"stratified is {width!r}.",
             "Give the width of the length bins within which otoliths were chosen.",
-            kind="bad_width",
+            kind=Fault.BAD_WIDTH,
         )
     bins = columns.length_bins(length, width)
     first, last = max(bins.min() - 1, 0), bins.max() + 1  # an empty, open bin at each end
@@ -120,6 +121,6 @@ def _check_measured(aged: Array, limits: Array) -> None:
             f"The shares aged leave out {apart:,} measured fish, "
             "under size limits that no aged fish had.",
             "If otoliths were chosen from among them, check their limits.",
-            kind="unmatched_limits",
-            fish=apart,
+            kind=Note.UNMATCHED_LIMITS,
+            facts={"fish": apart},
         )

@@ -124,7 +124,7 @@ def _handovers(fit: Regression, past: Prediction, recorded: Array) -> Iterator[N
             "If they are not, write their missing years as 0. If they are, give them one name.",
             kind="mode_renamed",
             weight="do_not_use" if share > MATTERS else "caution",
-            names=names,
+            facts={"names": names},
         )
 
 

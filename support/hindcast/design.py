@@ -9,6 +9,7 @@ import pandas as pd
 
 from support.columns import Array
 from support.errors import FitError, InputError, listed, nearest, warn
+from support.kinds import Fault
 
 TERMS = ("ln(people)", "ln(abundance)", "year", "state", "mode", "year:state", "state:mode")
 SCOTT = ("ln(people)", "state", "year:state", "state:mode")
@@ -27,7 +28,7 @@ def pooled(pool: Mapping[str, Sequence[str]], states: Sequence[str]) -> dict[str
             "Correct the name, or take it out of the pool.",
             kind="pool_absent",
             weight="caution",
-            states=absent,
+            facts={"states": absent},
         )
     for name, group in pool.items():
         if group and name in states and name not in groups:
@@ -118,12 +119,12 @@ class Design:
                     f"The term '{term}' cannot be estimated: "
                     f"its column '{name}' adds nothing to the others in these data.",
                     "Drop the term, pool states, or add years.",
-                    kind="not_estimable",
-                    source="catch",
+                    kind=Fault.NOT_ESTIMABLE,
+                    facts={"source": "catch"},
                 )
         if len(rows) <= len(named):
             raise FitError(
                 f"{len(rows)} catches cannot fit {len(named)} coefficients.",
                 f"Drop the term '{self.terms[-1]}', pool states, or add years.",
-                source="catch",
+                facts={"source": "catch"},
             )

@@ -11,6 +11,7 @@ from support import columns
 from support.capacity import check_size
 from support.columns import Array
 from support.errors import InputError, check_choice, listed, nearest
+from support.kinds import Fault
 
 SERIES = ["state", "mode"]
 
@@ -21,7 +22,7 @@ def _blame(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(error.notice.but(source=source)) from None
+        raise type(error)(error.notice.but(facts={"source": source})) from None
 
 
 def whole_years(values: pd.Series) -> Array:
@@ -41,9 +42,9 @@ def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
         raise InputError(
             f"The {what} has more than one row for {columns.stratum_name(twice[key].iloc[0])}.",
             "Combine them into one.",
-            kind="repeated_row",
+            kind=Fault.REPEATED_ROW,
             private=f"See row {twice.index[0]}.",
-            rows=twice.index[:1],
+            facts={"rows": twice.index[:1]},
         )
 
 
@@ -145,7 +146,7 @@ def people_in(
             f"for state '{state}'.{nearest(state, others)} The population table has: "
             f"{listed(others, 20)}.",
             "Add it, or give each state one name in both tables.",
-            kind="no_population",
+            kind=Fault.NO_POPULATION,
         )
     known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
     if (bad := (people <= 0) | np.isinf(people)).any():
@@ -161,7 +162,7 @@ def people_in(
             f"The censuses of {state} run from {known[0]} to {known[-1]}, "
             f"which leaves out {listed(outside, 3)}.",
             "Add censuses, narrow the years, or carry the censuses on with",
-            kind="outside_censuses",
+            kind=Fault.OUTSIDE_CENSUSES,
             settings={"extrapolate": True},
         )
     y = np.log(people) if interpolation == "geometric" else people
@@ -173,7 +174,7 @@ def people_in(
         raise InputError(
             f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}.",
             "Narrow the years, or use",
-            kind="no_people",
+            kind=Fault.NO_PEOPLE,
             settings={"interpolation": "geometric"},
         )
     return line

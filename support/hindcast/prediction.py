@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from support.columns import Array
 from support.errors import FitError
 from support.hindcast.scatter import Scatter
+from support.kinds import Fault
 
 HUGE = 200  # a log catch beyond this is no number at all, and would overflow when summed
 Z95 = ndtri(0.975)
@@ -23,7 +24,7 @@ def back_transform(logs: Array) -> Array:
             "The hindcast runs off to infinity, "
             "because the data cannot separate population from year.",
             "Pool states, drop the term 'year:state', or hindcast fewer years.",
-            kind="runs_off",
+            kind=Fault.RUNS_OFF,
         )
     return _exp(logs)
 

@@ -11,6 +11,7 @@ from support.errors import Notice, collected, listed
 from support.keys.key import age_length_key
 from support.keys.quota import flat_top
 from support.keys.tally import find
+from support.kinds import Note
 
 #: An error of this much in the share of an age matters.
 MATTERS = 0.05
@@ -61,7 +62,9 @@ def borrowing(
             "Where a stratum has 30 otoliths or more, "
             f"such a key moves the share of an age by up to {size:.3f} from what they give."
         )
-    notice = Notice(" ".join(said), kind="borrowed_key", weight="caution", size=size, strata=bare)
+    notice = Notice(
+        " ".join(said), kind="borrowed_key", weight="caution", facts={"size": size, "strata": bare}
+    )
     if combined:
         sound = size <= MATTERS and otoliths.min() >= 30 and not unlabelled
         remedy = "" if sound else "Prefer a stratum's own otoliths wherever it has enough."
@@ -121,6 +124,6 @@ def plus_group(ages: pd.DataFrame, plus: int | None, older: int | None) -> Itera
             f"The plus group ({plus}+) holds {share:.0%} of the fish.",
             "Tell more ages apart with" if older else "",
             settings={"plus_group": older} if older else {},
-            kind="large_plus_group",
-            share=share,
+            kind=Note.LARGE_PLUS_GROUP,
+            facts={"share": share},
         )

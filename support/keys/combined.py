@@ -13,6 +13,7 @@ from support.errors import InputError, collected, warn
 from support.keys.conditional import POOLED, Conditional, conditionals, spread, to_nearest
 from support.keys.key import AgeLengthKey, age_length_key
 from support.keys.tally import Match
+from support.kinds import Fault
 
 _MOST_ROUNDS = 20_000
 _TINY = 1e-300
@@ -127,7 +128,7 @@ class CombinedKey(AgeLengthKey):
             raise InputError(
                 "A combined key is refitted in each replicate, and these are not its fish.",
                 "Give all the measured fish that it was made from.",
-                kind="other_fish",
+                kind=Fault.OTHER_FISH,
             )
         return partial(_replicate, match.places, match.which)
 

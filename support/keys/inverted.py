@@ -11,6 +11,7 @@ from support.columns import Names
 from support.errors import InputError, warn
 from support.growth.curves import mean_length
 from support.keys.tally import tally
+from support.kinds import Note
 
 
 def ages_from_curve(
@@ -55,8 +56,8 @@ def ages_from_curve(
     if beyond:
         warn(
             f"Fish longer than linf have no age, and join the plus group: {beyond:,} in all.",
-            kind="beyond_linf",
-            fish=beyond,
+            kind=Note.BEYOND_LINF,
+            facts={"fish": beyond},
         )
     table.attrs["beyond_linf"] = beyond
     return table

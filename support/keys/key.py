@@ -15,6 +15,7 @@ from support.errors import InputError, check_choice, check_level, listed, warn
 from support.keys.bootstrap import Cells, Draws, resample, trip_numbers
 from support.keys.conditional import POOLED, Conditional, conditionals, spread
 from support.keys.tally import Match, find, report_gaps, tally
+from support.kinds import Fault
 
 
 def age_length_key(
@@ -67,7 +68,7 @@ def age_length_key(
     aged[aged.copy()], excluded = columns.screen(fish.index[aged], faults)
     if not aged.any():
         raise InputError(
-            f"No fish has both an age in '{age}' and a length in '{length}'.", kind="no_fish"
+            f"No fish has both an age in '{age}' and a length in '{length}'.", kind=Fault.NO_FISH
         )
     fish, years = fish[aged], years[aged].astype(int)
     bins = columns.length_bins(size[aged], bin_width)
@@ -176,7 +177,7 @@ class AgeLengthKey(Tabular):
                 "The pooled key was used there, which brings in other strata's age structure.",
                 kind="borrowed_key",
                 weight="caution",
-                strata=names,
+                facts={"strata": names},
             )
         edges = columns.bin_edges(match.bins, self.bin_width)
         report_gaps(match, edges, self._unaged(match), self.smooth or self.fill == "smooth")

@@ -4,6 +4,7 @@ import numpy as np
 
 from support.columns import Array
 from support.errors import FitError
+from support.kinds import Fault
 
 #: Ages whose lengths do not overlap have no finite slope. This penalty gives them one, and is far
 #: too small to move a proportion that the data determine.
@@ -50,7 +51,7 @@ class Logit:
         raise FitError(
             "The smoothed key did not converge.",
             "Use wider bins, or no smoothing.",
-            kind="not_converged",
+            kind=Fault.NOT_CONVERGED,
         )
 
     def _terms(self, places: Array) -> Array:

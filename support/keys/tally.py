@@ -12,6 +12,7 @@ from support.columns import Array, Names
 from support.errors import InputError, listed, warn
 from support.keys.bootstrap import Cells
 from support.keys.conditional import POOLED
+from support.kinds import Fault, Note
 
 RESERVED = ("age", "number", "proportion", "se", "se_summed", "se_bootstrap", "lower", "upper")
 
@@ -44,7 +45,7 @@ def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
     size = columns.numbers(columns.column(measured, length))
     keep, excluded = columns.screen(measured.index, columns.length_faults(size))
     if not keep.any():
-        raise InputError(f"No fish has a length in column '{length}'.", kind="no_fish")
+        raise InputError(f"No fish has a length in column '{length}'.", kind=Fault.NO_FISH)
     if len(excluded):
         measured, size = measured[keep], size[keep]
     stratum, strata = columns.strata(measured, by)
@@ -52,8 +53,8 @@ def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
         warn(
             f"The {' or '.join(by)} is blank for {blank[stratum].sum():,} of the measured fish. "
             "Such fish are reported in rows with a missing label.",
-            kind="blank_stratum",
-            columns=by,
+            kind=Note.BLANK_STRATUM,
+            facts={"columns": by},
         )
     return Measured(keep, size, stratum, strata)
 
@@ -103,5 +104,5 @@ def report_gaps(match: Match, edges: Array, unaged: Array, modelled: bool) -> No
         "Age fish of those lengths, and check that all lengths are in one unit." if doubt else "",
         kind="unaged_classes",
         weight="do_not_use" if share > 0.5 else "caution" if doubt else "note",
-        fish=int(unaged.sum()),
+        facts={"fish": int(unaged.sum())},
     )

@@ -11,6 +11,7 @@ from support import columns
 from support.capacity import check_size
 from support.columns import Array
 from support.errors import FitError, InputError, Notice, listed
+from support.kinds import Fault, Note
 from support.mortality import estimators
 from support.mortality.estimators import Fit
 
@@ -41,19 +42,19 @@ class Catch:
         """Each row's fit over these ages. A sample that cannot be fitted is a FitError."""
         y, logged = self.number[:, first : max(0, last + 1)], method in ("regression", "weighted")
         if not self.number[0].any():
-            raise FitError("There is no catch at any age.", kind="few_ages")
+            raise FitError("There is no catch at any age.", kind=Fault.FEW_AGES)
         if method == "chapman_robson" and not self.counted:
             raise InputError(
                 "Chapman-Robson needs counts of fish, and these are not whole numbers.",
                 "Give counts, or the number of fish behind them as sample_size=.",
-                kind="not_counts",
+                kind=Fault.NOT_COUNTS,
             )
         if (caught := (y[0] > 0).sum()) < 2 + logged or y.shape[1] < 3:
             raise FitError(
                 "A catch curve needs at least three ages with catch, "
                 f"and ages {first} to {last} have {caught}.",
                 "Set an earlier first_age, or pool strata.",
-                kind="few_ages",
+                kind=Fault.FEW_AGES,
             )
         # With older fish left out, both of the others are the geometric distribution, cut off.
         model = "cut" if not logged and self.number[0, last + 1 :].any() else method
@@ -73,12 +74,12 @@ class Catch:
             raise FitError(
                 "The weighted regression needs three ages with a predicted catch above 1.",
                 "Give counts, or sample_size= with proportions.",
-                kind="few_fish",
+                kind=Fault.FEW_FISH,
             )
         raise FitError(
             f"Ages {first} to {last} have too little catch outside one age to give Z.",
             "Check the catches, or pool strata.",
-            kind="few_fish",
+            kind=Fault.FEW_FISH,
         )
 
     def notes(self, method: str, first: int, last: int, z: float) -> list[Notice]:
@@ -88,13 +89,13 @@ class Catch:
             text = f"Ages {listed(empty)} had no catch and were left out."
             if len(empty) == 1:
                 text = f"Age {empty[0]} had no catch and was left out."
-            notes.append(Notice(text, kind="zero_catch"))
+            notes.append(Notice(text, kind=Note.ZERO_CATCH))
         if last == self.plus_group:  # it holds many ages, so only the others can be said to rise
             y = y[:-1]
         if z <= 0 or y @ np.linspace(-1, 1, len(y)) > 0:
             if z <= 0 and last == self.plus_group and y[0] > y[-1]:
                 text = "The plus group holds so many fish that the line through it rises."
-                return [*notes, Notice(text, kind="large_plus_group")]
+                return [*notes, Notice(text, kind=Note.LARGE_PLUS_GROUP)]
             text = "Catch rises with age, so Z means little."
             if z <= 0:
                 text = f"Z is {z:z.3g}: catch does not fall with age."

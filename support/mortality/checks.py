@@ -52,12 +52,12 @@ def doubts(catch: Catch, method: str, first: int, last: int, retention: Array) -
     try:
         fit = catch.fit(method, first, last)
     except FitError as error:
-        yield error.notice.but(weight="do_not_use", size=0, brief="")
+        yield error.notice.but(weight="do_not_use", facts={"size": 0, "brief": ""})
         return
     z = fit.z[0]
     for note in catch.notes(method, first, last, z):
         if note.weight == "do_not_use":
-            yield note.but(size=-z, brief="")
+            yield note.but(facts={"size": -z, "brief": ""})
             return
     yield from _precision(z, catch.limits(fit), catch.trips)
     if z > 0:
@@ -75,8 +75,10 @@ def _precision(z: float, limits: Mapping[str, float], trips: float) -> Iterator[
             "Age more fish, from more trips, or use broader strata.",
             kind="imprecise",
             weight="do_not_use" if useless else "caution",
-            size=se / max(z, 1e-9),
-            brief="too uncertain to use" if useless else "imprecise",
+            facts={
+                "size": se / max(z, 1e-9),
+                "brief": "too uncertain to use" if useless else "imprecise",
+            },
         )
     if trips < FEW_TRIPS:
         yield Notice(
@@ -85,8 +87,7 @@ def _precision(z: float, limits: Mapping[str, float], trips: float) -> Iterator[
             "Sample more trips, or use broader strata.",
             kind="few_trips",
             weight="caution",
-            size=-trips,
-            brief="few trips",
+            facts={"size": -trips, "brief": "few trips"},
         )
 
 
@@ -112,8 +113,7 @@ def _retention(
             settings=settings,
             kind="partly_retained",
             weight="do_not_use" if size > 3 * MATTERS else "caution",
-            size=size,
-            brief="ages partly retained",
+            facts={"size": size, "brief": "ages partly retained"},
         )
 
 
@@ -134,8 +134,7 @@ def _disagreement(catch: Catch, first: int, last: int, z: float) -> Iterator[Not
             "Look at the curve, and report the range." if real else "",
             kind="estimators_disagree",
             weight="caution" if real else "note",
-            size=gap / z,
-            brief="estimators disagree" if real else "",
+            facts={"size": gap / z, "brief": "estimators disagree" if real else ""},
         )
 
 
@@ -151,8 +150,7 @@ def _bend(catch: Catch, method: str, first: int, last: int, z: Array) -> Iterato
             settings={"first_age": later},
             kind="bent_curve",
             weight="caution",
-            size=size,
-            brief="depends on the first age",
+            facts={"size": size, "brief": "depends on the first age"},
         )
 
 
@@ -171,8 +169,7 @@ def _older_fish(catch: Catch, first: int, last: int, z: Array) -> Iterator[Notic
             "Tell the older ages apart.",
             kind="large_plus_group",
             weight="caution",
-            size=size,
-            brief="large plus group",
+            facts={"size": size, "brief": "large plus group"},
         )
 
 

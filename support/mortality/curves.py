@@ -12,6 +12,7 @@ from support.columns import Names
 from support.display import Tabular
 from support.errors import FitError, InputError, check_choice, listed, warn
 from support.keys.bootstrap import Draws
+from support.kinds import Note
 from support.mortality.catch import METHODS, Catch, read_catch
 
 
@@ -139,14 +140,14 @@ def catch_curves(
     if names := columns.stratum_names(strata, failed):
         warn(
             f"There are too few ages for some catch curves in {listed(names, 5)}.",
-            kind="few_ages",
-            strata=names,
+            kind=Note.FEW_AGES,
+            facts={"strata": names},
         )
     if rising := int((result.loc[result["method"] != "paper", "z"] <= 0).sum()):
         warn(
             f"Z is zero or less in {rising} of the curves: catch does not fall with age there.",
-            kind="rising_catch",
-            curves=rising,
+            kind=Note.RISING_CATCH,
+            facts={"curves": rising},
         )
     return result if isinstance(table, Draws) else result.drop(columns=["lower", "upper"])
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from agebook.study.schema import MILLIMETRES
+from agebook.units import MILLIMETRES
 from support import InputError
 from tests.study.helpers import add, doubts, read
 

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from agebook.kinds import Fault
 from agebook.report.paper.markup import Document, parse, tag
 from agebook.report.paper.pages import HEADING, read_page
 from agebook.study import Results
@@ -153,7 +154,7 @@ def _number(body: Any, own: Mapping[str, list[Any]]) -> None:
             raise InputError(
                 f"paper.sections: no figure or table is named {link['href']}.",
                 f"Choose from: {listed(named, 60)}.",
-                kind="unknown_choice",
+                kind=Fault.UNKNOWN_CHOICE,
             )
     for link in body.select("a[href]"):
         if link["href"] in numbers:

@@ -10,6 +10,7 @@ from urllib.parse import quote, unquote
 from PIL import Image
 
 from agebook.files.sheets import decode, read_bytes
+from agebook.kinds import Fault
 from agebook.report.notebooks import BuildError
 from agebook.report.paper.markup import pandoc, parse, tag
 from agebook.report.paper.pages import save_image, simplify
@@ -35,7 +36,9 @@ def read_section(study_folder: Path, file: str, folder: Path) -> Any:
         except (BuildError, subprocess.TimeoutExpired) as error:
             said = str(error) if isinstance(error, BuildError) else "It is too deeply nested."
             said = said.removeprefix("[WARNING] ").partition("\nFailing")[0]
-            raise InputError("This Markdown cannot be read.", said, kind="bad_markdown") from None
+            raise InputError(
+                "This Markdown cannot be read.", said, kind=Fault.BAD_MARKDOWN
+            ) from None
         for math in section("math"):
             math.replace_with(_equation(math))
         for image in section.select("img, embed, video, audio"):  # pandoc goes by the suffix
@@ -68,7 +71,7 @@ def _equation(math: Any) -> Any:
     tex = math.annotation.get_text()
     if found := re.search(r'["#]|\\label', tex):
         raise InputError(
-            f"The equation {tex} has {found[0]} in it.", "Take that out.", kind="bad_markdown"
+            f"The equation {tex} has {found[0]} in it.", "Take that out.", kind=Fault.BAD_MARKDOWN
         )
     return tag("span", math="DisplayMath" if math["display"] == "block" else "InlineMath", tex=tex)
 
@@ -79,7 +82,7 @@ def _image(path: Path, homes: list[Path], written: str, folder: Path) -> str:
     near = any(path.resolve().is_relative_to(home.resolve()) for home in homes)
     if not near or not path.is_file():
         raise InputError(
-            f"The image {written} is not in the study's folder.", remedy, kind="bad_image"
+            f"The image {written} is not in the study's folder.", remedy, kind=Fault.BAD_IMAGE
         )
     data = read_bytes(path, "bytes in a data file")
     try:
@@ -87,4 +90,6 @@ def _image(path: Path, homes: list[Path], written: str, folder: Path) -> str:
             image.load()
             return save_image(data, "png" if image.format == "PNG" else "jpg", folder)
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise InputError(f"The image {written} cannot be read.", remedy, kind="bad_image") from None
+        raise InputError(
+            f"The image {written} cannot be read.", remedy, kind=Fault.BAD_IMAGE
+        ) from None

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import read_bytes
+from agebook.kinds import Fault
 from agebook.report.paper.markup import pandoc, printable
 from support.errors import InputError, about
 
@@ -81,7 +82,7 @@ def agency(path: Path, folder: Path) -> Parts:
             raise InputError(
                 "This is not a Word file that can be read.",
                 "Open it in Word, and save it as .docx with no password.",
-                kind="bad_template",
+                kind=Fault.BAD_TEMPLATE,
             ) from None
     theirs, ours = _styles(parts[_STYLES].decode()), _styles(standard(folder)[_STYLES].decode())
     their_ids = {_id(ours[name]): _id(theirs[name]) for name in ours.keys() & theirs}

@@ -12,6 +12,7 @@ from agebook.files.layout import Layout
 from agebook.files.read import Number, read_table
 from agebook.files.source import Section, Source, as_list, entry
 from agebook.files.values import fold
+from agebook.kinds import Fault
 from agebook.study.schema import Age, one_of
 from agebook.study.topic import Run, Topic, stack
 from agebook.study.topics.key import Key
@@ -156,7 +157,7 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
                 raise FitError(
                     f"Column '{header}' does not follow the ages, so it may not hold reads.",
                     "If it does, name the readers' columns under ageing_error.reads.",
-                    kind="not_reads",
+                    kind=Fault.NOT_READS,
                 )
             reads[header] = read
     else:
@@ -165,7 +166,7 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
         raise InputError(
             "Repeat reads need two columns.",
             "Name them with",
-            kind="no_reads",
+            kind=Fault.NO_READS,
             settings={"reads": ["<a header>", "<another>"]},
         )
     return reads if reads.shape[1] > 1 else None
@@ -246,6 +247,6 @@ def _blur(fit: AgeingErrorFit, key: Key) -> pd.DataFrame:
             kind="ageing_error",
             weight="caution",
             affects=["key"],
-            misread=misread,
+            facts={"misread": misread},
         )
     return table.reset_index()

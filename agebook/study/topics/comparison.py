@@ -69,7 +69,7 @@ class Comparison(Topic):
                     "so nothing is tested.",
                     kind="too_few_groups",
                     weight="do_not_use" if len(groups) == 1 else "caution",
-                    by=name,
+                    facts={"by": name},
                 )
                 continue
             tests[name] = (

@@ -11,23 +11,25 @@ import pandas as pd
 import support
 from agebook.files.read import AMOUNT
 from agebook.files.source import Name, entry
+from agebook.kinds import Note
 from agebook.study import sampling
 from agebook.study.ages import are_whole, day_caught
 from agebook.study.fish import Fish
-from agebook.study.schema import MILLIMETRES, Length, Replicates, Selection, one_of
+from agebook.study.schema import Length, Replicates, Selection, one_of
 from agebook.study.topic import Run, Topic, marked, stack
 from agebook.study.topics.reweighting import Reweighting
+from agebook.units import convert_length
 from support.columns import SLACK, count_reasons, is_whole
 from support.display import number, p_clause
 from support.errors import InputError, about, collected, listed, warn
 from support.growth import diagnostics
 from support.growth.compare import GroupFits
 from support.growth.curves import CURVES
-from support.growth.diagnostics import LIMITS, gap
+from support.growth.diagnostics import gap
 from support.growth.likelihood import VARIANCES
 from support.growth.result import GrowthFit
-from support.growth.sample import OUTSIDE, check_limits
 from support.keys.quota import flat_top
+from support.size_limits import LIMITS, OUTSIDE, check_limits, has_limit
 
 INVERSE_N = "inverse_n"
 #: The distributions that a study chooses among, safest under a limit first, and their parameters.
@@ -152,9 +154,7 @@ class Growth(Topic):
             )
         }
         uncorrected = None
-        if used[LIMITS].any(axis=None) and (
-            uncorrected := model.variant(min_size=None, max_size=None)
-        ):
+        if has_limit(used).any() and (uncorrected := model.variant(min_size=None, max_size=None)):
             tables["growth_uncorrected"] = uncorrected.table()
         tables["growth_at_age"] = _at_age(fit, used, rivals)
         tables["growth_correlations"] = fit.correlations().rename_axis("parameter")
@@ -202,7 +202,7 @@ class Growth(Topic):
                 f"Size limit rule {rule.rule} covers {rule.covered:,} fish, "
                 f"{rule.outside:,} of them outside it"
             )
-        if not self.used[LIMITS].any(axis=None):
+        if not has_limit(self.used).any():
             yield "No aged fish has a size limit, so no correction was made."
         for file, rows in self.row_lists["outliers"].groupby("file")["row"]:
             yield f"Outliers, kept in the fit: row {listed(rows.unique(), 30)} of {file}"
@@ -250,8 +250,8 @@ def _gather(run: Run, fish: Fish, settings: Settings, reweighting: Reweighting |
     if len(aside := aside[frame["age"].notna() & chosen]):
         warn(
             f"The fit leaves out {len(aside):,} of the aged fish ({count_reasons(aside)}).",
-            kind="set_aside",
-            rows=len(aside),
+            kind=Note.SET_ASIDE,
+            facts={"rows": len(aside)},
         )
     if settings.weights == INVERSE_N:
         rows["_weight"] *= support.inverse_age_weights(rows, "calendar_age")
@@ -295,7 +295,7 @@ def _choose(model: Model, settings: Settings, rivals: dict[str, GrowthFit]) -> t
     implied = [variance for variance, own in DISTRIBUTIONS.items() if own in settings.fixed]
     if settings.variance or implied or not rivals:
         return settings.variance or [*implied, "constant_sd"][0], "stated"
-    if not model.used[LIMITS].any(axis=None):  # the mean hardly depends on the shape
+    if not has_limit(model.used).any():  # the mean hardly depends on the shape
         normal = [name for name in rivals if name != "lognormal"] or list(rivals)
         return min(normal, key=lambda name: rivals[name].aic), "aic"
     sound = {name: fit for name, fit in rivals.items() if not fit.doubtful} or rivals
@@ -308,7 +308,7 @@ def _at_age(fit: GrowthFit, used: pd.DataFrame, rivals: dict[str, GrowthFit]) ->
     ages = np.arange(int(used["age"].min()), int(used["age"].max()) + 2)
     means = [fit.predict(ages), *(np.fmax(f.predict(ages), 0) for f in rivals.values())]
     table = fit.bands(ages).set_axis(pd.Index(ages, name="age"))
-    hidden = diagnostics.hidden(fit, used, ages) if used[LIMITS].any(axis=None) else 0.0
+    hidden = diagnostics.hidden(fit, used, ages) if has_limit(used).any() else 0.0
     return table.assign(hidden=hidden, model_lower=np.min(means, 0), model_upper=np.max(means, 0))
 
 
@@ -339,7 +339,7 @@ def _groups(fish: Fish, model: Model, by: str, choice: str) -> dict[Any, GrowthF
                 model.rows[model.rows[by].isin([label]) | model.rows["age"].isna()], model.options
             )
             with about(f"{by} {label}"):
-                rivals = _distributions(own) if own.used[LIMITS].any(axis=None) else {}
+                rivals = _distributions(own) if has_limit(own.used).any() else {}
                 _check_distribution(own, groups.fits[label], rivals, choice)
                 _check_fit(own, groups.fits[label])
     blank = (
@@ -350,7 +350,7 @@ def _groups(fish: Fish, model: Model, by: str, choice: str) -> dict[Any, GrowthF
     warn(
         f"The pooled curve is kept beside those by {by}, "
         f"and is the one that other results use.{blank}",
-        kind="pooled",
+        kind=Note.POOLED,
     )
     return groups.fits
 
@@ -400,7 +400,7 @@ def _check_distribution(
     model: Model, fit: GrowthFit, rivals: dict[str, GrowthFit], choice: str
 ) -> None:
     """Would another distribution, which the data cannot rule out, give another curve?"""
-    if not rivals or not model.used[LIMITS].any(axis=None):
+    if not rivals or not has_limit(model.used).any():
         return
     blind, best = diagnostics.blind_ages(fit, model.used), min(f.aic for f in rivals.values())
     others = [f for f in rivals.values() if len(blind) or f.aic < best + 10]
@@ -420,8 +420,7 @@ def _check_distribution(
         "A safer choice is" if switch else "Add young fish that were caught with no limit.",
         kind="hidden_ages",
         weight="caution",
-        share=share,
-        age=age,
+        facts={"share": share, "age": age},
         settings={"growth.variance": better} if switch else None,
     )
 
@@ -440,7 +439,7 @@ def _check_fit(model: Model, fit: GrowthFit) -> None:
     if "stratified" in model.options:  # its residuals are not meant to average zero
         return
     used = model.used
-    free = used[~used[LIMITS].any(axis=1)]
+    free = used[~has_limit(used)]
     parts = [used, *([free] if diagnostics.ENOUGH <= len(free) < len(used) else [])]
     table = pd.concat(diagnostics.misfit(fit, part, part["_weight"]) for part in parts)
     table = table[table["n"] >= diagnostics.ENOUGH]
@@ -453,7 +452,7 @@ def _check_fit(model: Model, fit: GrowthFit) -> None:
             "Look at the residuals and the other curves, or use the empirical length-at-age there.",
             kind="lack_of_fit",
             weight="caution",
-            share=worst["share"],
+            facts={"share": worst["share"]},
         )
 
 
@@ -492,7 +491,7 @@ def _check_selection(fish: Fish, model: Model, fit: GrowthFit, allowed: bool) ->
             weight="caution",
             affects=["growth", "length_at_age"],
         )
-    if fish.rules.empty and not used[LIMITS].any(axis=None):
+    if fish.rules.empty and not has_limit(used).any():
         _check_edges(fish, model, fit)
 
 
@@ -529,7 +528,7 @@ def _check_recording(fish: Fish, model: Model, fit: GrowthFit) -> None:
     if is_grid and not stated and step / 2 > 0.01 * fit.predict(model.ages).min():
         rows = model.rows.assign(length=model.rows["length"] + step / 2)
         if moved := _moved(model, fit, model.variant(rows)):
-            inches = step * MILLIMETRES[fish.unit] / MILLIMETRES["in"]
+            inches = convert_length(step, fish.unit, "in")
             near = next((x for x in (0.5, 1, 2) if abs(inches / x - 1) < 0.03), None)
             is_metric = fish.unit != "in" and is_whole(steps / step).all() and is_whole(2 * step)
             size = f"{near:g} in" if near and not is_metric else f"{step:.4g} {fish.unit}"

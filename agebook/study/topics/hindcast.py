@@ -9,6 +9,7 @@ import pandas as pd
 
 import support
 from agebook.files.source import as_list, entry
+from agebook.kinds import Note
 from agebook.study.census import Census, CensusFiles, read_census
 from agebook.study.population import check_gaps
 from agebook.study.schema import Span, one_of
@@ -130,7 +131,7 @@ def _tables(name: str, fit: model.Hindcast, years: range, run: Run) -> dict[str,
     try:
         tables["hindcast_backtest"] = fit.backtest(settings.backtest_years, seed).reset_index()
     except FitError as error:
-        warn(f"Model {name} could not be back-tested. {error.notice.text}", kind="no_backtest")
+        warn(f"Model {name} could not be back-tested. {error.notice.text}", kind=Note.NO_BACKTEST)
     else:
         for notice in backtest_doubts(tables["hindcast_backtest"]) if name == "B" else ():
             warn(notice)
@@ -144,7 +145,7 @@ def _extrapolation(fit: model.Hindcast, years: range) -> pd.DataFrame:
         warn(
             f"The hindcast is an extrapolation: in {far['year']} the population "
             f"of {far['state']} was {far['ratio']:.0%} of the nearest that the model saw.",
-            kind="extrapolation",
+            kind=Note.EXTRAPOLATION,
         )
     return reach
 

@@ -13,11 +13,11 @@ from agebook.study.schema import Length, Names, PlusGroup, Replicates, Selection
 from agebook.study.topic import Run, Topic, mark_plus
 from support import capacity, columns
 from support.errors import collected, warn
-from support.growth.diagnostics import LIMITS
 from support.keys import checks
 from support.keys.bootstrap import Draws
 from support.keys.combined import combined_key
 from support.keys.key import AgeLengthKey, age_length_key
+from support.size_limits import LIMITS, has_limit
 
 
 class Settings(Selection):
@@ -148,7 +148,7 @@ def _plus_group(fish: Fish, aged: pd.DataFrame) -> int | None:
 def _limits(aged: pd.DataFrame, measured: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The measured fish's size limits, or the aged fish's if the file of lengths shows none."""
     for fish in (measured, aged):
-        if (fish.filter(LIMITS).to_numpy() > 0).any():
+        if has_limit(fish).any():
             known = fish.filter([*by, *LIMITS]).dropna(subset=LIMITS)
             return known.value_counts(dropna=False).reset_index(name="n")
     return pd.DataFrame()

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 
 import support
 from agebook.files.source import Section, as_list, entry
+from agebook.kinds import Note
 from agebook.study import rules, sampling
 from agebook.study.schema import Age, Ages, Length, PlusGroup, Selection, Span, one_of
 from agebook.study.topic import Run, Topic, mark_plus, marked, stack
@@ -94,12 +95,13 @@ class LengthAtAge(Topic):
             warn(
                 f"Of {len(rows):,} aged fish, "
                 f"{outside:,} have no date or are in no period, and are left out.",
-                kind="no_period",
-                fish=outside,
+                kind=Note.NO_PERIOD,
+                facts={"fish": outside},
             )
         if (members.sum(axis=1) > 1).any():
             warn(
-                "The periods overlap, so some fish count in more than one.", kind="periods_overlap"
+                "The periods overlap, so some fish count in more than one.",
+                kind=Note.PERIODS_OVERLAP,
             )
         # Calendar age a is not age a on the curve: fish are caught through the year.
         offset = round(float((rows["age"] - rows["calendar_age"]).mean()), 1) + 0.0
@@ -110,7 +112,7 @@ class LengthAtAge(Topic):
             part = rows[members[name]]
             with about(name):
                 if part.empty:
-                    warn("No aged fish fall in this period.", kind="empty_period")
+                    warn("No aged fish fall in this period.", kind=Note.EMPTY_PERIOD)
                     continue
                 limit = (
                     period.min_size.to(fish.unit) if period.min_size else part["min_size"].median()
@@ -142,7 +144,7 @@ class LengthAtAge(Topic):
                 except FitError as error:
                     warn(
                         f"No curve could be fitted to the landings. {error}",
-                        kind="no_landings_curve",
+                        kind=Note.NO_LANDINGS_CURVE,
                     )
                     continue
                 curves[name] = pd.DataFrame(

@@ -10,6 +10,7 @@ import pandas as pd
 import support
 from agebook.files.source import as_list, entry
 from agebook.files.values import fold, label
+from agebook.kinds import Fault
 from agebook.study import sampling
 from agebook.study.fish import Fish
 from agebook.study.schema import Selection
@@ -153,12 +154,12 @@ class Maturity(Ogive):
                 raise fish.ages.layout.absent("maturity", settings.column or "maturity")
             return None
         if stage.isna().all():
-            raise FitError("No fish has a stage.", "Check the column.", kind="no_stages")
+            raise FitError("No fish has a stage.", "Check the column.", kind=Fault.NO_STAGES)
         if not settings.mature:
             raise FitError(
                 "The study does not say which stages are mature.",
                 "Resting and spent fish are. List them with",
-                kind="no_stages",
+                kind=Fault.NO_STAGES,
                 settings={"mature": ["<a stage>", "<another>"]},
                 private=f"The stages are: {listed(sorted(stage.dropna().unique()), 20)}.",
             )

@@ -16,11 +16,11 @@ from support import columns
 from support.columns import Array
 from support.display import number
 from support.errors import Notice, warn
-from support.growth.diagnostics import LIMITS
 from support.keys.conditional import POOLED
 from support.keys.tally import find
 from support.mortality import METHODS, checks
 from support.mortality.curves import by_stratum, curves, tabulate
+from support.size_limits import LIMITS
 
 #: Size limits that cover less than this share of a stratum's fish do not shape its curve.
 FEW_FISH = 0.05
@@ -168,7 +168,9 @@ def _report(found: Mapping[str, list[Notice]], any_sound: bool, key: Key) -> Non
             where = f"For {name}"
             if len(cases) > 1:
                 where = f"In {len(cases)} of {len(found)} strata, as for {name}"
-            doubt = doubt.but(text=f"{where}: {doubt.text}", strata=[name for name, _ in cases])
+            doubt = doubt.but(
+                text=f"{where}: {doubt.text}", facts={"strata": [name for name, _ in cases]}
+            )
         if any_sound and doubt.weight == "do_not_use":
             doubt = doubt.but(weight="caution")
         wants_ages = kind in ("large_plus_group", "imprecise", "few_ages", "partly_retained")

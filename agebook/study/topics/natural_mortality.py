@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 import support
 from agebook.files.source import Section, entry
+from agebook.kinds import Fault
 from agebook.study.fish import Fish
-from agebook.study.schema import MILLIMETRES, Age, PlusGroup, one_of
+from agebook.study.schema import Age, PlusGroup, one_of
 from agebook.study.topic import Run, Topic
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.mortality import Mortality
 from agebook.study.topics.weight import Weight
+from agebook.units import convert_length
 from support.columns import Array
 from support.display import number
 from support.errors import FitError, InputError, warn
@@ -79,13 +81,13 @@ class NaturalMortality(Topic):
         if first > oldest:
             raise InputError(f"first_age is past the oldest age, {oldest}.", "Lower it.")
         if not oldest:
-            raise FitError("No fish is a year old.", "State max_age.", kind="no_longevity")
+            raise FitError("No fish is a year old.", "State max_age.", kind=Fault.NO_LONGEVITY)
         estimates = _constants(growth.fit, oldest, fish.unit)
         if not (target := settings.target or estimates["m"].get(settings.estimator)):
             raise InputError(
                 "An estimate from growth needs a von Bertalanffy curve.",
                 "Use longevity, with",
-                kind="not_von_bertalanffy",
+                kind=Fault.NOT_VON_BERTALANFFY,
                 settings={"estimator": "hamel_cope"},
             )
         options: dict[str, Any] = {"target": float(target), "over": (first, oldest)}
@@ -161,7 +163,7 @@ def _power(run: Run, settings: Settings) -> float | None:
         raise InputError(
             "Lorenzen's shape needs the power of the length-weight line.",
             "Map a weight column, or state the power, as in",
-            kind="no_power",
+            kind=Fault.NO_POWER,
             settings={"b": 3},
         )
     return None
@@ -169,7 +171,7 @@ def _power(run: Run, settings: Settings) -> float | None:
 
 def _constants(fit: GrowthFit, oldest: int, unit: str) -> pd.DataFrame:
     """The estimators from growth were made for von Bertalanffy's k, and no other curve's."""
-    linf, k = fit.params["linf"] * MILLIMETRES[unit] / 10, fit.params["k"]
+    linf, k = convert_length(fit.params["linf"], unit, "cm"), fit.params["k"]
     if fit.curve.removeprefix("seasonal_") == "von_bertalanffy" and min(linf, k) > 0:
         return support.constant_mortality(oldest, k, linf)
     return support.constant_mortality(oldest)

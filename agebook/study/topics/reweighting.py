@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 
 import support
 from agebook.files.source import entry
+from agebook.kinds import Note
 from agebook.study import sampling
 from agebook.study.schema import Length, Names, Selection
 from agebook.study.topic import Run, Topic, mark_plus
@@ -67,7 +68,7 @@ class Reweighting(Topic):
                 "Nothing was reweighted, "
                 "because no aged fish were caught under the limits of the measured ones.",
                 "Check that the lengths are of the same fishery.",
-                kind="no_match",
+                kind=Note.NO_MATCH,
             )
             return None
         _check(found, len(aged))
@@ -99,8 +100,8 @@ def _check(found: sampling.Weights, aged: int) -> None:
         warn(
             "No measured fish share the stratum, size limit "
             f"and range of lengths of {alone:,} of the aged fish, which keep a weight of 1.",
-            kind="unmatched",
-            fish=alone,
+            kind=Note.UNMATCHED,
+            facts={"fish": alone},
         )
     if found.strays > 0.03 * aged:
         warn(
@@ -119,18 +120,18 @@ def _check(found: sampling.Weights, aged: int) -> None:
             "Age fish of those lengths, or use wider intervals.",
             kind="uncovered",
             weight="caution" if share > 0.05 else "note",
-            share=share,
+            facts={"share": share},
         )
     if (most := table["weight"].max()) > EXTREME:
         warn(
             f"Weights reach {most:.3g}, so a few otoliths carry much of the result.",
             "Use wider intervals, or age more fish there.",
-            kind="extreme_weights",
+            kind=Note.EXTREME_WEIGHTS,
         )
     if lost := table.loc[table["weight"] == 0, "otoliths"].sum():
         warn(
             f"The weight is zero for {lost:,} of the aged fish, "
             "whose intervals hold no measured fish.",
-            kind="zero_weights",
-            fish=int(lost),
+            kind=Note.ZERO_WEIGHTS,
+            facts={"fish": int(lost)},
         )

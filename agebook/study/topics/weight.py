@@ -10,14 +10,14 @@ import pandas as pd
 import support
 from agebook.files.read import Number
 from agebook.files.source import entry
+from agebook.kinds import Fault, Note
 from agebook.study.fish import Fish
-from agebook.study.schema import MILLIMETRES, Selection, Study, one_of
+from agebook.study.schema import Selection, Study, one_of
 from agebook.study.topic import Run, Topic
+from agebook.units import GRAMS, convert_length
 from support.display import number
 from support.errors import InputError, listed, warn
 from support.weight import WeightFit
-
-GRAMS = {"g": 1.0, "kg": 1000.0, "lb": 453.59237, "oz": 28.349523125}
 
 
 class Settings(Selection):
@@ -58,7 +58,7 @@ class Weight(Topic):
         cluster = "trip" if "trip" in rows else None
         fit = support.fit_weight(rows, "length", "_weight", cluster, settings.screen)
         middle = float(fit.data["x"].median())
-        cube = (middle * MILLIMETRES[fish.unit]) ** 3
+        cube = convert_length(middle, fish.unit, "mm") ** 3
         _check_unit(float(fit.predict(middle)) / cube, settings.unit)
         _check_line(fit, fish.lengths.frame["length"], fish.unit)
         line = fit.table()
@@ -92,7 +92,7 @@ def _weights(study: Study, fish: Fish, settings: Settings) -> pd.Series | None:
         raise InputError(
             "The study already uses the column called weight in another way.",
             "Name the column of the fishes' own weights with",
-            kind="column_taken",
+            kind=Fault.COLUMN_TAKEN,
             settings={"column": "<its header>"},
         )
     weight = fish.column("weight", Number(positive=True), settings.column)
@@ -109,7 +109,7 @@ def _check_unit(per_cubic_mm: float, unit: str | None) -> None:
         warn(
             "The unit of weight is not stated.",
             "State it: g, kg, lb or oz. For fish of these lengths it may be",
-            kind="no_weight_unit",
+            kind=Note.NO_WEIGHT_UNIT,
             settings={"unit": likely},
         )
     elif unit not in (plausible := [name for name in GRAMS if 0.05 < condition[name] < 10]):
