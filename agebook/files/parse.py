@@ -34,7 +34,7 @@ class Number:
 
 AMOUNT = Number(coded=False)
 YEAR = Number(1000, 2500, whole=True)
-Kind = Number | Literal["date", "id", "label"]
+ColumnType = Number | Literal["date", "id", "label"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Column:
     """A column's distinct cells, tidy and blank where missing, and each row's place among them."""
 
     header: str
-    kind: Kind
+    kind: ColumnType
     codes: Array
     cells: list[str]
     locate: Callable[[Array], str]  # names the rows that a mask picks

@@ -12,7 +12,7 @@ from agebook.files.body import RAGGED, Body
 from agebook.files.capacity import check_file_size
 from agebook.files.formats import find_files, open_sheets
 from agebook.files.layout import Layout, find_layout
-from agebook.files.parse import AMOUNT, YEAR, Kind, Number
+from agebook.files.parse import AMOUNT, YEAR, ColumnType, Number
 from agebook.files.sheets import SPLIT, read_bytes
 from agebook.files.source import Source
 from agebook.files.table import SPAN, UNREADABLE, Table
@@ -20,13 +20,13 @@ from agebook.kinds import Fault, Note
 from support.columns import Array, count_reasons
 from support.errors import InputError, about, listed, warn
 
-__all__ = ["AMOUNT", "YEAR", "Kind", "Number", "Table", "open_table", "read_table", "report"]
+__all__ = ["AMOUNT", "YEAR", "ColumnType", "Number", "Table", "open_table", "read_table", "report"]
 
 
 def read_table(
     source: Source,
     folder: Path,
-    kinds: Mapping[str, Kind] | Callable[[Layout], Mapping[str, Kind]],
+    kinds: Mapping[str, ColumnType] | Callable[[Layout], Mapping[str, ColumnType]],
     required: Iterable[str],
     suits: Callable[[Layout], bool] | None = None,
     key: str = "",

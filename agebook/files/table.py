@@ -11,7 +11,7 @@ import pyarrow as pa
 from agebook.files import parse, values
 from agebook.files.body import A_TOTAL, Body
 from agebook.files.layout import Layout
-from agebook.files.parse import Column, Kind, Number
+from agebook.files.parse import Column, ColumnType, Number
 from agebook.files.sheets import MERGED, UNSAVED, Text
 from agebook.files.source import Source
 from agebook.kinds import Fault, Note
@@ -137,7 +137,7 @@ class Table:
             start += len(part.cells)
         return Text(codes, cells.dictionary).used()
 
-    def read(self, kinds: Mapping[str, Kind]) -> "Table":
+    def read(self, kinds: Mapping[str, ColumnType]) -> "Table":
         """The table with those of these columns that it has. A row with a fault is set aside."""
         found = {name: self.source.headers(name) for name in kinds}
         found = {name: h for name, h in found.items() if h and all(map(self.has, h))}
@@ -155,7 +155,7 @@ class Table:
                     reasons[rows], faulty = faults[column.codes[rows]], faulty | rows
         return self.having(parsed).without(faulty, reasons)
 
-    def values(self, name: str, kind: Kind, header: str | None = None) -> dict[str, Any]:
+    def values(self, name: str, kind: ColumnType, header: str | None = None) -> dict[str, Any]:
         """What `read` would add for one column, with its faults blank. No row is set aside."""
         headers = [header] if header else self.source.headers(name)
         if not headers or not all(map(self.has, headers)):
@@ -167,7 +167,7 @@ class Table:
                 _count_as_blank(column, faults.astype(bool)[column.codes], "values")
         return parsed
 
-    def _column(self, name: str, kind: Kind, headers: list[str]) -> Column:
+    def _column(self, name: str, kind: ColumnType, headers: list[str]) -> Column:
         """A column's tidy text. Several make one id or date, which is blank if any of them is."""
         first, *others = (self._tidy(name, kind, header) for header in headers)
         if not others:
@@ -180,7 +180,7 @@ class Table:
             cells = [mark.join(part) if all(part) else "" for part in parts]
         return replace(first, header=", ".join(headers), codes=codes, cells=cells)
 
-    def _tidy(self, name: str, kind: Kind, header: str, copy: int = 0) -> Column:
+    def _tidy(self, name: str, kind: ColumnType, header: str, copy: int = 0) -> Column:
         text = self.text(header, copy)
         spelled = next(b.layout.headers[p] for b in self.bodies for p in b.layout.places(header))
         cells, codes = list(map(values.tidy, text.cells.to_pylist())), text.codes

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.layout import Layout
-from agebook.files.read import AMOUNT, YEAR, Kind, Table, read_table
+from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, read_table
 from agebook.files.source import Section, Source, entry
 from agebook.files.values import TOTAL, fold
 from agebook.kinds import Note
@@ -91,7 +91,7 @@ def read_census(section: CensusFiles, folder: Path) -> Census:
 
 def _catch_file(section: CensusFiles, folder: Path) -> Table:
     """The catch file, less its rows of totals."""
-    kinds: dict[str, Kind] = {"year": YEAR, "state": "label", "mode": "label"}
+    kinds: dict[str, ColumnType] = {"year": YEAR, "state": "label", "mode": "label"}
     amounts = ["catch", "landings", "discards"]
     if "catch" in section.catch.mapped:  # a stated total is not second-guessed by other headers
         amounts = [name for name in amounts if name in section.catch.mapped]
@@ -166,7 +166,7 @@ def _added(frame: pd.DataFrame, rename: Mapping[str, str]) -> pd.DataFrame:
     return frame[(cells.cumcount() == 0) | frame[amounts].isna().all(axis=1)]
 
 
-def _surveys(source: Source, layout: Layout) -> dict[str, Kind]:
+def _surveys(source: Source, layout: Layout) -> dict[str, ColumnType]:
     """The surveys that the study maps, or else every column but the year."""
     mapped = [name for name in source.mapped if name != "year"]
     year = fold(source.mapped.get("year", "year"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from agebook.files.capacity import FILE_LIMITS, check_file_size
 from agebook.files.read import AMOUNT, Number, Table
-from agebook.study import clues
+from agebook.study import header_hints
 from agebook.study.shapes import File
 from support.checks import graded
 from support.columns import Array
@@ -140,7 +140,9 @@ def _tallies(file: File) -> list[str]:
         chance = repeats(shuffled, *rest)
         if chance >= max(8, 10 * repeats(length, *rest)) and varies(key, *rest):
             by_chance[header] = chance
-    meant = {header for name in _OTHER_MEANINGS for header in clues.suggested(name, by_chance)}
+    meant = {
+        header for name in _OTHER_MEANINGS for header in header_hints.suggested(name, by_chance)
+    }
     spare = {*file.spare()} - meant | {*file.spare("count"), *file.spare("number")}
     return sorted((h for h in by_chance if h in spare), key=lambda header: -by_chance[header])
 

@@ -9,12 +9,20 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from agebook.files.read import Kind, Table
+from agebook.files.read import ColumnType, Table
 from agebook.kinds import Fault, Note
 from agebook.study import limits, privacy, rules
 from agebook.study.ages import check_oldest, since_birthday, with_calendar_ages
 from agebook.study.privacy import hidden_names
-from agebook.study.records import AGE, DATES, KINDS, LENGTH, converted, read_records, relabelled
+from agebook.study.records import (
+    AGE,
+    DATE_COLUMNS,
+    FISH_COLUMNS,
+    LENGTH,
+    converted,
+    read_records,
+    relabelled,
+)
 from agebook.study.schema import FishSource, Selection, Size, Study
 from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, warn
@@ -23,7 +31,19 @@ from support.size_limits import bounds, limit_unknown, outside_limits
 __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
 
 #: Names of measurements and of result columns, which cannot also name a group.
-_TAKEN = {*KINDS, "date", "n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
+_TAKEN = {
+    *FISH_COLUMNS,
+    "date",
+    "n",
+    "trips",
+    "mean",
+    "se",
+    "z",
+    "method",
+    "note",
+    "share",
+    "number",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +71,7 @@ class Fish:
         """The month and day from which `age` counts, if the study gives one."""
         return self.source.birthday
 
-    def column(self, name: str, kind: Kind, header: str | None = None) -> pd.Series | None:
+    def column(self, name: str, kind: ColumnType, header: str | None = None) -> pd.Series | None:
         """One more column of the aged fish's file, if it has it. A fault in it drops no fish.
 
         `name` is looked up under the study's `columns`, unless a `header` is given. A column of
@@ -128,13 +148,13 @@ class Fish:
 def read_fish(study: Study, folder: Path) -> Fish:
     """Read the study's files of fish."""
     assert study.ages is not None
-    labels: dict[str, Kind] = dict.fromkeys(_label_names(study), "label")
+    labels: dict[str, ColumnType] = dict.fromkeys(_label_names(study), "label")
 
-    def read(key: str, kinds: dict[str, Kind], dated: bool) -> Table:
+    def read(key: str, kinds: dict[str, ColumnType], dated: bool) -> Table:
         dated |= "year" in labels or bool(getattr(study, key).columns.get("date"))
-        return read_records(study, key, folder, kinds | labels | (DATES if dated else {}))
+        return read_records(study, key, folder, kinds | labels | (DATE_COLUMNS if dated else {}))
 
-    tables = [read("ages", KINDS, study.uses_dates())]
+    tables = [read("ages", FISH_COLUMNS, study.uses_dates())]
     fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
     source, study = study.ages, study.model_copy(update={"size_limits": fitted})
     if study.lengths:

@@ -10,7 +10,7 @@ import pandas as pd
 from agebook.files import values
 from agebook.files.layout import Layout
 from agebook.files.table import Table
-from agebook.study import clues
+from agebook.study import header_hints
 from support.columns import Array
 
 _ABSENT = re.compile(r"#.*[!?]$|-9+([.,]0+)?$")
@@ -18,7 +18,7 @@ _NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads")
 
 
 @dataclass(frozen=True, eq=False)
-class Seen:
+class ColumnSummary:
     """A column. Its `header` is as a study must name it: numbered, if it is repeated."""
 
     table: Table
@@ -58,7 +58,7 @@ class Seen:
         return self.counts.sum() / max(len(self.table.frame), 1)
 
     def suits(self, name: str) -> bool:
-        if not (clues.suggests(name, self.written) and len(self.counts)):
+        if not (header_hints.suggests(name, self.written) and len(self.counts)):
             return False
         if name == "date":
             read = [
@@ -89,25 +89,25 @@ class Seen:
 def has_fish(layout: Layout) -> bool:
     """Does this row have an age header and another for length, unlike a title?"""
     short = [header for header in layout.named if len(header.split()) <= 4]
-    age, length = (set(clues.suggested(name, short)) for name in ("age", "length"))
+    age, length = (set(header_hints.suggested(name, short)) for name in ("age", "length"))
     return bool(age and length - age)
 
 
-def columns_of(table: Table) -> list[Seen]:
+def columns_of(table: Table) -> list[ColumnSummary]:
     named = table.layout.named
     folded, seen = list(map(values.fold, named)), []
     for i, header in enumerate(named):
         nth = f" ({folded[: i + 1].count(folded[i])})" if folded.count(folded[i]) > 1 else ""
-        seen.append(Seen(table, header + nth, header))
+        seen.append(ColumnSummary(table, header + nth, header))
     return seen
 
 
-def candidates(name: str, columns: list[Seen]) -> list[Seen]:
+def candidates(name: str, columns: list[ColumnSummary]) -> list[ColumnSummary]:
     """The columns whose header and values both suit the name, fullest first."""
     return sorted((c for c in columns if c.suits(name)), key=lambda column: -column.filled)
 
 
-def trip_parts(trip: Seen, columns: list[Seen]) -> list[str]:
+def trip_parts(trip: ColumnSummary, columns: list[ColumnSummary]) -> list[str]:
     """The trip's header, after those of any year, ship or cruise in which its ids come again."""
     others = candidates("year", columns)[:1] + candidates("cruise", columns)
     parts: list[str] = []
@@ -120,12 +120,12 @@ def trip_parts(trip: Seen, columns: list[Seen]) -> list[str]:
     return [*parts, trip.header]
 
 
-def length_unit(length: Seen, columns: list[Seen]) -> tuple[str, str]:
+def length_unit(length: ColumnSummary, columns: list[ColumnSummary]) -> tuple[str, str]:
     """The unit of a column of lengths, and how sure that is and why."""
-    if unit := clues.unit_in(length.written):
+    if unit := header_hints.unit_in(length.written):
         return unit, f"(sure): from the header {length.written}"
     for column in candidates("length_unit", columns):
-        if unit := clues.unit_in(column.counts.index[0]):
+        if unit := header_hints.unit_in(column.counts.index[0]):
             return unit, f"(likely): the commonest in the column {column.written}"
     longest = np.quantile(length.numbers, 0.99)
     reach = f"{length.written} reaches about {longest:.0f}"

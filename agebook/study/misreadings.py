@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from agebook.study import clues, pieces
+from agebook.study import header_hints, pieces
 from agebook.study.shapes import File
 from agebook.units import MILLIMETRES, convert_length
 from support.checks import graded
@@ -24,7 +24,7 @@ def _age_unit(file: File) -> None:
         return
     age = frame["age"].dropna().to_numpy()
     header, oldest = file.header("age"), np.quantile(age, 0.95)
-    named = [unit for unit in ("months", "days") if clues.suggests(unit, header)]
+    named = [unit for unit in ("months", "days") if header_hints.suggests(unit, header)]
     small = convert_length(frame["length"].max(), file.study.length_unit, "mm") < 300
     if named and oldest > 3 and not re.search("(?i)y(ea)?r", header):
         unit, why = named[0], f"The header '{header}' says that the ages are in {named[0]}"
@@ -48,11 +48,11 @@ def _length_unit(file: File) -> None:
     source, frame, unit = file.source, file.table.frame, file.study.length_unit
     if "length_unit" in source.columns:
         return
-    named = clues.unit_in(file.header("length"))
-    for header in clues.suggested("length_unit", file.table.headers):
+    named = header_hints.unit_in(file.header("length"))
+    for header in header_hints.suggested("length_unit", file.table.headers):
         if (labels := file.peek(header, "label")) is None:
             continue
-        units = labels.map({text: clues.unit_in(text) for text in labels.dropna().unique()})
+        units = labels.map({text: header_hints.unit_in(text) for text in labels.dropna().unique()})
         usual = np.log(frame["length"].groupby(units).median())
         as_mm = usual + np.log([MILLIMETRES[own] for own in usual.index])
         # The column may tell how lengths were taken before someone converted them.

@@ -15,7 +15,7 @@ from agebook.files.read import open_table
 from agebook.kinds import Fault
 from agebook.study import guesses, sampling
 from agebook.study.fish import Fish, read_fish
-from agebook.study.guesses import Seen, candidates
+from agebook.study.guesses import ColumnSummary, candidates
 from agebook.study.load import WholeStudy, undotted
 from agebook.study.schema import FishSource
 from support.columns import is_whole
@@ -130,7 +130,7 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
 
 
 def _map_columns(
-    columns: list[Seen],
+    columns: list[ColumnSummary],
 ) -> tuple[dict[str, Any], dict[str, list[str]], dict[str, list[str]]]:
     """For each of our names: the header to try the file with, its lines, and any open choice."""
     trial: dict[str, Any] = {}
@@ -159,7 +159,9 @@ def _map_columns(
     return trial, mapped, choices
 
 
-def _try(study: dict[str, Any], columns: list[Seen]) -> tuple[Fish | None, dict[str, list[str]]]:
+def _try(
+    study: dict[str, Any], columns: list[ColumnSummary]
+) -> tuple[Fish | None, dict[str, list[str]]]:
     """Read the fish, following the remedy of each sure doubt and offering that of the others.
 
     The remedies that were followed are added to `study`. The lines for all of them are given by
@@ -193,7 +195,7 @@ def _try(study: dict[str, Any], columns: list[Seen]) -> tuple[Fish | None, dict[
             lines += [*_comment(f"{notice.remedy}:"), "# " + _line(name, value)]
 
 
-def _species_lines(notice: Notice, columns: list[Seen]) -> list[str]:
+def _species_lines(notice: Notice, columns: list[ColumnSummary]) -> list[str]:
     counts = next(c for c in columns if c.written == notice.facts["column"]).counts
     name = next(iter(notice.settings["ages.where"]))
     lines = [_line("where", {name: text}, f"{n:,} rows") for text, n in counts[:20].items()]
@@ -229,7 +231,7 @@ def _design(fish: Fish) -> Iterator[Offer]:
             )
 
 
-def _topics(columns: list[Seen], trial: dict[str, Any]) -> Iterator[Offer]:
+def _topics(columns: list[ColumnSummary], trial: dict[str, Any]) -> Iterator[Offer]:
     """Offers for the topics that the other columns allow."""
     for column in [c for c in candidates("maturity", columns) if 1 < len(c.counts) <= 20][:1]:
         stages = sorted(column.counts.index)
@@ -261,7 +263,7 @@ def _offer(text: str, settings: dict[str, Any]) -> list[str]:
     return ["", *_comment(text), *(f"# {_line(key, value)}" for key, value in settings.items())]
 
 
-def _species(columns: list[Seen], file: Path) -> tuple[str, str]:
+def _species(columns: list[ColumnSummary], file: Path) -> tuple[str, str]:
     for column in candidates("species", columns):
         if len(column.counts) == 1 and not len(column.numbers):
             return column.counts.index[0][:200], f"(likely): from the column {column.written}"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.layout import Layout
-from agebook.files.read import AMOUNT, YEAR, Kind, Table, read_table
+from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, read_table
 from agebook.files.source import Source
 from agebook.files.values import MISSING, fold, label, number_readings, tidy
 from agebook.kinds import Note
@@ -47,7 +47,7 @@ def read_population(
 
     censuses: dict[str, int] = {}
 
-    def kinds(layout: Layout) -> dict[str, Kind]:
+    def kinds(layout: Layout) -> dict[str, ColumnType]:
         if has(layout, ["state"]):
             if not has(layout, ["year"]) and (found := _census_columns(source, layout)):
                 censuses.update(found)

@@ -14,7 +14,7 @@ import yaml
 from agebook.files.read import Table
 from agebook.files.values import fold
 from agebook.kinds import Fault, Note
-from agebook.study import clues, rules
+from agebook.study import header_hints, rules
 from agebook.study.schema import Selection, Study
 from support import columns
 from support.errors import InputError, collected, listed, warn
@@ -53,7 +53,7 @@ def hidden_names(study: Study) -> set[str]:
     hidden, groups = set(), study.groups()
     for name in {*study.labels(), *groups}:
         aliases = _aliases(name, study)
-        is_id = any(clues.suggests("id", alias) for alias in aliases)
+        is_id = any(header_hints.suggests("id", alias) for alias in aliases)
         is_open = aliases.intersection(study.public) or (name in groups and not is_id)
         if not is_open or aliases.intersection(study.private) or any(map(_ID.fullmatch, aliases)):
             hidden.add(name)
@@ -87,7 +87,7 @@ def check_strata(table: Table, study: Study) -> None:
     frame, units = table.frame, {}
     if groupings and "trip" in frame:
         units["trips"] = pd.factorize(frame["trip"])[0]
-    vessels = [*table.source.headers("vessel"), *clues.suggested("vessel", table.headers)]
+    vessels = [*table.source.headers("vessel"), *header_hints.suggested("vessel", table.headers)]
     if groupings and (header := next(filter(table.has, vessels), None)):
         text = table.text(header)
         units["vessels"] = np.where(text.matches("|n/?a"), -1, text.codes)

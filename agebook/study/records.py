@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agebook.files.read import AMOUNT, YEAR, Kind, Number, Table, open_table, report
+from agebook.files.read import AMOUNT, YEAR, ColumnType, Number, Table, open_table, report
 from agebook.files.source import Source
 from agebook.files.values import MISSING, fold, label
 from agebook.kinds import Fault, Note
-from agebook.study import clues, counts, misreadings, pieces, rules, shapes
+from agebook.study import counts, header_hints, misreadings, pieces, rules, shapes
 from agebook.study.schema import FishSource, Selection, Study
 from agebook.units import MILLIMETRES, PER_YEAR
 from support.checks import graded
@@ -24,12 +24,18 @@ from support.errors import InputError, about, collected, listed, warn
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
 LENGTH = Number(positive=True)
 LIMITS = {"min_size": AMOUNT, "max_size": AMOUNT}
-KINDS: dict[str, Kind] = {"age": AGE, "calendar_age": AGE, "length": LENGTH, "trip": "id", **LIMITS}
-DATES: dict[str, Kind] = {"date": "date", "year": YEAR}
+FISH_COLUMNS: dict[str, ColumnType] = {
+    "age": AGE,
+    "calendar_age": AGE,
+    "length": LENGTH,
+    "trip": "id",
+    **LIMITS,
+}
+DATE_COLUMNS: dict[str, ColumnType] = {"date": "date", "year": YEAR}
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
-def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]) -> Table:
+def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, ColumnType]) -> Table:
     """The fish under `ages` or `lengths`. Their dates and limits are read even if not in `kinds`,
     but then a fault in them is a blank."""
     source = _with_named_labels(getattr(study, key), study)
@@ -46,7 +52,7 @@ def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, Kind]
     except InputError as error:
         raise _with_hint(error, study, key) from None
     table = table.having(
-        _quietly(table, {n: k for n, k in (DATES | LIMITS).items() if n not in kinds})
+        _quietly(table, {n: k for n, k in (DATE_COLUMNS | LIMITS).items() if n not in kinds})
     )
     table = replace(table, frame=relabelled(_with_years(table.frame), source))
     if (blank := table.frame["length"].isna()).all():
@@ -73,11 +79,11 @@ def converted(lengths: Any, frame: pd.DataFrame) -> Any:
     return (lengths * frame["_to_unit"]).round(9) if "_to_unit" in frame else lengths
 
 
-def _values(table: Table, name: str, kind: Kind) -> pd.Series:
+def _values(table: Table, name: str, kind: ColumnType) -> pd.Series:
     return pd.Series(table.values(name, kind)[name], table.frame.index, name=name)
 
 
-def _quietly(table: Table, kinds: Mapping[str, Kind]) -> dict[str, Any]:
+def _quietly(table: Table, kinds: Mapping[str, ColumnType]) -> dict[str, Any]:
     """Columns that the study did not ask for, if they can be read."""
     found: dict[str, Any] = {}
     for name, kind in kinds.items():
@@ -121,10 +127,12 @@ def _selected(table: Table, source: FishSource) -> Table:
     if not (names := {*source.where, *source.unless}):
         return table
     with collected():  # the rows that stay are read again
-        kinds: dict[str, Kind] = {
+        kinds: dict[str, ColumnType] = {
             name: "id" if name == "trip" else "label" for name in names - {"year"}
         }
-        labelled = table.read(kinds).having(_quietly(table, DATES if "year" in names else {}))
+        labelled = table.read(kinds).having(
+            _quietly(table, DATE_COLUMNS if "year" in names else {})
+        )
     labelled = replace(labelled, frame=relabelled(_with_years(labelled.frame), source))
     labelled.need(names)
     with about(table.name):
@@ -190,7 +198,7 @@ def _in_study_units(
     unit = unit.set_axis(table.frame.index)
     if "length_unit" in stated:
         written = relabelled(_values(table, "length_unit", "label").to_frame(), source).squeeze(1)
-        named = {text: clues.unit_in(text) for text in written.dropna().unique()}
+        named = {text: header_hints.unit_in(text) for text in written.dropna().unique()}
         unit = written.map(named).where(written.notna(), unit)
     factor = unit.map(MILLIMETRES).astype(float) / MILLIMETRES[study.length_unit]
     if (unknown := factor.isna()).any():
@@ -242,7 +250,7 @@ def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> No
                 kind=Note.UNUSED_COLUMN,
                 facts={"column": name},
             )
-    ours = [*KINDS, *DATES, "count", "fish", "length_unit", "weight", "maturity"]
+    ours = [*FISH_COLUMNS, *DATE_COLUMNS, "count", "fish", "length_unit", "weight", "maturity"]
     for name in source.mapped.keys() - {*kinds, *ours}:
         if hint := difflib.get_close_matches(name, ours, 1, 0.75):
             warn(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agebook.files.read import Kind, Table
+from agebook.files.read import ColumnType, Table
 from agebook.files.values import fold
-from agebook.study import clues
+from agebook.study import header_hints
 from agebook.study.schema import FishSource, Study
 from support.checks import graded
 from support.columns import Array
@@ -49,9 +49,9 @@ class File:
         names = {*self.source.columns, *self.table.frame, *self.study.named_columns()}
         used = {fold(header) for name in names for header in self.source.headers(name)}
         headers = [header for header in self.table.headers if fold(header) not in used]
-        return clues.suggested(clue, headers) if clue else headers
+        return header_hints.suggested(clue, headers) if clue else headers
 
-    def peek(self, header: str, kind: Kind) -> pd.Series | None:
+    def peek(self, header: str, kind: ColumnType) -> pd.Series | None:
         with suppress(InputError), collected():
             return pd.Series(self.table.values("_", kind, header)["_"], self.table.frame.index)
         return None
@@ -69,7 +69,7 @@ def check(file: File) -> None:
 def _species(file: File) -> None:
     source = file.source
     chosen = {fold(h) for name in source.where for h in source.headers(name)}
-    headers = clues.suggested("species", file.table.headers)
+    headers = header_hints.suggested("species", file.table.headers)
     if source.columns.get("species", "") is None or chosen.intersection(map(fold, headers)):
         return
     for header in headers:
@@ -101,7 +101,7 @@ def _repeats(file: File) -> None:
         return
     table, length = file.table, file.table.frame["length"].to_numpy()
     within = [[name] for name in ("year", "trip") if name in table.frame and file.header(name)]
-    for header in clues.suggested("fish", table.headers):
+    for header in header_hints.suggested("fish", table.headers):
         text = table.text(header)
         blank = text.matches(r"|n/?a|\.|-|0|none|null")
         for names in [[], *within]:

@@ -16,7 +16,7 @@ _NOT_AN_ID = (
     r"|state|country|flag|date|year|month|days|duration|based"
 )
 #: For each of our names: words that suggest it in a header, and words that rule it out.
-CLUES = {
+HINTS = {
     "age": (r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error|units?"),
     "length": (
         r"length|len|lngt|lngth|(f?fl|[mn]?tl|sl|len|length)(mm|cm)?"
@@ -75,7 +75,7 @@ def _words(header: str) -> str:
 
 
 def suggests(name: str, header: str) -> bool:
-    yes, no = CLUES[name]
+    yes, no = HINTS[name]
     found = (
         re.search(rf"\b(?:{words})\b", _words(header)) if words else None for words in (yes, no)
     )
