@@ -1,5 +1,7 @@
 """Write tables as CSV files and as one workbook, with users' text kept as text."""
 
+import errno
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -67,7 +69,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     book, saved = Workbook(write_only=True), BytesIO()
     names = sorted(tables, key=lambda name: name != "verdicts")
     for name, title in zip(names, _sheet_names(names), strict=True):
-        if len(table := tables[name]) > SHEET_ROWS:
+        table = tables[name]
+        if len(table) > SHEET_ROWS:
             table = pd.DataFrame({"note": [f"{len(table):,} rows: see {name}.csv"]})
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
@@ -75,9 +78,13 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
             for row in [table.columns, *table.astype(object).itertuples(index=False)]:
                 sheet.append([cell(value) for value in row])
             sheet.close()
-        except BaseException:
+        except BaseException as error:
             with suppress(Exception):  # a sheet left open prints a traceback at exit
                 sheet.close()
+            # Where lxml is installed, openpyxl writes with it, and a full disk is its IO_ENOSPC.
+            if str(error).startswith("IO_"):
+                code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+                raise OSError(code, os.strerror(code)) from None
             raise
     book.save(saved)
     (folder / WORKBOOK).write_bytes(saved.getvalue())
