@@ -129,7 +129,8 @@ def _read(path: Path) -> Manifest | None:
 def _manifest_in(out: Path, kind: str) -> Manifest:
     if not os.path.lexists(out / MANIFEST):
         return Manifest(kind, {}, {})
-    if (manifest := _read(out / MANIFEST)) is None:
+    manifest = _read(out / MANIFEST)
+    if manifest is None:
         raise InputError(f"{out / MANIFEST} is damaged.", "Choose another --out.")
     if manifest.kind != kind:
         raise InputError(
@@ -179,7 +180,8 @@ def _swap(work: Path, out: Path, earlier: Manifest, part: str) -> list[str]:
     replaced = {*files, *earlier.names(part)}
     kept = {name: sums for name, sums in ours.items() if name not in replaced}
     parts = {name: earlier.parts.get(name, "") for name in kept} | dict.fromkeys(files, part)
-    final = Manifest(earlier.kind, kept | files, {n: p for n, p in parts.items() if p}, part)
+    named_parts = {name: own for name, own in parts.items() if own}
+    final = Manifest(kind=earlier.kind, files=kept | files, parts=named_parts, latest=part)
     (work / "final").write_text(json.dumps(final._asdict(), indent=0))
     for name in sorted(ours.keys() - kept):
         _move(name, root, work / "old")

@@ -66,7 +66,11 @@ def open_sheets(data: bytes, encoding: str | None = None, depth: int = 0) -> lis
     """Every way to read the file."""
 
     def among(kinds: dict[bytes, Any]) -> Any:
-        return next((v for start, v in kinds.items() if re.match(start, data[:400], re.S)), None)
+        """The entry for the first pattern with which the file starts."""
+        for start, entry in kinds.items():
+            if re.match(start, data[:400], re.S):
+                return entry
+        return None
 
     if depth > 2:
         raise _unread("an archive of archives")
@@ -120,7 +124,8 @@ def _zipped(data: bytes, encoding: str | None, depth: int) -> list[Sheet]:
         if b"spreadsheet" in kind:
             return workbooks.calamine_sheets(data)
         extras = r"(?i)/$|^__MACOSX|(^|/)(\.|read_?me|licen[cs]e)|\.(pdf|md|docx?|html?|xml|json)$"
-        if len(tables := [name for name in names if not re.search(extras, name)]) != 1:
+        tables = [name for name in names if not re.search(extras, name)]
+        if len(tables) != 1:
             raise InputError(
                 f"This zip archive holds {len(tables):,} tables, not one.",
                 "Unpack it, and name the files to read.",

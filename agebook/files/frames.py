@@ -1,6 +1,7 @@
 """Open the files whose columns are typed: Parquet, R and SAS."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Callable, Sequence
@@ -74,7 +75,8 @@ def r_sheets(data: bytes) -> list[Sheet]:
 
     def times(values: Any, attributes: Any, unit: str) -> Any:
         moments = pd.to_datetime(np.ma.filled(values.astype(float), np.nan), unit=unit, utc=True)
-        return moments.tz_convert([*attributes.get("tzone", []), ""][0] or "UTC").tz_localize(None)
+        zone = next(iter(attributes.get("tzone", [])), "") or "UTC"
+        return moments.tz_convert(zone).tz_localize(None)
 
     classes: dict[Any, Any] = {
         "Date": partial(times, unit="D"),
@@ -102,18 +104,25 @@ def sas_sheets(data: bytes) -> list[Sheet]:
     with damaged("SAS file"):
         reader: Any = pd.read_sas(io.BytesIO(data), format=form, encoding="latin-1", iterator=True)
         if form == "xport":  # pandas takes blank text in the last row for padding, and drops it
-            reader.nobs = -((reader.record_start - len(data.rstrip(b" "))) // reader.record_length)
-        check_file_size(
-            "rows in a file", reader.nobs if form == "xport" else reader.row_count, SPLIT
-        )
+            record_bytes = len(data.rstrip(b" ")) - reader.record_start
+            reader.nobs = math.ceil(record_bytes / reader.record_length)
+        rows = reader.nobs if form == "xport" else reader.row_count
+        check_file_size("rows in a file", rows, SPLIT)
         if getattr(reader, "inferred_encoding", None) == "utf-8":
             reader.encoding = "utf-8"
         frame = reader.read()
-        for field in reader.fields if form == "xport" else []:
-            if field["ntype"] == "numeric":
-                name, style = field["name"].decode(), field["nform"].decode()
-                frame[name] = frame[name].mask(frame[name].abs() < 1e-70, 0)  # pandas misreads 0
-                if re.match("DATE|MMDDYY|DDMMYY|YYMMDD|[BE]8601D", style):
-                    unit: Any = "s" if style.endswith(("TIME", "DT")) else "D"
-                    frame[name] = pd.to_datetime(frame[name], unit=unit, origin="1960-01-01")
+        if form == "xport":
+            _correct_transport_numbers(frame, reader.fields)
     return [_frame_sheet("SAS file", frame)]
+
+
+def _correct_transport_numbers(frame: pd.DataFrame, fields: list[dict[str, Any]]) -> None:
+    """pandas reads a transport file's 0 as a tiny number, and leaves its dates as numbers."""
+    for field in fields:
+        if field["ntype"] != "numeric":
+            continue
+        name, style = field["name"].decode(), field["nform"].decode()
+        frame[name] = frame[name].mask(frame[name].abs() < 1e-70, 0)
+        if re.match("DATE|MMDDYY|DDMMYY|YYMMDD|[BE]8601D", style):
+            unit: Any = "s" if style.endswith(("TIME", "DT")) else "D"
+            frame[name] = pd.to_datetime(frame[name], unit=unit, origin="1960-01-01")

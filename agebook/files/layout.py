@@ -12,6 +12,8 @@ from agebook.kinds import Fault
 from support.errors import InputError, listed, nearest
 
 HEAD = 100  # the header must be among the first rows
+#: A row may be the header if it has this share of the words that the wordiest row has.
+_NEARLY_AS_WORDY = 0.75
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class Layout:
             # A namesake beyond a column with no header belongs to a side table.
             return [i for i in places if all(folded[places[0] : i])]
         if nth := NTH.fullmatch(header):
-            return [i for i, name in enumerate(folded) if name == nth[1]][int(nth[2]) - 1 :][:1]
+            namesakes = [i for i, name in enumerate(folded) if name == nth[1]]
+            number = int(nth[2])
+            return namesakes[number - 1 : number]
         return [i for i, (_, under) in self.spans.items() if under.casefold() == header]
 
     def distinct(self, place: int) -> list[str]:
@@ -80,17 +84,17 @@ def _layouts(sheet: Sheet) -> Iterator[Layout]:
             raise
     for position, row in enumerate(rows):
         headers, below = list(map(tidy, row)), rows[position + 1 :]
-        # R's write.table gives its column of row names no header.
-        named_rows = below and all(len(r) == len(row) + 1 and r[-1] for r in below)
-        if (
-            named_rows
-            and sheet.delimiter in (" ", "\t")
-            and len({r[0] for r in below}) == len(below)
-        ):
+        if sheet.delimiter in (" ", "\t") and _has_row_names(row, below):
             headers.insert(0, "")
-        yield (below and _two_rows(sheet, position, headers, below[0])) or Layout(
-            sheet, position, headers
-        )
+        two_rows = _two_rows(sheet, position, headers, below[0]) if below else None
+        yield two_rows or Layout(sheet, position, headers)
+
+
+def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
+    """R's write.table starts each row with a distinct name, and gives that column no header."""
+    if not below or not all(len(row) == len(header) + 1 and row[-1] for row in below):
+        return False
+    return len({row[0] for row in below}) == len(below)
 
 
 def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) -> Layout | None:
@@ -107,7 +111,9 @@ def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) ->
         return None
     if any(top and under for i, (top, under) in enumerate(pairs) if i not in spans):
         return None  # a row of units, or a record with no numbers
-    headers = [" ".join(spans[i]) if i in spans else top or u for i, (top, u) in enumerate(pairs)]
+    headers = [top or under for top, under in pairs]
+    for place, span in spans.items():
+        headers[place] = " ".join(span)
     return Layout(sheet, position + 1, headers, spans)
 
 
@@ -151,14 +157,14 @@ def _likeliest(sheet: Sheet) -> Layout:
     """The row with most words, or nearly, that stands over a row with numbers."""
     filled = [layout for layout in _layouts(sheet) if layout.named]
     numeric = [any(map(number_readings, layout.named)) for layout in filled]
-    scores = [
-        (layout, sum(not number_readings(cell) for cell in layout.named))
-        for i, layout in enumerate(filled)
-        if any(numeric[i + 1 : i + (3 if layout.spans else 2)])
-    ]
-    enough = 0.75 * max((score for _, score in scores), default=0)
-    return [
-        *(layout for layout, score in scores if score >= enough),
-        *filled,
-        Layout(sheet, 0, []),
-    ][0]
+    scores = []
+    for i, layout in enumerate(filled):
+        rows_to_numbers = 2 if layout.spans else 1  # a header of two rows has its second between
+        if any(numeric[i + 1 : i + 1 + rows_to_numbers]):
+            words = sum(not number_readings(cell) for cell in layout.named)
+            scores.append((layout, words))
+    most = max((words for _, words in scores), default=0)
+    for layout, words in scores:
+        if words >= _NEARLY_AS_WORDY * most:
+            return layout
+    return filled[0] if filled else Layout(sheet, 0, [])

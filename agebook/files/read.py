@@ -15,7 +15,7 @@ from agebook.files.layout import Layout, find_layout
 from agebook.files.parse import AMOUNT, YEAR, ColumnType, Number
 from agebook.files.sheets import SPLIT, read_bytes
 from agebook.files.source import Source
-from agebook.files.table import SPAN, UNREADABLE, Table
+from agebook.files.table import Table, record_index, too_many_unreadable
 from agebook.kinds import Fault, Note
 from support.columns import Array, count_reasons
 from support.errors import InputError, about, listed, warn
@@ -26,21 +26,22 @@ __all__ = ["AMOUNT", "YEAR", "ColumnType", "Number", "Table", "open_table", "rea
 def read_table(
     source: Source,
     folder: Path,
-    kinds: Mapping[str, ColumnType] | Callable[[Layout], Mapping[str, ColumnType]],
+    types: Mapping[str, ColumnType] | Callable[[Layout], Mapping[str, ColumnType]],
     required: Iterable[str],
     suits: Callable[[Layout], bool] | None = None,
     key: str = "",
 ) -> Table:
-    """Read the columns named in `kinds` that the files have. The rest is as in `open_table`."""
+    """Read the columns named in `types` that the files have. The rest is as in `open_table`."""
     table = open_table(source, folder, required, suits, key)
     with about(table.name, key):
-        kinds = kinds(table.layout) if callable(kinds) else kinds
-    return report(table.read(kinds))
+        types = types(table.layout) if callable(types) else types
+    return report(table.read(types))
 
 
 def report(table: Table) -> Table:
     """The table, after a notice of the rows that it has set aside."""
-    if aside := len(table.excluded):
+    aside = len(table.excluded)
+    if aside:
         warn(
             f"{table.name}: "
             f"{aside:,} of {table.rows:,} rows {'were' if aside > 1 else 'was'} set aside "
@@ -64,12 +65,14 @@ def open_table(
     source's place in its settings file, such as "hindcast.catch".
     """
     wanted = {name: source.headers(name) or [name] for name in required}
-    source = source.model_copy(
-        update={
-            "columns": {n: h for n, h in source.columns.items() if h is not None or n not in wanted}
-        }
-    )
-    suits = suits or (lambda layout: all(layout.places(h) for hs in wanted.values() for h in hs))
+    # A required column cannot be ignored, so mapping it to null has no effect.
+    columns = {n: h for n, h in source.columns.items() if h is not None or n not in wanted}
+    source = source.model_copy(update={"columns": columns})
+
+    def has_wanted(layout: Layout) -> bool:
+        return all(layout.places(header) for headers in wanted.values() for header in headers)
+
+    suits = suits or has_wanted
     wanted |= {name: source.headers(name) for name in source.columns if source.headers(name)}
     paths = find_files(source.files, folder)
     if source.last_row and len(paths) > 1:
@@ -91,7 +94,7 @@ def open_table(
                 )
             reasons.append(_faults(body, source, wanted, suits(body.layout), key))
             rows = body.filled.astype(np.int64) + body.first
-            indexes.append(rows if len(paths) == 1 else (number * SPAN + rows) * SPAN)
+            indexes.append(rows if len(paths) == 1 else record_index(number, rows))
             check_file_size("rows in a file", sum(map(len, indexes)), SPLIT)
         files[name] = checksum
         bodies.append(body)
@@ -102,7 +105,16 @@ def open_table(
     if not len(index):
         raise InputError(f"{name}: There are no rows of data under the header.", kind=Fault.NO_ROWS)
     frame, excluded = pd.DataFrame(index=index), pd.Series(index=index[:0], dtype=object)
-    table = Table(name, checksum, frame, excluded, files, bodies, source, key)
+    table = Table(
+        name=name,
+        checksum=checksum,
+        frame=frame,
+        excluded=excluded,
+        files=files,
+        bodies=bodies,
+        source=source,
+        key=key,
+    )
     return table.without(reason.astype(bool), reason)
 
 
@@ -138,9 +150,9 @@ def _faults(
                 raise body.layout.absent(name, header, key)
     reasons = body.faults(source)
     ragged = reasons == RAGGED
-    if ragged.sum() > max(UNREADABLE * len(ragged), 2) or 0 < ragged.sum() == len(ragged):
-        for position, *_ in body.later_headers():
-            raise body.stacked(position)
+    if ragged.any() and too_many_unreadable(ragged.sum(), len(ragged)):
+        if second := next(body.later_headers(), None):
+            raise body.stacked(second.position)
         raise InputError(
             f"{ragged.sum():,} of {len(ragged):,} rows cannot be read, "
             f"starting at row {body.filled[ragged.argmax()] + body.first} ({RAGGED}).",

@@ -89,7 +89,8 @@ class Sheet:
 
     def columns(self, skip: int, places: Sequence[int]) -> list[Text]:
         """The columns at these places, below the first `skip` rows."""
-        if self.quick and (columns := self.quick(skip, places)):
+        columns = self.quick(skip, places) if self.quick else None
+        if columns:
             return columns
         rows, count = islice(self.rows(), skip, None), 0
         chunks: list[list[pa.Array]] = [[] for _ in places]
@@ -116,9 +117,7 @@ def read_bytes(path: Path, limit: str = "bytes in a data file") -> bytes:
 
 def as_utf8(data: bytes, encoding: str | None) -> bytes:
     """Text, by its byte-order mark, the stated encoding, or else UTF-8, UTF-16 or cp1252."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    if not encoding and data[:400].count(0) > len(data[:400]) // 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     try:
         if encoding or not data.isascii():
             data = data.decode(encoding or "utf-8").encode()
@@ -127,16 +126,7 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
             raise InputError(
                 f"The text is not {encoding}.", "Save it again as CSV UTF-8.", kind=Fault.ENCODING
             ) from None
-        text, said = data.decode(errors="replace"), "has a few bytes that are not UTF-8"
-        if 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
-            text, said = (
-                data.decode("cp1252", "replace"),
-                "is not UTF-8, and was read as Windows-1252",
-            )
-        data = text.encode()
-        warn(
-            f"The text {said}.", "If accents look wrong, set encoding.", kind=Note.ENCODING_GUESSED
-        )
+        data = _guessed_text(data).encode()
     except (LookupError, ValueError):
         raise InputError(
             f"Unknown encoding '{encoding}'.", "Try cp1252, cp1250 or utf-8.", kind=Fault.ENCODING
@@ -147,6 +137,34 @@ def as_utf8(data: bytes, encoding: str | None) -> bytes:
             "This is not a text file.", "Save it as CSV, xlsx or Parquet.", kind=Fault.UNREAD_FORMAT
         )
     return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    return None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16, every other byte of plain text is zero, and which one tells the byte order."""
+    head = data[:400]
+    if head.count(0) <= len(head) // 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
+def _guessed_text(data: bytes) -> str:
+    """Text that is not valid UTF-8: as UTF-8 still, if most of its accents are, or else cp1252."""
+    text = data.decode(errors="replace")
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if text.count("\ufffd") < not_ascii / 2:
+        found = "has a few bytes that are not UTF-8"
+    else:
+        text = data.decode("cp1252", "replace")
+        found = "is not UTF-8, and was read as Windows-1252"
+    warn(f"The text {found}.", "If accents look wrong, set encoding.", kind=Note.ENCODING_GUESSED)
+    return text
 
 
 def decode(data: bytes, encoding: str | None) -> str:

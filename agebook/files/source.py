@@ -54,9 +54,8 @@ def _meant(value: Any, annotation: Any) -> Any:
 
 
 def _one_or_more(value: Any) -> Any:
-    if isinstance(value, str) or (
-        isinstance(value, list) and value and all(isinstance(v, str) for v in value)
-    ):
+    is_list = isinstance(value, list) and value and all(isinstance(item, str) for item in value)
+    if isinstance(value, str) or is_list:
         return value
     raise ValueError(
         "Expected a name, or a list of names. "

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,15 +20,39 @@ from support.errors import InputError, about, listed, warn
 
 #: Stop if more than this share of a column's filled cells cannot be read.
 UNREADABLE = 0.2
+#: So many cells may be unreadable even in a small file.
+_STRAY_CELLS = 2
+#: Two columns of dates with one header may differ in this share of the rows.
+_DATES_MAY_DIFFER = 0.02
 #: A record's index is its row number. With several files, or rows that stand for several records,
 #: it is (file × SPAN + row) × SPAN + copy.
 SPAN = 10_000_000
 
 
-def origin(index: Any) -> tuple[Array, Array]:
-    """The number of each record's file, from 0, and its row there."""
+class Origin(NamedTuple):
+    """For each record, the number of its file, from 0, and its row there."""
+
+    file: Array
+    row: Array
+
+
+def record_index(file: int, rows: Array) -> Array:
+    """The index of these rows of one of several files."""
+    return (file * SPAN + rows) * SPAN
+
+
+def origin(index: Any) -> Origin:
+    """Where the records with this index came from."""
     index = np.asarray(index, np.int64)
-    return np.divmod(index // SPAN, SPAN) if (index >= SPAN).any() else (0 * index, index)
+    if (index < SPAN).all():
+        return Origin(file=np.zeros_like(index), row=index)
+    file, row = np.divmod(index // SPAN, SPAN)
+    return Origin(file, row)
+
+
+def too_many_unreadable(unreadable: int, filled: int) -> bool:
+    """Are there so many that the file was misread, and setting them aside would hide that?"""
+    return unreadable > max(UNREADABLE * filled, _STRAY_CELLS) or unreadable == filled
 
 
 def locate(index: Any, names: Sequence[str] = ()) -> str:
@@ -101,7 +125,8 @@ class Table:
 
     def without(self, rows: Any, reason: str | Array) -> "Table":
         """The table with these rows set aside too, for one reason or for each row's own."""
-        if not (rows := np.asarray(rows, bool)).any():
+        rows = np.asarray(rows, bool)
+        if not rows.any():
             return self
         why = reason if isinstance(reason, str) else reason[rows]
         more = pd.Series(why, self.frame.index[rows], dtype=object)
@@ -126,10 +151,14 @@ class Table:
         parts = []
         for number, body in enumerate(self.bodies):
             own, places = rows[files == number] - body.first, body.layout.places(header)
-            place = places[min(copy, len(places) - 1)] if places else None
-            parts.append(Text.blank(len(own)) if place is None else body.columns[place][own])
+            if places:
+                place = places[min(copy, len(places) - 1)]
+                parts.append(body.columns[place][own])
+            else:
+                parts.append(Text.blank(len(own)))
         if len(parts) == 1:
             return parts[0].used()
+        # Each file numbers its own cells, so they are numbered again over all of the files.
         cells = pa.concat_arrays([part.cells for part in parts]).dictionary_encode()
         codes, start = np.empty(len(rows), np.int32), 0
         for number, part in enumerate(parts):
@@ -137,13 +166,13 @@ class Table:
             start += len(part.cells)
         return Text(codes, cells.dictionary).used()
 
-    def read(self, kinds: Mapping[str, ColumnType]) -> "Table":
+    def read(self, types: Mapping[str, ColumnType]) -> "Table":
         """The table with those of these columns that it has. A row with a fault is set aside."""
-        found = {name: self.source.headers(name) for name in kinds}
+        found = {name: self.source.headers(name) for name in types}
         found = {name: h for name, h in found.items() if h and all(map(self.has, h))}
         with about(self.name, self.key):
-            columns = {name: self._column(name, kinds[name], h) for name, h in found.items()}
-            numeric = [column for column in columns.values() if isinstance(column.kind, Number)]
+            columns = {name: self._column(name, types[name], h) for name, h in found.items()}
+            numeric = [column for column in columns.values() if isinstance(column.type, Number)]
             parsed: dict[str, Any] = {}
             reasons = np.full(len(self.frame), None)
             faulty = np.zeros(len(self.frame), bool)
@@ -152,39 +181,46 @@ class Table:
                 parsed |= own
                 if faults.any():
                     rows = faults.astype(bool)[column.codes] & ~faulty
-                    reasons[rows], faulty = faults[column.codes[rows]], faulty | rows
+                    reasons[rows] = faults[column.codes[rows]]  # a row keeps its first fault
+                    faulty |= rows
         return self.having(parsed).without(faulty, reasons)
 
-    def values(self, name: str, kind: ColumnType, header: str | None = None) -> dict[str, Any]:
+    def values(
+        self, name: str, column_type: ColumnType, header: str | None = None
+    ) -> dict[str, Any]:
         """What `read` would add for one column, with its faults blank. No row is set aside."""
         headers = [header] if header else self.source.headers(name)
         if not headers or not all(map(self.has, headers)):
             return {}
         with about(self.name, self.key):
-            column = self._column(name, kind, headers)
+            column = self._column(name, column_type, headers)
             parsed, faults = self._parse(name, column, [column])
             if faults.any():
                 _count_as_blank(column, faults.astype(bool)[column.codes], "values")
         return parsed
 
-    def _column(self, name: str, kind: ColumnType, headers: list[str]) -> Column:
+    def _column(self, name: str, column_type: ColumnType, headers: list[str]) -> Column:
         """A column's tidy text. Several make one id or date, which is blank if any of them is."""
-        first, *others = (self._tidy(name, kind, header) for header in headers)
+        first, *others = (self._tidy(name, column_type, header) for header in headers)
         if not others:
             return first
-        codes, cells, mark = first.codes, _padded(first), "-" if kind == "date" else " / "
+        codes, cells = first.codes, _padded(first)
+        separator = "-" if column_type == "date" else " / "
         for other in others:
-            codes, pairs = pd.factorize(codes.astype(np.int64) * len(other.cells) + other.codes)
-            own = _padded(other)
-            parts = [(cells[pair // len(own)], own[pair % len(own)]) for pair in pairs]
-            cells = [mark.join(part) if all(part) else "" for part in parts]
+            # Each pair of cells that occurs gets one number, which divmod takes apart again.
+            other_cells = _padded(other)
+            codes, pairs = pd.factorize(codes.astype(np.int64) * len(other_cells) + other.codes)
+            left, right = np.divmod(pairs, len(other_cells))
+            parts = [(cells[i], other_cells[j]) for i, j in zip(left, right, strict=True)]
+            cells = [separator.join(part) if all(part) else "" for part in parts]
         return replace(first, header=", ".join(headers), codes=codes, cells=cells)
 
-    def _tidy(self, name: str, kind: ColumnType, header: str, copy: int = 0) -> Column:
+    def _tidy(self, name: str, column_type: ColumnType, header: str, copy: int = 0) -> Column:
+        """One column of the file, with merged cells filled and missing values blank."""
         text = self.text(header, copy)
         spelled = next(b.layout.headers[p] for b in self.bodies for p in b.layout.places(header))
         cells, codes = list(map(values.tidy, text.cells.to_pylist())), text.codes
-        column = Column(spelled, kind, codes, cells, self._locate_rows)
+        column = Column(spelled, column_type, codes, cells, self._locate_rows)
         if UNSAVED in cells:
             raise InputError(
                 f"Column '{spelled}' has formulas with no saved value, "
@@ -193,9 +229,9 @@ class Table:
                 kind=Fault.UNSAVED_FORMULAS,
             )
         # A merged label belongs to every row beside it, but a merged measurement was made once.
-        if MERGED in cells and (not isinstance(kind, Number) or kind == parse.YEAR):
+        if MERGED in cells and (not isinstance(column_type, Number) or column_type == parse.YEAR):
             own = np.where(column.holding([MERGED]), 0, np.arange(len(codes)))
-            codes = codes[np.maximum.accumulate(own)]
+            codes = codes[np.maximum.accumulate(own)]  # the nearest row above that is not merged
         stated = {values.fold(values.label(code)) for code in self.source.missing}
         real = set(map(values.fold, self.source.not_missing.get(name, [])))
         missing = values.MISSING - real | {MERGED.casefold()}
@@ -211,39 +247,45 @@ class Table:
         self, name: str, column: Column, numeric: list[Column]
     ) -> tuple[dict[str, Any], Array]:
         """The frame's columns for one of the file's, and for each cell any fault."""
-        kind, rival = column.kind, self._rival(name, column)
-        if isinstance(kind, Number):
+        column_type, rival = column.type, self._rival(name, column)
+        if isinstance(column_type, Number):
             delimiter = self.layout.sheet.delimiter
-            mark = parse.decimal_mark(column, kind, numeric, self.source.decimal, delimiter)
-            numbers, faults = parse.numbers(column, kind, mark, name)
+            mark = parse.decimal_mark(column, column_type, numeric, self.source.decimal, delimiter)
+            numbers, faults = parse.numbers(column, column_type, mark, name)
             self._refuse_if_many(name, column, np.where(faults == A_TOTAL, "", faults))
             parsed = {name: numbers[column.codes]}
-            if kind.open_ended:
+            if column_type.open_ended:
                 parsed[f"_{name}_plus"] = column.each((c.endswith("+") for c in column.cells), bool)
             return parsed, faults
-        faults = np.full(len(column.cells), None)
-        if kind != "date":
-            return {name: parse.labels(column)}, faults
-        epoch = np.array([body.epoch for body in self.bodies])[origin(self.frame.index)[0]]
+        no_faults = np.full(len(column.cells), None)
+        if column_type == "date":
+            return self._dates(name, column, rival), no_faults
+        return {name: parse.labels(column)}, no_faults
+
+    def _dates(self, name: str, column: Column, rival: Column | None) -> dict[str, Array]:
+        """The frame's columns for a date. One that cannot be read is blank, and its row stays."""
+        epoch = np.array([body.epoch for body in self.bodies])[origin(self.frame.index).file]
         parsed = parse.dates(column, self.source.date_order, epoch)
         if rival:
             day = parse.dates(rival, self.source.date_order, epoch)["_first_day"]
             unsure = np.isnan(parsed["_other_day"]) & (day != parsed["_first_day"])
             parsed["_other_day"][unsure] = day[unsure]
-        if (unread := np.isnan(parsed["_first_day"]) & ~column.holding([""])).any():
+        unread = np.isnan(parsed["_first_day"]) & ~column.holding([""])
+        if unread.any():
+            faults = np.full(len(column.cells), None)
             faults[column.codes[unread]] = "not a date"
             self._refuse_if_many(name, column, faults)
             _count_as_blank(column, unread, "dates")
-        return parsed, faults[:0]
+        return parsed
 
     def _rival(self, name: str, column: Column) -> Column | None:
-        """A second column of dates with the same header. Any other kind must agree with it."""
+        """A second column of dates with the same header. Any other type must agree with it."""
         header = column.header
         copies = max(len(body.layout.places(header)) for body in self.bodies)
         if copies < 2 or any(map(values.NTH.fullmatch, self.source.headers(name))):
             return None
         for copy in range(1, copies):
-            other = self._tidy(name, column.kind, header, copy)
+            other = self._tidy(name, column.type, header, copy)
             differ = column.each(column.cells, object) != other.each(other.cells, object)
             if differ.any():
                 text = (
@@ -253,7 +295,7 @@ class Table:
                 )
                 fix = f"Choose one under columns, as  {name}: {header} (1)  or  {header} (2)"
                 # A date matters only through the rules, which check both readings.
-                if column.kind != "date" or copies > 2 or differ.mean() > 0.02:
+                if column.type != "date" or copies > 2 or differ.mean() > _DATES_MAY_DIFFER:
                     raise InputError(text, fix, kind=Fault.REPEATED_HEADER)
                 warn(
                     f"{text} The first was used.",
@@ -268,7 +310,7 @@ class Table:
         if not faults.any():
             return
         rows, filled = faults.astype(bool)[column.codes], (~column.holding([""])).sum()
-        if rows.sum() > max(UNREADABLE * filled, 2) or rows.sum() == filled:
+        if too_many_unreadable(rows.sum(), filled):
             first = rows.argmax()
             raise InputError(
                 f"{rows.sum():,} of {filled:,} in column '{column.header}' cannot be read, "
@@ -284,7 +326,7 @@ class Table:
 def _padded(column: Column) -> list[str]:
     """Parts of an id, with numbers of one width so that the ids sort as the numbers do."""
     cells = list(map(values.label, column.cells))
-    width = max(map(len, filter(str.isdecimal, cells)), default=0) if column.kind == "id" else 0
+    width = max(map(len, filter(str.isdecimal, cells)), default=0) if column.type == "id" else 0
     return [cell.zfill(width) if cell.isdecimal() else cell for cell in cells]
 
 

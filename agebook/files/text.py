@@ -18,9 +18,12 @@ from support.errors import InputError
 
 def text_sheets(data: bytes) -> list[Sheet]:
     """UTF-8 text, split at each delimiter that it may have."""
-    lines = data.count(b"\n") + (b"\r" in data and data.count(b"\r") - data.count(b"\r\n"))
+    lines = data.count(b"\n")
+    if b"\r" in data:  # a line may also end in that alone
+        lines += data.count(b"\r") - data.count(b"\r\n")
     check_file_size("rows in a file", lines - 1, SPLIT)
-    lines += not data.endswith((b"\n", b"\r"))
+    if not data.endswith((b"\n", b"\r")):
+        lines += 1
     # With one column no delimiter shows, and the tab leaves a decimal comma whole.
     marks = ["\t", *(mark for mark in ";,| " if mark.encode() in data)]
     return [

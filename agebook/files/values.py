@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", ".", "-", "–", "—"])
@@ -18,6 +19,9 @@ TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|mean:?|average:?", re.IGNORE
 ERROR = re.compile(r"#(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|FIELD|UNKNOWN)!|#NAME\?|Err:5\d\d|#{4,}")
 NTH = re.compile(r"(.+) \(([1-9]\d?)\)")  # one of several columns with the same header
 SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")  # a spreadsheet's number for a day
+_LAST_SERIAL = 80_000  # in the year 2119
+#: The share of a column's cells that must agree, for it to be taken as dates with no separators.
+_NEARLY_ALL = 0.9
 _PLAIN_NUMBER = re.compile(r"(\d{1,20})(?:\.(\d{1,20}))?")
 
 
@@ -31,6 +35,18 @@ def tidy(text: str) -> str:
 def fold(text: str) -> str:
     """The form in which headers and labels are compared: tidy, and in one letter case."""
     return tidy(text).casefold()
+
+
+@lru_cache(4096)
+def header_words(header: str) -> str:
+    """A header as lower-case words: "TotalLength_mm" gives "total length mm"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ")
+    return " ".join(re.findall(r'[^\W\d_]+|^"$', spaced.casefold()))  # a lone " is inches
+
+
+def has_word(header: str, pattern: str) -> bool:
+    """Does the pattern match one or more whole words of the header?"""
+    return bool(re.search(rf"\b(?:{pattern})\b", header_words(header)))
 
 
 def label(text: str) -> str:
@@ -79,7 +95,10 @@ class Days(NamedTuple):
 
 def days_of(year: int, month: int | None = None, day: int | None = None) -> Days | None:
     """The days of a year, a month or one date. Two-digit years run from 1950 to 2049."""
-    year += 0 if year > 99 else 1900 if year >= 50 else 2000
+    if year < 50:
+        year += 2000
+    elif year < 100:
+        year += 1900
     if not 1800 <= year <= 2200 or 0 in (month, day):
         return None
     try:
@@ -107,43 +126,48 @@ def packed_readings(text: str) -> dict[str, Days]:
     """The past dates that digits such as 61510 may mean, having lost a leading zero or not."""
     if not re.fullmatch(r"\d{5,8}", text):
         return {}
-    text = text.zfill(len(text) + len(text) % 2)
+    if len(text) % 2:
+        text = "0" + text
     one, two, year = int(text[:2]), int(text[2:4]), int(text[4:])
     orders = {
         "month_first": days_of(year, one, two),
         "day_first": days_of(year, two, one),
         "year_first": days_of(int(text[:-4]), int(text[-4:-2]), int(text[-2:])),
     }
-    return {
-        o: days for o, days in orders.items() if days and days.first <= date.today().toordinal()
-    }
+    today = date.today().toordinal()
+    return {order: days for order, days in orders.items() if days and days.first <= today}
 
 
 def are_packed(cells: Iterable[str]) -> bool:
     """Is this a column of dates such as 61510, and not of serial numbers or of 20100615?"""
     cells = list(filter(None, cells))
-    if sum(map(str.isdecimal, cells)) < 0.9 * len(cells):
+    if sum(map(str.isdecimal, cells)) < _NEARLY_ALL * len(cells):
         return False
-    if not (packed := list(filter(packed_readings, cells))) or len(packed) < 0.9 * len(cells):
+    packed = list(filter(packed_readings, cells))
+    if not packed or len(packed) < _NEARLY_ALL * len(cells):
         return False
     days = [_plain_date(cell) for cell in packed]
     firsts = [day.first for day in days if day and day.first <= date.today().toordinal()]
-    if len(firsts) < 0.9 * len(packed):
+    if len(firsts) < _NEARLY_ALL * len(packed):  # they cannot be read in any other way
         return True
     # Serial numbers that span many years end in any two digits, and these end in a few years.
-    ends = sorted({(int(cell[-2:]) + 50) % 100 for cell in packed})
-    spread = max(firsts) - min(firsts) > 3000 and max(map(len, packed)) == 5
-    return spread and len(packed) >= 12 and ends[-1] - ends[0] <= 30
+    years = [(int(cell[-2:]) + 50) % 100 for cell in packed]  # from 1950
+    could_be_serial = max(map(len, packed)) == 5
+    spread_as_serial = max(firsts) - min(firsts) > 3000  # days
+    close_as_years = max(years) - min(years) <= 30
+    enough_to_tell = len(packed) >= 12
+    return could_be_serial and spread_as_serial and close_as_years and enough_to_tell
 
 
 def _plain_date(text: str) -> Days | None:
-    if match := re.fullmatch(
-        r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)|-(\d\d?)|[.,]0+)?", text
-    ):
+    """A date with one meaning: its year comes first, its month is named, or it is a serial."""
+    # 2011-09-03, 20110903, 2011-09, 2011.0 or 2011.
+    year_first = r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)|-(\d\d?)|[.,]0+)?"
+    if match := re.fullmatch(year_first, text):
         return days_of(*(int(part) for part in match.groups() if part))
     if match := SERIAL.fullmatch(text):
         serial = _EXCEL_ZERO + int(match[1])
-        return Days(serial, serial) if int(match[1]) < 80_000 else None
+        return Days(serial, serial) if int(match[1]) < _LAST_SERIAL else None
     months = [word[:3] for word in re.findall("[a-z]+", text) if word[:3] in _MONTHS]
     parts = re.findall(r"\d+", text)
     if len(months) != 1 or not 0 < len(parts) < 3 or max(map(len, parts)) > 4:

@@ -12,7 +12,10 @@ from typing import Any
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import MERGED, SPLIT, SUMMARY, UNSAVED, Marks, Sheet, damaged, shown
 
-_FROM_1904 = 1462
+_FROM_1904 = 1462  # days between the two dates from which a workbook may count
+#: A formula over at least this many cells above it, in its own column, sums them up.
+_FEWEST_SUMMED = 5
+_XLS_HIDDEN = 0x20  # among the flags of a row
 _TAG = rb"<(?:\w+:)?"
 _HIDDEN = re.compile(_TAG + rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _MERGE = re.compile(_TAG + rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -57,19 +60,28 @@ def _xlsx_marks(data: bytes, sheet: Any) -> Marks:
         zeros = all(value == b"0" for *_, value in formulas)
         zeros &= bool(getattr(sheet.parent.calculation, "fullCalcOnLoad", False))
         for column, row, attributes, formula, value in formulas:
-            row, over = int(row), _OVER_A_RANGE.fullmatch(formula.replace(b"$", b""))
-            if over and over[1] == column and int(over[2]) + 4 <= int(over[3]) < row:
+            row = int(row)
+            if _sums_up(formula, column, row):
                 cells.append((column, row, row, SUMMARY))
             elif zeros or not (value or b't="str"' in attributes):
                 cells.append((column, row, row, UNSAVED))
         return Marks(
-            [range(int(row), int(row) + 1) for row in _HIDDEN.findall(xml)],
-            [
+            hidden=[range(int(row), int(row) + 1) for row in _HIDDEN.findall(xml)],
+            cells=[
                 (column_index_from_string(column.decode()) - 1, range(first, last + 1), text)
                 for column, first, last, text in cells
             ],
-            _FROM_1904 if sheet.parent.epoch.year == 1904 else 0,
+            epoch=_FROM_1904 if sheet.parent.epoch.year == 1904 else 0,
         )
+
+
+def _sums_up(formula: bytes, column: bytes, row: int) -> bool:
+    """Is this cell's formula one such as AVERAGE(B2:B90), over the cells above it?"""
+    match = _OVER_A_RANGE.fullmatch(formula.replace(b"$", b""))
+    if not match or match[1] != column:
+        return False
+    top, bottom = int(match[2]), int(match[3])
+    return bottom < row and bottom - top + 1 >= _FEWEST_SUMMED
 
 
 def calamine_sheets(data: bytes) -> list[Sheet]:
@@ -101,7 +113,8 @@ def _xls_marks(data: bytes) -> list[Marks]:
     for sheet in sheets:
         records = re.findall(rb"(?s)\x08\x02\x10\x00(.{16})", sheet)
         rows = struct.iter_unpack("<H10xB3x", b"".join(records))
-        marks.append(Marks([range(r + 1, r + 2) for r, flags in rows if flags & 0x20], [], epoch))
+        hidden = [range(row + 1, row + 2) for row, flags in rows if flags & _XLS_HIDDEN]
+        marks.append(Marks(hidden=hidden, epoch=epoch))
     return marks
 
 
@@ -119,5 +132,5 @@ def _ods_marks(data: bytes) -> list[Marks]:
                 check_file_size("rows in a file", end - 2, SPLIT)
                 if re.search(rb'visibility="(collapse|filter)"', attributes):
                     hidden.append(range(start, end))
-        marks.append(Marks(hidden, [], epoch))
+        marks.append(Marks(hidden=hidden, epoch=epoch))
     return marks

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from agebook.checks.file_units import check_aged_and_measured
+from agebook.checks.labels import check_spelling
 from agebook.files.read import ColumnType, Table
 from agebook.kinds import Fault, Note
 from agebook.study import limits, privacy, rules
@@ -24,26 +26,21 @@ from agebook.study.records import (
     relabelled,
 )
 from agebook.study.schema import FishSource, Selection, Size, Study
-from agebook.units import MILLIMETRES, PER_YEAR, convert_length
+from agebook.units import PER_YEAR, convert_length
 from support.errors import InputError, about, collected, warn
-from support.size_limits import bounds, limit_unknown, outside_limits
+from support.size_limits import LIMITS, bounds, limit_unknown, outside_limits
 
 __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
 
 #: Names of measurements and of result columns, which cannot also name a group.
-_TAKEN = {
-    *FISH_COLUMNS,
-    "date",
-    "n",
-    "trips",
-    "mean",
-    "se",
-    "z",
-    "method",
-    "note",
-    "share",
-    "number",
-}
+_RESULT_COLUMNS = {"n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
+_TAKEN = {*FISH_COLUMNS, "date", *_RESULT_COLUMNS}
+#: The papers' width of a length bin, as a round number in each unit.
+_USUAL_BIN = {"mm": 25.0, "cm": 2.5, "in": 1.0}
+#: It is kept if the lengths span between these numbers of bins. If not, the aim is the third.
+_FEWEST_BINS, _MOST_BINS, _BEST_BINS = 8, 60, 20
+#: The largest fish of most assessed stocks are within these lengths, in mm.
+_SMALL_SPECIES, _LARGE_SPECIES = 100, 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +77,8 @@ class Fish:
         frame = self.ages.frame
         if kind == "label" and header is None and name in frame:
             return frame[name]
-        if (found := self.ages.values(name, kind, header).get(name)) is None:
+        found = self.ages.values(name, kind, header).get(name)
+        if found is None:
             return None
         column = relabelled(pd.DataFrame({name: found}, frame.index), self.source)[name]
         return converted(column, frame).rename(name) if kind is LENGTH else column
@@ -104,10 +102,11 @@ class Fish:
         chosen = rows
         if where or unless:
             own = Selection(where=where, unless=unless)
-            at = table.frame.index.get_indexer(rows.index)
-            surely, possibly = (cover[at] for cover in rules.selected(table.frame, own))
-            rules.check_spelling(table.frame, [own], "where or unless", table.key)
-            if unsure := (possibly & ~surely).sum():
+            positions = table.frame.index.get_indexer(rows.index)
+            surely, possibly = rules.selected(table.frame, own).at(positions)
+            check_spelling(table.frame, [own], "where or unless", table.key)
+            unsure = (possibly & ~surely).sum()
+            if unsure:
                 warn(
                     f"A blank {' or '.join(where)} leaves out {unsure:,} fish of {table.name}.",
                     kind=Note.BLANK_LABEL,
@@ -131,18 +130,24 @@ class Fish:
                 f"Use {self.oldest_known:g} or less.",
                 kind=Fault.PLUS_GROUP,
             )
-        return stated or max(1, int(min(usual, self.oldest_known, self.aged["calendar_age"].max())))
+        if stated:
+            return stated
+        oldest = min(self.oldest_known, self.aged["calendar_age"].max())
+        return max(1, int(min(usual, oldest)))
 
     def bin_width(self, stated: Size | None) -> float:
         """The stated width; else the papers' 25 mm, or a round width that suits the fish better."""
         if stated is not None:
             return stated.to(self.unit)
-        usual = {"mm": 25.0, "cm": 2.5, "in": 1.0}[self.unit]
-        spread = float(np.ptp(self.ages.frame["length"].quantile([0.005, 0.995]))) or usual * 20
-        if not 8 <= spread / usual <= 60:
-            widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
-            usual = float(widths[np.abs(np.log(spread / widths / 20)).argmin()])
-        return self.rounded * max(1, round(usual / self.rounded)) if self.rounded else usual
+        width = _USUAL_BIN[self.unit]
+        spread = float(np.ptp(self.ages.frame["length"].quantile([0.005, 0.995])))
+        if spread and not _FEWEST_BINS <= spread / width <= _MOST_BINS:
+            round_widths = np.outer(10.0 ** np.arange(-4, 5), [1, 2, 5]).ravel()
+            misfit = np.abs(np.log(spread / round_widths / _BEST_BINS))
+            width = float(round_widths[misfit.argmin()])
+        if self.rounded:  # a bin must hold a whole number of the file's own classes
+            return self.rounded * max(1, round(width / self.rounded))
+        return width
 
 
 def read_fish(study: Study, folder: Path) -> Fish:
@@ -150,9 +155,9 @@ def read_fish(study: Study, folder: Path) -> Fish:
     assert study.ages is not None
     labels: dict[str, ColumnType] = dict.fromkeys(_label_names(study), "label")
 
-    def read(key: str, kinds: dict[str, ColumnType], dated: bool) -> Table:
+    def read(key: str, types: dict[str, ColumnType], dated: bool) -> Table:
         dated |= "year" in labels or bool(getattr(study, key).columns.get("date"))
-        return read_records(study, key, folder, kinds | labels | (DATE_COLUMNS if dated else {}))
+        return read_records(study, key, folder, types | labels | (DATE_COLUMNS if dated else {}))
 
     tables = [read("ages", FISH_COLUMNS, study.uses_dates())]
     fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
@@ -160,17 +165,26 @@ def read_fish(study: Study, folder: Path) -> Fish:
     if study.lengths:
         with collected() as notices:
             lengths = read("lengths", {"length": LENGTH, "trip": "id"}, False)
-            _check_alike(tables[0], lengths, study)
+            check_aged_and_measured(tables[0], lengths, study.length_unit)
         users = ["key", "design_effects", "reweighting"]  # and whatever is made from them
+        if study.growth.stratified:
+            users.append("growth")
         for notice in notices:
-            warn(notice.but(affects=[*users, "growth"] if study.growth.stratified else users))
+            warn(notice.but(affects=users))
         tables.append(_limited_lengths(lengths, tables[0], study))
     tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
     tables = privacy.disguised(tables, study)
     for table in tables:
         privacy.check_strata(table, study)
     pa.default_memory_pool().release_unused()  # or Arrow keeps all that reading took
-    return Fish(tables[0], tables[-1], rule_table, study.length_unit, oldest_known, source)
+    return Fish(
+        ages=tables[0],
+        lengths=tables[-1],
+        rules=rule_table,
+        unit=study.length_unit,
+        oldest_known=oldest_known,
+        source=source,
+    )
 
 
 def _label_names(study: Study) -> list[str]:
@@ -224,21 +238,28 @@ def _limited_lengths(lengths: Table, ages: Table, study: Study) -> Table:
 
 
 def _class_width(source: Any, unit: str) -> float:
-    if (width := source.rounded_down_to) is None:
+    """The width of a file's length classes in the study's unit, or 0 if it has none."""
+    width = source.rounded_down_to
+    if width is None:
         return 0.0
     own = source.length_unit if isinstance(source.length_unit, str) else None
     return Size(width.value, width.unit or own).to(unit)
 
 
 def _in_classes(frame: pd.DataFrame, width: float) -> pd.DataFrame:
-    edge, lower, upper = (frame[name].to_numpy() for name in ("length", "min_size", "max_size"))
-    return frame.assign(length=limits.class_middle(edge, width, lower, upper)) if width else frame
+    """The frame with each length moved from the lower edge of its class to the middle."""
+    if not width:
+        return frame
+    edge, min_size, max_size = (frame[name].to_numpy() for name in ("length", *LIMITS))
+    return frame.assign(length=limits.class_middle(edge, width, min_size, max_size))
 
 
 def _growth_reasons(ages: Table, also_measured: bool) -> Any:
+    """For each fish, the first reason why it cannot enter the growth fit, or an empty string."""
     age, length = ages.frame["age"].to_numpy(), ages.frame["length"].to_numpy()
     lower, upper = bounds(ages.frame["min_size"], ages.frame["max_size"])
-    if (crossed := lower >= upper).any():
+    crossed = lower >= upper
+    if crossed.any():
         raise InputError(
             "The minimum size "
             f"is not below the maximum in {ages.locate(ages.frame.index[crossed])}.",
@@ -259,31 +280,9 @@ def _growth_reasons(ages: Table, also_measured: bool) -> Any:
 
 def _check_unit(length: pd.Series, unit: str) -> None:
     longest = np.quantile(length, 0.99)
-    if not 100 <= convert_length(longest, unit, "mm") <= 4000:
+    if not _SMALL_SPECIES <= convert_length(longest, unit, "mm") <= _LARGE_SPECIES:
         warn(
             f"The largest fish are about {longest:.3g} {unit} long.",
             "If that is not so, correct length_unit.",
             kind=Note.ODD_UNIT,
-        )
-
-
-def _check_alike(ages: Table, lengths: Table, study: Study) -> None:
-    """Doubt two files whose lengths hardly overlap, if another unit would mend that."""
-    aged, measured = (np.quantile(t.frame["length"], [0.05, 0.5, 0.95]) for t in (ages, lengths))
-    factors = {unit: convert_length(1, unit, study.length_unit) for unit in MILLIMETRES}
-    unit = min(factors, key=lambda unit: abs(np.log(measured[1] * factors[unit] / aged[1])))
-    apart = measured[2] < aged[0] or aged[2] < measured[0]
-    if apart and "_to_unit" not in lengths.frame and abs(np.log(measured[1] / aged[1])) > np.log(2):
-        line = (
-            {"lengths.length_unit": unit}
-            if factors[unit] != 1
-            else {"ages.length_unit": "<its unit>"}
-        )
-        warn(
-            f"The median length is {measured[1]:g} in {lengths.name} "
-            f"and {aged[1]:g} in {ages.name}, as if their units differed.",
-            "State the unit with",
-            kind="length_unit",
-            weight="do_not_use",
-            settings=line,
         )

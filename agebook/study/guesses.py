@@ -10,11 +10,24 @@ import pandas as pd
 from agebook.files import values
 from agebook.files.layout import Layout
 from agebook.files.table import Table
-from agebook.study import header_hints
+from agebook.study import header_hints, ids
 from support.columns import Array
 
+#: A spreadsheet's error, or a code such as -99.
 _ABSENT = re.compile(r"#.*[!?]$|-9+([.,]0+)?$")
 _NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads")
+#: A column holds dates if this share of its filled cells can be read as dates.
+_MOSTLY_DATES = 0.8
+#: A column of labels is described by listing them, if it has no more than this many.
+_FEW_LABELS = 8
+#: A header has at most this many words, and a title has more.
+_LONGEST_HEADER = 4
+#: A column is part of the trip's id if it makes this many times as many trips.
+_MORE_TRIPS = 1.1
+#: Few fish reach this many cm, so larger numbers are mm; and only sharks, tunas and the like
+#: reach the second.
+_SURELY_MM = 600
+_PROBABLY_MM = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +60,18 @@ class ColumnSummary:
         """Its numbers, if most of its cells are numbers."""
         readings = [values.number_readings(cell.rstrip("+")) for cell in self.counts.index]
         numbers = np.repeat([min(r.values(), default=np.nan) for r in readings], self.counts)
-        return (
-            numbers[~np.isnan(numbers)]
-            if np.isnan(numbers).sum() < len(numbers) / 2
-            else numbers[:0]
-        )
+        unread = np.isnan(numbers)
+        if unread.sum() >= len(numbers) / 2:
+            return np.array([])
+        return numbers[~unread]
 
     @property
     def filled(self) -> float:
+        """The share of rows that have a value."""
         return self.counts.sum() / max(len(self.table.frame), 1)
 
     def suits(self, name: str) -> bool:
+        """Do both its header and its values suit one of our names?"""
         if not (header_hints.suggests(name, self.written) and len(self.counts)):
             return False
         if name == "date":
@@ -65,7 +79,7 @@ class ColumnSummary:
                 bool(values.date_readings(c) or values.packed_readings(c))
                 for c in self.counts.index
             ]
-            return self.counts[read].sum() > 0.8 * self.counts.sum()
+            return self.counts[read].sum() > _MOSTLY_DATES * self.counts.sum()
         if name in _NUMERIC and not len(self.numbers):
             return False
         return name != "year" or 1800 < np.median(self.numbers) < 2200
@@ -75,7 +89,7 @@ class ColumnSummary:
         held = f"{len(self.counts):,} different values"
         if name in _NUMERIC and len(self.numbers):
             held = f"{self.numbers.min():g} to {self.numbers.max():g}"
-        elif name in ("fishery", "sex", "maturity") and len(self.counts) <= 8:
+        elif name in ("fishery", "sex", "maturity") and len(self.counts) <= _FEW_LABELS:
             held = ", ".join(sorted(self.counts.index))
         return f"{held}; filled in {self.filled:.0%} of rows"
 
@@ -88,18 +102,22 @@ class ColumnSummary:
 
 def has_fish(layout: Layout) -> bool:
     """Does this row have an age header and another for length, unlike a title?"""
-    short = [header for header in layout.named if len(header.split()) <= 4]
-    age, length = (set(header_hints.suggested(name, short)) for name in ("age", "length"))
+    short = [header for header in layout.named if len(header.split()) <= _LONGEST_HEADER]
+    age = set(header_hints.suggested("age", short))
+    length = set(header_hints.suggested("length", short))
     return bool(age and length - age)
 
 
 def columns_of(table: Table) -> list[ColumnSummary]:
     named = table.layout.named
-    folded, seen = list(map(values.fold, named)), []
-    for i, header in enumerate(named):
-        nth = f" ({folded[: i + 1].count(folded[i])})" if folded.count(folded[i]) > 1 else ""
-        seen.append(ColumnSummary(table, header + nth, header))
-    return seen
+    folded = [values.fold(header) for header in named]
+    columns = []
+    for i, written in enumerate(named):
+        header = written
+        if folded.count(folded[i]) > 1:
+            header = f"{written} ({folded[: i + 1].count(folded[i])})"
+        columns.append(ColumnSummary(table, header=header, written=written))
+    return columns
 
 
 def candidates(name: str, columns: list[ColumnSummary]) -> list[ColumnSummary]:
@@ -111,12 +129,15 @@ def trip_parts(trip: ColumnSummary, columns: list[ColumnSummary]) -> list[str]:
     """The trip's header, after those of any year, ship or cruise in which its ids come again."""
     others = candidates("year", columns)[:1] + candidates("cruise", columns)
     parts: list[str] = []
-    ids = pd.DataFrame({"": trip.table.text(trip.header).codes})
-    ids = ids[~trip.table.text(trip.header).matches("|n/?a")]
+    column = trip.table.text(trip.header)
+    trips = pd.DataFrame({"": column.codes})[~ids.blank(column)]
     for other in others:
-        more = ids.assign(**{other.header: trip.table.text(other.header).codes[ids.index]})
-        if other is not trip and len(more.drop_duplicates()) > 1.1 * len(ids.drop_duplicates()):
-            ids, parts = more, [*parts, other.header]
+        if other is trip:
+            continue
+        finer = trips.assign(**{other.header: trip.table.text(other.header).codes[trips.index]})
+        if len(finer.drop_duplicates()) > _MORE_TRIPS * len(trips.drop_duplicates()):
+            trips = finer
+            parts.append(other.header)
     return [*parts, trip.header]
 
 
@@ -129,8 +150,8 @@ def length_unit(length: ColumnSummary, columns: list[ColumnSummary]) -> tuple[st
             return unit, f"(likely): the commonest in the column {column.written}"
     longest = np.quantile(length.numbers, 0.99)
     reach = f"{length.written} reaches about {longest:.0f}"
-    if longest > 600:
+    if longest > _SURELY_MM:
         return "mm", f"(likely): {reach}"
-    if longest > 150:
+    if longest > _PROBABLY_MM:
         return "mm", f"(unsure): {reach}, which could also be cm, for a shark or a tuna"
     return "cm", f"(unsure): {reach}, which could also be inches, or mm for a small fish"

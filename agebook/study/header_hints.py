@@ -1,85 +1,70 @@
 """What a header suggests that its column holds. A header alone never decides."""
 
-import re
 from collections.abc import Iterable
-from functools import lru_cache
+from typing import NamedTuple
 
+from agebook.files.values import has_word, header_words
+from agebook.study import ids
 from agebook.units import length_unit_among
 
-_NUMBERED = r"id|no|nr|num|number|code|name|key"
-_VESSEL = (
-    r"vessel|vess?|vsl|boat|ship|permit|captain|skipper|owner|licen[cs]e|dealer"
-    r"|hull|mmsi|imo|call ?sign|cfr"
-)
-_NOT_AN_ID = (
-    r"type|class|category|size|length|mode|group|gear|speed|power|port|area|zone|region"
-    r"|state|country|flag|date|year|month|days|duration|based"
-)
-#: For each of our names: words that suggest it in a header, and words that rule it out.
+
+class Hint(NamedTuple):
+    """Words that suggest a column, and words that rule it out, as regular expressions."""
+
+    words: str
+    unless: str = ""
+
+
+#: By our name for the column.
 HINTS = {
-    "age": (r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error|units?"),
-    "length": (
+    "age": Hint(r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error|units?"),
+    "length": Hint(
         r"length|len|lngt|lngth|(f?fl|[mn]?tl|sl|len|length)(mm|cm)?"
         r"|size|mm|cm|inches|longitud|talla",
         r"weight|wt|depth|otolith|mesh|limit|min|max|type|code|units?|at|radius|vessel|boat",
     ),
-    "calendar_age": (r"calend[ae]r( age)?", r"year|date"),
-    "trip": (
+    "calendar_age": Hint(r"calend[ae]r( age)?", r"year|date"),
+    "trip": Hint(
         r"trip|collection|haul|tow|set|sampling unit|station",
         r"start|end|date|time|depth|type|length|dur|duration",
     ),
-    "cruise": (r"ship|vessel|boat|cruise|survey|quarter", _NOT_AN_ID),
-    "date": (r"date", r"numeric|start|end|birth|aged|read|entry"),
-    "year": (r"year|yr", r"fraction|class|birth|age"),
-    "fishery": (r"fishery|fleet|sector", ""),
-    "sex": (r"sex", ""),
-    "weight": (
+    "cruise": Hint(r"ship|vessel|boat|cruise|survey|quarter", ids.DESCRIPTIVE),
+    "date": Hint(r"date", r"numeric|start|end|birth|aged|read|entry"),
+    "year": Hint(r"year|yr", r"fraction|class|birth|age"),
+    "fishery": Hint(r"fishery|fleet|sector"),
+    "sex": Hint(r"sex"),
+    "weight": Hint(
         r"weight|wt|wgt|mass|peso",
         r"otolith|gonad|liver|ovary|stomach|units?|type|code|catch|sample|factor",
     ),
-    "maturity": (r"mat|maturity|mature|phase|stage", r"date|scale|method"),
-    "reads": (r"reader|reads?|reading", r"date|name|id|initials"),
-    "species": (
+    "maturity": Hint(r"mat|maturity|mature|phase|stage", r"date|scale|method"),
+    "reads": Hint(r"reader|reads?|reading", r"date|name|id|initials"),
+    "species": Hint(
         r"species|spp?|spec ?(code|val)|taxon|(sci|scientific|common|latin) ?name"
         r"|aphia|especie|espèce",
         r"target|prey|host|type|group|count|richness",
     ),
-    "fish": (
-        rf"(fish|specimen|otolith|individual|ind|tag|sample|animal|envelope) ?({_NUMBERED})"
-        r"|^(fish|specimen|individual|otolith|tag|id|barcode)$",
-        "",
+    "fish": Hint(
+        rf"(fish|specimen|otolith|individual|ind|tag|sample|animal|envelope) ?({ids.NUMBERED})"
+        r"|^(fish|specimen|individual|otolith|tag|id|barcode)$"
     ),
-    "count": (
+    "count": Hint(
         r"^(fish )?(count|freq|frequency|tally|qty|quantity|anzahl|nombre|frecuencia)( of fish)?$"
         r"|^((ca|hl) ?)?(n|no|num|number|count|freq) ?at ?(lngt|len|length|age)$"
-        r"|^(n|no|num|number|total) ?(of )?(fish|individuals|measured|aged)$",
-        "",
+        r"|^(n|no|num|number|total) ?(of )?(fish|individuals|measured|aged)$"
     ),
-    "number": (r"^(n|no|num|number|numbers|total|catch)$", ""),  # a count, or a serial number
-    "length_unit": (r"^((length|len|size|[fst]l) ?)?(units?|uom)$", ""),
-    "months": (r"months?|mos?|mths?|meses", ""),
-    "days": (r"days?|d|dph|dias", ""),
-    "vessel": (rf"({_VESSEL})({_NUMBERED})?", _NOT_AN_ID),
-    "id": (
-        rf"({_VESSEL}|trip|ticket|logbook|vtr|specimen)({_NUMBERED}|ticket)?"
-        rf"|fish ?({_NUMBERED})|^id$",
-        _NOT_AN_ID,
-    ),
+    "number": Hint(r"^(n|no|num|number|numbers|total|catch)$"),  # a count, or a serial number
+    "length_unit": Hint(r"^((length|len|size|[fst]l) ?)?(units?|uom)$"),
+    "months": Hint(r"months?|mos?|mths?|meses"),
+    "days": Hint(r"days?|d|dph|dias"),
 }
 
 
-@lru_cache(4096)
-def _words(header: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ")
-    return " ".join(re.findall(r'[^\W\d_]+|^"$', spaced.casefold()))
-
-
 def suggests(name: str, header: str) -> bool:
-    yes, no = HINTS[name]
-    found = (
-        re.search(rf"\b(?:{words})\b", _words(header)) if words else None for words in (yes, no)
-    )
-    return bool(next(found) and not next(found))
+    """Does the header suggest the column that we call `name`?"""
+    hint = HINTS[name]
+    ruled_out = hint.unless and has_word(header, hint.unless)
+    return has_word(header, hint.words) and not ruled_out
 
 
 def suggested(name: str, headers: Iterable[str]) -> list[str]:
@@ -88,4 +73,4 @@ def suggested(name: str, headers: Iterable[str]) -> list[str]:
 
 def unit_in(text: str) -> str | None:
     """The one unit of length that a header or a cell names."""
-    return length_unit_among(_words(text))
+    return length_unit_among(header_words(text))

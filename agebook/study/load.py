@@ -55,22 +55,25 @@ def _parse(text: str) -> Any:
     try:
         depth = 0
         for event in yaml.parse(text, yaml.BaseLoader):
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
             check_file_size("levels of nesting in a study file", depth, "Check the brackets.")
         root = yaml.compose(text, yaml.BaseLoader)
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # the last two from escapes
         if isinstance(error, InputError):
             raise
         mark = getattr(error, "problem_mark", None)
+        place = f"Line {mark.line + 1}" if mark else "The file"
+        problem = getattr(error, "problem", None) or "an unreadable character"
         raise InputError(
-            f"{f'Line {mark.line + 1}' if mark else 'The file'} is not valid YAML "
-            f"({getattr(error, 'problem', None) or 'an unreadable character'}).",
+            f"{place} is not valid YAML ({problem}).",
             "Indent with spaces, close every bracket, and put 'single quotes' around text "
             "that has a colon or a backslash, or that starts with *.",
             kind=Fault.BAD_YAML,
         ) from None
-    return root and _plain(root, count(1), 0)
+    return None if root is None else _plain(root, count(1), 0)
 
 
 def undotted(raw: dict[str, Any]) -> dict[str, Any]:
@@ -88,12 +91,14 @@ def undotted(raw: dict[str, Any]) -> dict[str, Any]:
             if not isinstance(inner, dict):  # blank, a switch, or a file's bare name
                 is_file = inner is not None and name in FILES
                 inner = {"file": inner} if is_file else {}
-            section[name] = section = dict(inner)
+            section[name] = dict(inner)  # a copy, since an anchor may share it with another key
+            section = section[name]
         section[last] = raw[key]
     return study
 
 
 def _plain(node: yaml.Node, seen: Iterator[int], depth: int, key: str = "") -> Any:
+    """A node as lists, dictionaries and text. `seen` counts the nodes, through every anchor."""
     check_file_size(
         "values in a study file", next(seen), "Look for anchors that repeat each other."
     )
@@ -104,8 +109,11 @@ def _plain(node: yaml.Node, seen: Iterator[int], depth: int, key: str = "") -> A
                 f"Line {node.start_mark.line + 1} has an escape that is no character.",
                 "Use 'single quotes'.",
             )
-        nulls = ["", "~", "null"] + ([] if key.split(".")[-1] in _FREE_TEXT else ["NULL", "Null"])
-        return None if not node.style and node.value in nulls else node.value
+        nulls = ["", "~", "null"]
+        if key.split(".")[-1] not in _FREE_TEXT:
+            nulls += ["NULL", "Null"]
+        quoted = bool(node.style)
+        return None if node.value in nulls and not quoted else node.value
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, seen, depth + 1, key) for item in node.value]
     mapping = {}
@@ -117,7 +125,7 @@ def _plain(node: yaml.Node, seen: Iterator[int], depth: int, key: str = "") -> A
             )
         if name.value in mapping:
             raise InputError(f"Line {line} repeats the key '{name.value}'.", "Merge the two.")
-        _plain(name, seen, depth)
+        _plain(name, seen, depth)  # a key is held to the same checks
         mapping[name.value] = _plain(value, seen, depth + 1, name.value)
     return mapping
 
@@ -126,10 +134,14 @@ def section_in(annotation: Any) -> type[Section] | None:
     """The section that a field holds, alone or in a list."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
-    return next(filter(None, map(section_in, get_args(annotation))), None)
+    for inner in get_args(annotation):
+        if section := section_in(inner):
+            return section
+    return None
 
 
 def _explain(problem: Any) -> str:
+    """One of pydantic's errors, in the words of the study file."""
     path, kind = problem["loc"], problem["type"]
     place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
     if kind == "extra_forbidden":

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,33 +14,31 @@ import yaml
 from agebook.files.read import Table
 from agebook.files.values import fold
 from agebook.kinds import Fault, Note
-from agebook.study import header_hints, rules
+from agebook.study import ids, rules
 from agebook.study.schema import Selection, Study
 from support import columns
+from support.columns import Array
 from support.errors import InputError, collected, listed, warn
 
 FILES = ("file", "ages", "lengths", "catch", "population", "abundance")
-#: Names that are ids beyond doubt. Grouping by one is refused; by other ids, it is disguised.
-_ID = re.compile(
-    r"(trip|vessel|specimen|permit|boat|fish)[ _.]?(id|name|number|no|code|#)"
-    r"|trip|vessel|specimen|permit|id"
-)
 FEWEST = 3  # trips or vessels in a published stratum
 
 
 def _aliases(name: str, study: Study) -> set[str]:
     """All the names, ours and the files', that a column goes by."""
-    sources = list(filter(None, [study.ages, study.lengths]))
+    sources = [source for source in (study.ages, study.lengths) if source]
     headers = {header for source in sources for header in source.headers(name)}
     folded = set(map(fold, headers))
-    ours = {n for s in sources for n, header in s.mapped.items() if fold(header) in folded}
+    ours = set()
+    for source in sources:
+        ours |= {other for other, header in source.mapped.items() if fold(header) in folded}
     return {name, *headers, *folded, *ours}
 
 
 def refuse_ids(study: Study) -> None:
     """Refuse to group by a sure id, since the labels of groups are printed."""
     for name in study.groups():
-        if any(map(_ID.fullmatch, _aliases(name, study))):
+        if any(map(ids.is_sure_id, _aliases(name, study))):
             raise InputError(
                 f"Grouping by '{name}' would print confidential ids.",
                 "Group by another column.",
@@ -53,9 +51,9 @@ def hidden_names(study: Study) -> set[str]:
     hidden, groups = set(), study.groups()
     for name in {*study.labels(), *groups}:
         aliases = _aliases(name, study)
-        is_id = any(header_hints.suggests("id", alias) for alias in aliases)
-        is_open = aliases.intersection(study.public) or (name in groups and not is_id)
-        if not is_open or aliases.intersection(study.private) or any(map(_ID.fullmatch, aliases)):
+        always_hidden = aliases.intersection(study.private) or any(map(ids.is_sure_id, aliases))
+        plain_group = name in groups and not any(map(ids.is_possible_id, aliases))
+        if always_hidden or not (plain_group or aliases.intersection(study.public)):
             hidden.add(name)
     return hidden
 
@@ -63,14 +61,13 @@ def hidden_names(study: Study) -> set[str]:
 def disguised(tables: list[Table], study: Study) -> list[Table]:
     """The tables with numbers for the labels of private groups. Selections see the real ones."""
     for name in sorted(hidden_names(study).intersection(study.groups()) - {"year"}):
-        real = sorted(
-            {text for t in tables if name in t.frame for text in t.frame[name].dropna().unique()}
-        )
-        numbered = {text: f"{name} {i:0{len(str(len(real)))}}" for i, text in enumerate(real, 1)}
-        for i, table in enumerate(tables):
-            if name in (frame := table.frame):
-                own = {name: frame[name].map(numbered).astype("str"), rules.real(name): frame[name]}
-                tables[i] = replace(table, frame=frame.assign(**own))
+        labels = set()
+        for table in tables:
+            if name in table.frame:
+                labels.update(table.frame[name].dropna().unique())
+        digits = len(str(len(labels)))  # so that the new labels sort as their numbers do
+        numbered = {text: f"{name} {i:0{digits}}" for i, text in enumerate(sorted(labels), 1)}
+        tables = [_with_labels(table, name, numbered) for table in tables]
         warn(
             f"Column '{name}' is private or seems to hold ids, so its groups are numbered.",
             "If its labels may be published, and it is not under private, add",
@@ -81,41 +78,80 @@ def disguised(tables: list[Table], study: Study) -> list[Table]:
     return tables
 
 
+def _with_labels(table: Table, name: str, new_labels: dict[str, str]) -> Table:
+    if name not in table.frame:
+        return table
+    real = table.frame[name]
+    both = {name: real.map(new_labels).astype("str"), rules.real_name(name): real}
+    return replace(table, frame=table.frame.assign(**both))
+
+
+class _Contributors(NamedTuple):
+    """The trips or the vessels that the fish came from."""
+
+    what: str
+    kind: Note
+    codes: Array  # for each fish, or -1 if it has no id
+    recorded: Array  # whether its cell is filled. A placeholder such as 0 may be a real id
+
+
+def _contributors(table: Table) -> list[_Contributors]:
+    found = []
+    if "trip" in table.frame:
+        codes = pd.factorize(table.frame["trip"])[0]
+        found.append(_Contributors("trips", Note.FEW_TRIPS_TO_PUBLISH, codes, codes >= 0))
+    headers = [*table.source.headers("vessel"), *filter(ids.is_vessel_id, table.headers)]
+    headers = [header for header in headers if table.has(header)]
+    if headers:
+        column = table.text(headers[0])
+        blank = ids.blank(column)
+        codes = np.where(blank, -1, column.codes)
+        recorded = ~blank | column.matches(ids.PLACEHOLDER)
+        found.append(_Contributors("vessels", Note.FEW_VESSELS_TO_PUBLISH, codes, recorded))
+    return found
+
+
 def check_strata(table: Table, study: Study) -> None:
     """Flag each published stratum whose fish come from too few trips or vessels."""
-    groupings = [(s, by) for s in study.sections() if (by := columns.names(getattr(s, "by", None)))]
-    frame, units = table.frame, {}
-    if groupings and "trip" in frame:
-        units["trips"] = pd.factorize(frame["trip"])[0]
-    vessels = [*table.source.headers("vessel"), *header_hints.suggested("vessel", table.headers)]
-    if groupings and (header := next(filter(table.has, vessels), None)):
-        text = table.text(header)
-        units["vessels"] = np.where(text.matches("|n/?a"), -1, text.codes)
+    frame = table.frame
+    grouped = [section for section in study.sections() if getattr(section, "by", None)]
+    every_contributor = _contributors(table) if grouped else []
+    if not every_contributor:
+        return
     strata_by = cache(lambda *by: columns.strata(frame[list(by)], list(by)))
-    for section, by in groupings if units else []:
+    for section in grouped:
+        by = columns.names(getattr(section, "by", None))
         if not set(by) <= set(frame):
             continue
         chosen = np.ones(len(frame), bool)
         if isinstance(section, Selection) and {*section.where, *section.unless} <= set(frame):
             with collected():  # the topic speaks for its selection
-                chosen = rules.selected(frame, section)[0]
-        codes, strata = strata_by(*by)
-        for what, ids in units.items():
-            size = int(ids.max()) + 2
-            pairs = pd.unique((codes * size + ids)[chosen & (ids >= 0)])
-            number = np.bincount(pairs // size, minlength=len(strata))
-            if len(thin := np.flatnonzero((number > 0) & (number < FEWEST))):
-                names = [
-                    columns.stratum_name(columns.stratum_labels(strata, c)) for c in thin.tolist()
-                ]
+                chosen = rules.selected(frame, section).surely
+        stratum, strata = strata_by(*by)
+        for contributors in every_contributor:
+            thin = _thin_strata(stratum, len(strata), contributors, chosen)
+            names = [columns.stratum_name(columns.stratum_labels(strata, code)) for code in thin]
+            if names:
                 warn(
                     f"{table.name}: by {' and '.join(by)}, "
                     f"the fish of {len(thin):,} of {len(strata):,} strata come from fewer "
-                    f"than {FEWEST} {what} ({listed(names)}).",
+                    f"than {FEWEST} {contributors.what} ({listed(names)}).",
                     "If the data are confidential, pool or drop those strata before you publish.",
-                    kind=f"few_{what}_to_publish",
+                    kind=contributors.kind,
                     facts={"strata": names},
                 )
+
+
+def _thin_strata(
+    stratum: Array, strata: int, contributors: _Contributors, chosen: Array
+) -> list[int]:
+    """The strata in which the chosen fish have ids, but too few different ones."""
+    base = int(contributors.codes.max()) + 2
+    pair = stratum * base + contributors.codes  # one number for each stratum and id
+    distinct = pd.unique(pair[chosen & (contributors.codes >= 0)])
+    different_ids = np.bincount(distinct // base, minlength=strata)
+    has_ids = np.bincount(stratum[chosen & contributors.recorded], minlength=strata) > 0
+    return np.flatnonzero(has_ids & (different_ids < FEWEST)).tolist()
 
 
 def publishable(written: dict[str, Any], hidden: Collection[str]) -> str:

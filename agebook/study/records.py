@@ -11,62 +11,87 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agebook.checks import file_columns, file_units, labels, repeated_fish, trip_ids
+from agebook.checks.counts import check_unmapped_counts
+from agebook.checks.fish_file import FishFile
 from agebook.files.read import AMOUNT, YEAR, ColumnType, Number, Table, open_table, report
 from agebook.files.source import Source
+from agebook.files.table import UNREADABLE
 from agebook.files.values import MISSING, fold, label
 from agebook.kinds import Fault, Note
-from agebook.study import counts, header_hints, misreadings, pieces, rules, shapes
+from agebook.study import counts, header_hints, ids, rules
 from agebook.study.schema import FishSource, Selection, Study
-from agebook.units import MILLIMETRES, PER_YEAR
-from support.checks import graded
+from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, listed, warn
+from support.size_limits import LIMITS
 
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
 LENGTH = Number(positive=True)
-LIMITS = {"min_size": AMOUNT, "max_size": AMOUNT}
+_LIMIT_COLUMNS = dict.fromkeys(LIMITS, AMOUNT)
 FISH_COLUMNS: dict[str, ColumnType] = {
     "age": AGE,
     "calendar_age": AGE,
     "length": LENGTH,
     "trip": "id",
-    **LIMITS,
+    **_LIMIT_COLUMNS,
 }
 DATE_COLUMNS: dict[str, ColumnType] = {"date": "date", "year": YEAR}
-_EPOCH = date(1970, 1, 1).toordinal()
+#: The first of January, as an ordinal, of each year that can be read and of the one after.
+_FIRST_YEAR = int(YEAR.least)
+_NEW_YEARS = np.array([date(y, 1, 1).toordinal() for y in range(_FIRST_YEAR, int(YEAR.most) + 2)])
+#: An unused name under `columns` is a misspelling of ours if it is this alike, from 0 to 1.
+_ALIKE = 0.75
 
 
-def read_records(study: Study, key: str, folder: Path, kinds: Mapping[str, ColumnType]) -> Table:
-    """The fish under `ages` or `lengths`. Their dates and limits are read even if not in `kinds`,
+def read_records(study: Study, key: str, folder: Path, types: Mapping[str, ColumnType]) -> Table:
+    """The fish under `ages` or `lengths`. Their dates and limits are read even if not in `types`,
     but then a fault in them is a blank."""
     source = _with_named_labels(getattr(study, key), study)
     stated = stated_columns(source, study)
-    kinds = dict(kinds)
-    if "age" in kinds:
-        kinds["age"] = replace(AGE, most=AGE.most * PER_YEAR[source.age_unit or "years"])
+    types = dict(types)
+    if "age" in types:
+        types["age"] = replace(AGE, most=AGE.most * PER_YEAR[source.age_unit or "years"])
+    required = [name for name in ("age", "length") if name in types]
     try:
-        whole = open_table(source, folder, [n for n in ("age", "length") if n in kinds], key=key)
+        whole = open_table(source, folder, required, key=key)
         table = _selected(whole, source)
         if "count" in stated:
             table, numbers = counts.with_fish(table)
-        table = table.read(kinds)
+        table = table.read(types)
     except InputError as error:
         raise _with_hint(error, study, key) from None
-    table = table.having(
-        _quietly(table, {n: k for n, k in (DATE_COLUMNS | LIMITS).items() if n not in kinds})
-    )
+    optional = DATE_COLUMNS | _LIMIT_COLUMNS
+    unasked = {name: optional[name] for name in optional if name not in types}
+    table = table.having(_quietly(table, unasked))
     table = replace(table, frame=relabelled(_with_years(table.frame), source))
-    if (blank := table.frame["length"].isna()).all():
+    no_length = table.frame["length"].isna()
+    if no_length.all():
         raise InputError(
             f"{table.name}: no row has a length.", "Check the length column.", kind=Fault.NO_LENGTHS
         )
-    table = _in_study_units(report(table).without(blank, "no length"), source, study, stated)
+    table = report(table).without(no_length, "no length")
+    table = _in_study_units(table, source, study, stated)
     if "fish" in stated:
         table = _once_each(table)
     with about(table.name):
-        _check_names(table, source, kinds)
-        for look in (counts.check, shapes.check, misreadings.check, pieces.check):
-            look(shapes.File(table, source, study))
+        _check_names(table, source, types)
+        _check_file(FishFile(table, source, study))
         return counts.expanded(table, whole, numbers) if "count" in stated else table
+
+
+def _check_file(file: FishFile) -> None:
+    """Doubt whatever suggests that the file is not as the study describes it."""
+    check_unmapped_counts(file)
+    labels.check_species(file)
+    repeated_fish.check_repeated_fish(file)
+    trip_ids.check_trip_dates(file)
+    file_units.check_age_unit(file)
+    file_units.check_length_unit(file)
+    file_columns.check_future_dates(file)
+    labels.check_label_na(file)
+    file_columns.check_columns_in_every_file(file)
+    repeated_fish.check_files_overlap(file)
+    trip_ids.check_trips_across_files(file)
 
 
 def stated_columns(source: Source, study: Study) -> set[str]:
@@ -79,39 +104,41 @@ def converted(lengths: Any, frame: pd.DataFrame) -> Any:
     return (lengths * frame["_to_unit"]).round(9) if "_to_unit" in frame else lengths
 
 
-def _values(table: Table, name: str, kind: ColumnType) -> pd.Series:
-    return pd.Series(table.values(name, kind)[name], table.frame.index, name=name)
+def _values(table: Table, name: str, column_type: ColumnType) -> pd.Series:
+    return pd.Series(table.values(name, column_type)[name], table.frame.index, name=name)
 
 
-def _quietly(table: Table, kinds: Mapping[str, ColumnType]) -> dict[str, Any]:
+def _quietly(table: Table, types: Mapping[str, ColumnType]) -> dict[str, Any]:
     """Columns that the study did not ask for, if they can be read."""
     found: dict[str, Any] = {}
-    for name, kind in kinds.items():
+    for name, column_type in types.items():
         with suppress(InputError), collected():
-            found |= table.values(name, kind)
+            found |= table.values(name, column_type)
     return found
 
 
 def _with_named_labels(source: FishSource, study: Study) -> FishSource:
     """A label such as NA that a selection names is a label, and not a missing value."""
-    real = {name: list(labels) for name, labels in source.not_missing.items()}
+    real = {name: list(texts) for name, texts in source.not_missing.items()}
     for section in study.sections():
         if isinstance(section, Selection):
-            for name, labels in [*section.where.items(), *section.unless.items()]:
-                if named := [text for text in labels if text and fold(text) in MISSING]:
+            for name, texts in [*section.where.items(), *section.unless.items()]:
+                if named := [text for text in texts if text and fold(text) in MISSING]:
                     real.setdefault(name, []).extend(named)
     return source.model_copy(update={"not_missing": real})
 
 
 def _with_hint(error: InputError, study: Study, key: str) -> InputError:
     """The error, with a remedy that knows more than the reader did."""
-    notice, column = error.notice, error.notice.facts.get("column")
-    if notice.kind == "no_column" and (line := study.unmade.get(f"{key}.{column}")):
+    notice = error.notice
+    column = notice.facts.get("column")
+    line = study.unmade.get(f"{key}.{column}")
+    if notice.kind == Fault.NO_COLUMN and line:
         remedy = (
             f"The choice marked CHOOSE ONE on line {line} of the study file is still open. "
             f'Remove the "# " before one of the {column} lines under it.'
         )
-        return InputError(notice.but(remedy=remedy, kind="unmade_choice", private=""))
+        return InputError(notice.but(remedy=remedy, kind=Fault.UNMADE_CHOICE, private=""))
     if notice.facts.get("fault") == "impossible age" and not getattr(study, key).age_unit:
         remedy = "List any codes under missing. If the ages are in days, say so with"
         return InputError(notice.but(remedy=remedy, settings={f"{key}.age_unit": "days"}))
@@ -124,20 +151,21 @@ def _with_hint(error: InputError, study: Study, key: str) -> InputError:
 
 def _selected(table: Table, source: FishSource) -> Table:
     """The rows that the source's own `where` and `unless` keep, before any is judged."""
-    if not (names := {*source.where, *source.unless}):
+    names = {*source.where, *source.unless}
+    if not names:
         return table
+    types: dict[str, ColumnType] = {
+        name: "id" if name == "trip" else "label" for name in names - {"year"}
+    }
     with collected():  # the rows that stay are read again
-        kinds: dict[str, ColumnType] = {
-            name: "id" if name == "trip" else "label" for name in names - {"year"}
-        }
-        labelled = table.read(kinds).having(
-            _quietly(table, DATE_COLUMNS if "year" in names else {})
-        )
+        labelled = table.read(types)
+        if "year" in names:
+            labelled = labelled.having(_quietly(table, DATE_COLUMNS))
     labelled = replace(labelled, frame=relabelled(_with_years(labelled.frame), source))
     labelled.need(names)
     with about(table.name):
         surely, possibly = rules.selected(labelled.frame, source)
-        rules.check_spelling(labelled.frame, [source], "where or unless", table.key)
+        labels.check_spelling(labelled.frame, [source], "where or unless", table.key)
         if not surely.any():
             raise InputError(
                 "No row is selected.",
@@ -152,10 +180,15 @@ def _selected(table: Table, source: FishSource) -> Table:
 
 def relabelled(frame: pd.DataFrame, source: FishSource) -> pd.DataFrame:
     """The frame with its labels changed as `relabel` says."""
-    for name in source.relabel.keys() & set(frame.select_dtypes("str") if source.relabel else []):
-        new = {fold(label(old)): label(new) for old, new in source.relabel[name].items()}
-        there = {fold(text): text for text in frame[name].dropna().unique()}
-        changes = {there[old]: there.get(fold(new[old]), new[old]) for old in there.keys() & new}
+    if not source.relabel:
+        return frame
+    for name in source.relabel.keys() & set(frame.select_dtypes("str")):
+        present = {fold(text): text for text in frame[name].dropna().unique()}
+        changes = {}
+        for old, new in source.relabel[name].items():
+            old, new = fold(label(old)), label(new)
+            if old in present:  # the new label is spelt as the file spells it, if it has it
+                changes[present[old]] = present.get(fold(new), new)
         frame = frame.assign(**{name: frame[name].replace(changes)})
     return frame
 
@@ -164,15 +197,19 @@ def _with_years(frame: pd.DataFrame) -> pd.DataFrame:
     """Fill a missing date from the year, and a missing year from the date."""
     if "year" not in frame and "_first_day" not in frame:
         return frame
-    year, first, last = (
-        frame[name].to_numpy(float, copy=True) if name in frame else np.full(len(frame), np.nan)
-        for name in ("year", "_first_day", "_last_day")
-    )
-    undated, dated = np.isnan(first) & ~np.isnan(year), np.isnan(year) & ~np.isnan(first)
-    starts = np.arange("1000", "2502", dtype="M8[Y]").astype("M8[D]").astype(int) + _EPOCH
-    own = year[undated].astype(int) - 1000
-    first[undated], last[undated] = starts[own], starts[own + 1] - 1
-    year[dated] = np.searchsorted(starts, first[dated], "right") + 999
+
+    def copy_of(name: str) -> Any:
+        if name in frame:
+            return frame[name].to_numpy(float, copy=True)
+        return np.full(len(frame), np.nan)
+
+    year, first, last = copy_of("year"), copy_of("_first_day"), copy_of("_last_day")
+    year_only = np.isnan(first) & ~np.isnan(year)
+    date_only = np.isnan(year) & ~np.isnan(first)
+    place = year[year_only].astype(int) - _FIRST_YEAR
+    first[year_only] = _NEW_YEARS[place]
+    last[year_only] = _NEW_YEARS[place + 1] - 1
+    year[date_only] = _FIRST_YEAR + np.searchsorted(_NEW_YEARS, first[date_only], "right") - 1
     years = pd.arrays.IntegerArray(np.nan_to_num(year).astype(np.int64), np.isnan(year))
     return frame.assign(year=years, _first_day=first, _last_day=last)
 
@@ -181,68 +218,61 @@ def _in_study_units(
     table: Table, source: FishSource, study: Study, stated: Collection[str]
 ) -> Table:
     """Ages in years, and lengths and the file's own limits in the study's unit."""
-    if (per_year := PER_YEAR[source.age_unit or "years"]) != 1 and "age" in table.frame:
+    per_year = PER_YEAR[source.age_unit or "years"]
+    if per_year != 1 and "age" in table.frame:
         table = table.having({"age": table.frame["age"] / per_year})
     if source.length_unit is None and "length_unit" not in stated:
         return table
-    if isinstance(units := source.length_unit, dict):
-        if unknown := sorted(units.keys() - table.files):
-            raise InputError(
-                f"{table.key}.length_unit names {listed(unknown)}, which is not among its files.",
-                f"They are: {listed(table.files, 30)}.",
-                kind=Fault.UNKNOWN_CHOICE,
-            )
-        unit = table.trace(table.frame.index)["file"].map(units).fillna(study.length_unit)
-    else:
-        unit = pd.Series([units] * len(table.frame), dtype="str")
-    unit = unit.set_axis(table.frame.index)
-    if "length_unit" in stated:
+    units = _units_of_files(table, source, study.length_unit)
+    if "length_unit" in stated:  # a row's own unit wins over its file's
         written = relabelled(_values(table, "length_unit", "label").to_frame(), source).squeeze(1)
         named = {text: header_hints.unit_in(text) for text in written.dropna().unique()}
-        unit = written.map(named).where(written.notna(), unit)
-    factor = unit.map(MILLIMETRES).astype(float) / MILLIMETRES[study.length_unit]
-    if (unknown := factor.isna()).any():
-        text = f"{table.name}: in {unknown.sum():,} rows the unit is not mm, cm or in."
-        remedy = f"Mend them, or give the unit of the blank ones as {table.key}.length_unit."
-        parts: Any = {
-            "kind": "unknown_unit",
-            "private": f"See {table.locate(factor.index[unknown])}.",
-        }
-        if unknown.mean() > 0.2:
-            raise InputError(text, remedy, **parts)
-        warn(f"{text} They were set aside.", remedy, **parts)
+        units = written.map(named).where(written.notna(), units)
+    factors = {unit: convert_length(1, unit, study.length_unit) for unit in MILLIMETRES}
+    factor = units.map(factors).astype(float)
+    unknown = factor.isna()
+    if unknown.any():
+        _report_unknown_units(table, unknown)
     table = table.having({"_to_unit": factor}).without(unknown, "length unit unknown")
     sizes = [name for name in ("length", *LIMITS) if name in table.frame]
     return table.having({name: converted(table.frame[name], table.frame) for name in sizes})
 
 
+def _units_of_files(table: Table, source: FishSource, study_unit: str) -> pd.Series:
+    """For each row, the unit of length that the source states for its file, if it states any."""
+    index, stated = table.frame.index, source.length_unit
+    if not isinstance(stated, dict):
+        return pd.Series([stated] * len(index), index, dtype="str")
+    if unknown := sorted(stated.keys() - table.files):
+        raise InputError(
+            f"{table.key}.length_unit names {listed(unknown)}, which is not among its files.",
+            f"They are: {listed(table.files, 30)}.",
+            kind=Fault.UNKNOWN_CHOICE,
+        )
+    return table.trace(index)["file"].map(stated).fillna(study_unit).set_axis(index)
+
+
+def _report_unknown_units(table: Table, unknown: pd.Series) -> None:
+    """Stop if many rows have no unit that we know, and give a note if a few have none."""
+    text = f"{table.name}: in {unknown.sum():,} rows the unit is not mm, cm or in."
+    remedy = f"Mend them, or give the unit of the blank ones as {table.key}.length_unit."
+    rows = f"See {table.locate(unknown.index[unknown])}."
+    if unknown.mean() > UNREADABLE:
+        raise InputError(text, remedy, kind=Fault.UNKNOWN_UNIT, private=rows)
+    warn(f"{text} They were set aside.", remedy, kind=Note.UNKNOWN_UNIT, private=rows)
+
+
 def _once_each(table: Table) -> Table:
     """The first row of each fish. A row with no id is a fish of its own."""
-    ids = pd.factorize(_values(table, "fish", "id"))[0]
-    first = shapes.first_rows(ids)
-    later = first != np.arange(len(ids))
-    names = [name for name in table.frame if not name.startswith("_") or name == "_first_day"]
-    own, firsts = table.frame.iloc[later][names], table.frame.iloc[first[later]][names]
-    differs = own.ne(firsts.set_axis(own.index)).fillna(True) & own.notna()
-    if (rows := differs.any(axis=1)).any():
-        which = [name.replace("_first_day", "date") for name in names if differs[name].any()]
-        others = differs["length"].sum()  # two ages are two reads, but two lengths are two fish
-        warn(
-            f"{table.name}: of {len(own):,} rows that repeat a fish, {rows.sum():,} disagree "
-            f"with its first row, in {listed(which)}. The first row stands.",
-            "If the numbers of the fish start again each year or trip, "
-            "list those columns too, as  fish: [Year, Haul, Number]",
-            kind="repeats_disagree",
-            weight=graded(others / len(ids), 0.02, 0.2),
-            private=f"See {table.locate(own.index[rows])}.",
-            facts={"rows": rows.sum()},
-        )
-    return table.without(later, "a later row of the same fish")
+    first = ids.first_rows(pd.factorize(_values(table, "fish", "id"))[0])
+    repeated_fish.check_repeats_agree(table, first)
+    return table.without(first != np.arange(len(first)), "a later row of the same fish")
 
 
-def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> None:
+def _check_names(table: Table, source: FishSource, read: Collection[str]) -> None:
+    """Note each name in the source's section that has no effect, as a misspelt one has none."""
     ours_for = {fold(header): name for name, header in source.mapped.items()}
-    for name in sorted({*source.relabel, *source.not_missing} - {*kinds, *source.columns}):
+    for name in sorted({*source.relabel, *source.not_missing} - {*read, *source.columns}):
         if name in ours_for or not table.has(name):
             warn(
                 f"Under relabel or not_missing, '{name}' names no column, and changes nothing.",
@@ -251,8 +281,8 @@ def _check_names(table: Table, source: FishSource, kinds: Collection[str]) -> No
                 facts={"column": name},
             )
     ours = [*FISH_COLUMNS, *DATE_COLUMNS, "count", "fish", "length_unit", "weight", "maturity"]
-    for name in source.mapped.keys() - {*kinds, *ours}:
-        if hint := difflib.get_close_matches(name, ours, 1, 0.75):
+    for name in source.mapped.keys() - {*read, *ours}:
+        if hint := difflib.get_close_matches(name, ours, 1, _ALIKE):
             warn(
                 f"Under columns, nothing uses '{name}'.",
                 f"Did you mean '{hint[0]}'?",

@@ -20,6 +20,7 @@ from agebook.files.values import date_readings, fold
 from agebook.units import MILLIMETRES, PER_YEAR, SPELLINGS, convert_length
 from support import columns
 from support.errors import check_choice
+from support.size_limits import NO_LIMIT
 
 
 class Size(NamedTuple):
@@ -34,9 +35,10 @@ class Size(NamedTuple):
 
 def _size(text: Any, signed: bool = False) -> Size:
     text = fold(str(text))
-    match = re.fullmatch(
-        r'(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?) ?([a-z"]*)', "0" if text == "none" else text
-    )
+    number = r"-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d\d?)?"
+    if text == "none":
+        return Size(NO_LIMIT, None)
+    match = re.fullmatch(rf'({number}) ?([a-z"]*)', text)
     unit = match and SPELLINGS.get(match[2], match[2])
     if not match or unit not in ("", *MILLIMETRES) or (text.startswith("-") and not signed):
         raise ValueError(f"'{text}' is not a length. Write it as 203.2, 20.32 cm or 8 in")
@@ -45,22 +47,25 @@ def _size(text: Any, signed: bool = False) -> Size:
     return Size(float(match[1]), unit or None)
 
 
-def _day(text: Any, end: int) -> date:
-    """The first (0) or last (1) day of a year or a date, if it can be read in only one way."""
+def _day(text: Any, last: bool) -> date:
+    """The first or last day of a year or a date, if it can be read in only one way."""
     readings = set(date_readings(fold(str(text))).values())
     if len(readings) != 1 or re.fullmatch(r"\d{5}", str(text)):
         raise ValueError(
             f"'{text}' is not a year or a date that is clear. Write 1992 or 1992-06-30"
         )
-    return date.fromordinal(readings.pop()[end])
+    days = readings.pop()
+    return date.fromordinal(days.last if last else days.first)
 
 
 def _day_of_year(text: Any) -> tuple[int, int]:
     """The month and day of 07-01, 1 July or July 1."""
     text = fold(str(text))
+    # It is read as a date in 2001, which has no 29 February. A month alone means its first day.
     forms = [f"2001-{text}", f"{text} 2001"] if re.search(r"\d", text) else [f"1 {text} 2001"]
-    for days in filter(None, (date_readings(form).get("month_first") for form in forms)):
-        if days.first == days.last:
+    for form in forms:
+        days = date_readings(form).get("month_first")
+        if days and days.first == days.last:
             day = date.fromordinal(days.first)
             return day.month, day.day
     raise ValueError(f"'{text}' is not a month and a day. Write 07-01 for the first of July")
@@ -92,10 +97,10 @@ Replicates = Annotated[int, Field(ge=2)]
 class Span(Section):
     """A range of dates."""
 
-    start: Annotated[date, BeforeValidator(partial(_day, end=0))] | None = entry(
+    start: Annotated[date, BeforeValidator(partial(_day, last=False))] | None = entry(
         None, "The first year or date, inclusive.", alias="from"
     )
-    end: Annotated[date, BeforeValidator(partial(_day, end=1))] | None = entry(
+    end: Annotated[date, BeforeValidator(partial(_day, last=True))] | None = entry(
         None, "The last year or date, inclusive.", alias="to"
     )
 
@@ -228,18 +233,15 @@ class Study(Section):
 
     def uses_dates(self) -> bool:
         """Whether a limit, a period or the birthday depends on the date of capture."""
-        spans = [
-            *self.size_limits,
-            *(p for s in self.sections() for p in getattr(s, "periods", [])),
-        ]
-        return any(span.start or span.end for span in spans) or bool(
-            self.ages and self.ages.birthday
-        )
+        periods = [period for s in self.sections() for period in getattr(s, "periods", [])]
+        has_birthday = bool(self.ages and self.ages.birthday)
+        return has_birthday or any(span.start or span.end for span in [*self.size_limits, *periods])
 
     def sections(self) -> list[Section]:
         """Every section of the study, however deep."""
         found: list[Any] = [self]
-        for value in found:  # hasattr, since isinstance is slow on these classes
+        for value in found:  # the list grows as it is walked
             inner = value if isinstance(value, list) else vars(value).values()
+            # A section is told by its `entries`, since isinstance is slow on these classes.
             found += [item for item in inner if isinstance(item, list) or hasattr(item, "entries")]
         return [value for value in found if not isinstance(value, list)]

@@ -25,5 +25,7 @@ def lines(notice: Notice) -> str:
 def worded(notice: Notice, private: bool = False) -> str:
     """The whole notice on one line. Only the terminal may be given its `private` part."""
     setting = lines(notice).replace("\n", "  and  ")
-    parts = [notice.text, private and notice.private, notice.remedy, setting and f" {setting}"]
+    parts = [notice.text, notice.private if private else "", notice.remedy]
+    if setting:
+        parts.append(f" {setting}")  # two spaces set it off from the sentence
     return " ".join(part for part in parts if part)

@@ -228,3 +228,13 @@ def test_a_file_edited_after_a_kill_is_kept(tmp_path, stepped):
     (tmp_path / "killed/sub/changed").write_text("mine")
     mend(tmp_path / "killed")
     assert (tmp_path / "killed/sub/changed").read_text() == "mine"
+
+
+def test_a_folder_that_cannot_be_made_is_named(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(type(tmp_path), "mkdir", refuse)
+    with pytest.raises(InputError) as caught, replacing(tmp_path / "out", "tables"):
+        pass
+    assert caught.value.notice.kind == "folder_unwritable"

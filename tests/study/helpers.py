@@ -13,11 +13,24 @@ def read(path):
     return read_fish(load_study(path)[0], path.parent)
 
 
-def doubts(path):
-    """The doubts that reading a study's fish gives, by kind."""
+def notices_of(path):
+    """The notices that reading a study's fish gives."""
     with collected() as notices:
         read(path)
-    return {notice.kind: notice for notice in notices if notice.weight != "note"}
+    return notices
+
+
+def doubts(path):
+    """The doubts that reading a study's fish gives, by kind."""
+    return {notice.kind: notice for notice in notices_of(path) if notice.weight != "note"}
+
+
+def split_study(study, folder, *files, keys=""):
+    """A study of these frames or texts, saved as a file for each year from 2010."""
+    for year, fish in enumerate(files, 2010):
+        text = fish if isinstance(fish, str) else fish.to_csv(index=False)
+        (folder / f"fish_{year}.csv").write_text(text)
+    return study(fish=None, file="fish_*.csv", ages=keys)
 
 
 def add(path, more):

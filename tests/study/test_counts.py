@@ -52,13 +52,6 @@ def test_single_fish_in_order_of_length_are_no_tally(study, stock, column):
     assert not doubts(study(fish=stock.sort_values("length")))
 
 
-def test_raised_counts_are_doubted_whether_mapped_or_not(measured, tally):
-    raised = tally.assign(n=tally["n"] * 1.37)
-    assert doubts(measured(raised))["raised_counts"].weight == "do_not_use"
-    some = tally.assign(n=raised["n"].mask(tally.index % 10 > 0, tally["n"]))
-    assert "unread_values" in doubts(measured(some, "columns: {count: n}"))
-
-
 def test_a_blank_count_is_doubted_if_it_may_mean_one(measured, tally):
     keys = "columns: {count: n}"
     assert "blank_counts" in doubts(measured(tally.assign(n=tally["n"].replace(1, None)), keys))

@@ -63,3 +63,12 @@ def test_strata_of_few_trips_or_vessels_are_flagged(study, stock):
     strata = {notice.kind: notice.facts["strata"] for notice in notices}
     assert len(strata["few_vessels_to_publish"]) == 2
     assert ["Small" in name for name in strata["few_trips_to_publish"]] == [True]
+
+
+def test_a_stratum_whose_only_vessel_is_numbered_zero_is_flagged(study, stock):
+    stock["port"] = ["Small"] * 40 + ["Unknown"] * 40 + ["Large"] * 320
+    stock["vessel"] = ["0"] * 40 + ["NA"] * 40 + list("ABCD") * 80
+    with collected() as notices:
+        read(study("design_effects: {by: port}", stock))
+    (notice,) = [notice for notice in notices if notice.kind == "few_vessels_to_publish"]
+    assert ["Small" in name for name in notice.facts["strata"]] == [True]

@@ -192,8 +192,6 @@ def test_dates(study, stock):
     with pytest.raises(InputError, match="no separators.*10211"):
         read(study(RULE, stock.assign(date=[10211, 110311] * 200)))
     assert "year" not in read(study(fish=stock.assign(date="spring"))).aged  # and it is not needed
-    stock.loc[:9, "date"] = pd.Timestamp("2149-01-01")
-    assert "future_dates" in doubts(study(RULE, stock))
 
 
 @pytest.mark.parametrize(

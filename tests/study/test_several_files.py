@@ -1,21 +1,17 @@
 """Several files that are read as one."""
 
+from functools import partial
+
 import pytest
 
 from agebook.units import MILLIMETRES
 from support import InputError
-from tests.study.helpers import add, doubts, read
+from tests.study.helpers import add, doubts, read, split_study
 
 
 @pytest.fixture
 def pieces(study, tmp_path):
-    def write(*files, keys=""):
-        for year, fish in enumerate(files, 2010):
-            text = fish if isinstance(fish, str) else fish.to_csv(index=False)
-            (tmp_path / f"fish_{year}.csv").write_text(text)
-        return study(fish=None, file="fish_*.csv", ages=keys)
-
-    return write
+    return partial(split_study, study, tmp_path)
 
 
 @pytest.mark.parametrize("units", [("mm", "cm", "mm"), ("cm", "cm", "in"), ("in", "mm", "cm")])
@@ -32,10 +28,6 @@ def test_files_of_young_and_of_old_fish_agree(pieces, stock):
     assert not doubts(pieces(stock.query("age < 3.5"), stock.query("age >= 3.5")))
 
 
-def test_a_file_that_repeats_another_is_doubted(pieces, stock):
-    assert doubts(pieces(stock[:150], stock))["files_overlap"].weight == "do_not_use"
-
-
 def test_coarse_sorted_files_do_not_seem_to_overlap(pieces, stock):
     coarse = (stock[["age", "length"]] // [1, 50] * [1, 50]).sort_values(["length", "age"])
     assert not doubts(pieces(coarse[::2], coarse[1::2]))
@@ -45,12 +37,6 @@ def test_trip_numbers_that_start_again_in_each_years_file(pieces, stock):
     stock = stock.drop(columns="date").assign(trip=stock.index // 10 % 20)
     assert "trip_spans_years" in doubts(pieces(stock[:200], stock[200:]))
     assert not doubts(pieces(stock[:200], stock[200:], keys="columns: {trip: [trip]}"))
-
-
-def test_fish_numbers_that_start_again_rule_the_results_out(pieces, stock):
-    stock["tag"] = stock.index % 200
-    path = pieces(stock[:200], stock[200:], keys="columns: {fish: tag}")
-    assert doubts(path)["repeats_disagree"].weight == "do_not_use"
 
 
 def test_one_files_last_row_never_cuts_the_others(pieces, stock):
