@@ -25,8 +25,11 @@ class FromBirth(Curve):
         return np.array([*theta[:2], self.inner.t0_for(theta, theta[2]), *theta[3:]])
 
     def _change(self, inner_theta: Array) -> Array:
-        """The derivatives of the inner curve's parameters by ours, found implicitly."""
-        at_birth = self.inner.derivatives(inner_theta, BIRTH)[1][:, 0]
+        """The derivatives of the inner curve's parameters (rows) by ours (columns).
+
+        Only t0's row is not that of the identity. It follows from differentiating L(0) = l0.
+        """
+        at_birth = self.inner.derivatives(inner_theta, BIRTH).gradient[:, 0]
         change = np.eye(len(at_birth))
         change[2] = -at_birth / at_birth[2]
         change[2, 2] = 1 / at_birth[2]
@@ -37,14 +40,16 @@ class FromBirth(Curve):
 
     def derivatives(self, theta: Array, age: Array) -> Derivatives:
         theta = self._inner_theta(theta)
-        mean, gradient, inner = self.inner.derivatives(theta, age)
-        change, at_birth = self._change(theta), self.inner.derivatives(theta, BIRTH)[2]
+        inner, at_birth = self.inner.derivatives(theta, age), self.inner.derivatives(theta, BIRTH)
+        change = self._change(theta)
 
         def curvature(r: Array) -> Array:
-            pull = np.array([r @ gradient[2] * change[2, 2]])
-            return change.T @ (inner(r) - at_birth(pull)) @ change
+            # t0 is itself curved in our parameters. Differentiating L(0) = l0 twice shows that
+            # this takes away the curvature at birth, times the pull of these ages on l0.
+            pull = np.array([r @ inner.gradient[2] * change[2, 2]])
+            return change.T @ (inner.curvature(r) - at_birth.curvature(pull)) @ change
 
-        return mean, change.T @ gradient, curvature
+        return Derivatives(inner.mean, change.T @ inner.gradient, curvature)
 
     def derived(self, theta: Array) -> Derived:
         theta = self._inner_theta(theta)

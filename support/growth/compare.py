@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincc, chdtrc
 
 from support import columns
 from support.capacity import check_size
@@ -15,24 +14,22 @@ from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, about, warn
 from support.growth.fit import fit_sample, reviewed, specify
-from support.growth.likelihood import Cells, Model
+from support.growth.hypotheses import JointModel
+from support.growth.likelihood import Model
 from support.growth.result import GrowthFit
-from support.growth.sample import Limit, Sample, prepare, total_by
-from support.growth.search import (
-    MOST_STEPS,
-    TRIAL_STEPS,
-    Optimum,
-    climb,
-    inverse,
-    joint,
-    maximise,
-    selectors,
-)
+from support.growth.sample import Limit, Sample, prepare
 from support.kinds import Fault
 
 
 def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
-    """Test whether two or more groups share linf, k, t0, or the whole curve.
+    r"""Test whether two or more groups share linf, k, t0, or the whole curve.
+
+    .. math::
+
+        \chi^2 = 2 \, (\ell_\text{separate} - \ell_\text{shared})
+
+    Each :math:`\ell` is the maximum of the log-likelihood of `fit_growth`, summed over the groups.
+    There is a degree of freedom for each parameter that sharing removes.
 
     Parameters
     ----------
@@ -56,9 +53,20 @@ def compare_growth(fish: pd.DataFrame, by: str, **options: Any) -> pd.DataFrame:
     -----
     Checked against R on Kimura's hake. The error rates of `p_cluster` were measured on
     simulated trips and on random splits of real collections.
+
+    References
+    ----------
+    Kimura, D. K. 1980. Likelihood methods for the von Bertalanffy growth curve. Fishery Bulletin
+    77: 765-776.
+
+    Chih, C.-P. 2012. On the comparisons of regional differences in the growth of red snappers
+    from the Gulf of Mexico. SEDAR31-DW18. Tables 3 to 5.
     """
     groups = fit_groups(fish, by, **options)
-    return groups.test()[["statistic", "df", "p", *(["p_cluster"] if groups.clustered else [])]]
+    wanted = ["statistic", "df", "p"]
+    if groups.clustered:
+        wanted.append("p_cluster")
+    return groups.test()[wanted]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +77,6 @@ class GroupFits(Tabular):
     fits: dict[Any, GrowthFit]
     failed: dict[Any, str]
     _model: Model
-    _fixed: dict[str, float]
     _sample: Sample
     _rows: dict[Any, Array]
     _tests: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)
@@ -84,7 +91,8 @@ class GroupFits(Tabular):
     def table(self) -> pd.DataFrame:
         """By group: fish, trips, each estimate and its standard error, and a note."""
         table = {}
-        names = next((fit.params.index for fit in self.fits.values()), self._model.names)
+        fitted = list(self.fits.values())
+        names = fitted[0].params.index if fitted else self._model.names
         for label, rows in self._rows.items():
             row: dict[str, Any] = {"n": len(rows)}
             if self._sample.cluster is not None:
@@ -93,7 +101,10 @@ class GroupFits(Tabular):
             for name in names:
                 row[name] = fit.params[name] if fit else np.nan
                 row[f"{name}_se"] = fit.bse[name] if fit else np.nan
-            row["note"] = "not fitted" if fit is None else "doubtful fit" if fit.doubtful else ""
+            if fit is None:
+                row["note"] = "not fitted"
+            else:
+                row["note"] = "doubtful fit" if fit.doubtful else ""
             table[label] = row
         return pd.DataFrame.from_dict(table, orient="index").rename_axis(self.by)
 
@@ -114,21 +125,28 @@ class GroupFits(Tabular):
         return self._tests[chosen].copy()
 
     def _test(self, chosen: Sequence[Any]) -> pd.DataFrame:
-        problem = _Problem(self, chosen)
+        fits = [self.fits[label] for label in chosen]
+        joint = JointModel(self._sample, fits, [self._rows[label] for label in chosen])
         names = self._model.curve.names
         hypotheses = {name: (name,) for name in names} | {"all": names}
-        nulls = {label: problem.fit(shared) for label, shared in hypotheses.items()}
-        full = problem.fit((), also_from=max(nulls.values(), key=lambda null: null.llf).theta)
+        nulls = {label: joint.fit(shared) for label, shared in hypotheses.items()}
+        # Starting from the best of them too, the full model cannot end below any of them.
+        best_null = max(nulls.values(), key=lambda null: null.llf)
+        full = joint.fit((), also_from=best_null.theta)
         rows = {}
         for label, shared in hypotheses.items():
             null = nulls[label]
-            rows[label] = problem.test(shared, null, full)
-            for i, name in enumerate(names):
-                each = {f"{name}{g + 1}": value for g, value in enumerate(null.theta[:, i])}
-                rows[label] |= {name: null.theta[0, i]} if name in shared else each
-            rows[label]["note"] = "doubtful fit" if problem.doubtful or not null.converged else ""
-        order = [*(["p_cluster"] if self.clustered else []), "statistic", "df", "p", *names]
-        order += [f"{name}{g + 1}" for name in names for g in range(len(chosen))]
+            row = joint.test(shared, null, full)
+            for name, by_group in zip(names, null.theta.T, strict=False):  # the spread comes last
+                if name in shared:
+                    row[name] = by_group[0]
+                else:
+                    row |= {f"{name}{group}": value for group, value in enumerate(by_group, 1)}
+            row["note"] = "doubtful fit" if joint.doubtful or not null.converged else ""
+            rows[label] = row
+        order = ["p_cluster"] if self.clustered else []
+        order += ["statistic", "df", "p", *names]
+        order += [f"{name}{group + 1}" for name in names for group in range(len(chosen))]
         table = pd.DataFrame.from_dict(rows, orient="index")
         return table.reindex(columns=[*order, "note"]).rename_axis("equal")
 
@@ -158,12 +176,23 @@ def fit_groups(
     fixed: Mapping[str, float] | None = None,
     stratified: float | None = None,
 ) -> GroupFits:
-    """Fit a curve to each group. The arguments are those of `compare_growth`.
+    r"""Fit a curve to each group. The arguments are those of `compare_growth`.
+
+    .. math::
+
+        \mu_g(a) = L_{\infty,g} \left(1 - e^{-k_g (a - t_{0,g})}\right)
+
+    Each group :math:`g` is fitted by itself, as by `fit_growth`, with its own spread.
 
     Returns
     -------
     GroupFits
         With `table()` of the curves, `test()` over all groups, and `pairwise()`.
+
+    References
+    ----------
+    Chih, C.-P. 2012. On the comparisons of regional differences in the growth of red snappers
+    from the Gulf of Mexico. SEDAR31-DW18. Tables 3 to 5.
     """
     model, fixed = specify(curve, variance, fixed)
     codes, labels = columns.label_codes(columns.column(fish, by))
@@ -173,7 +202,7 @@ def fit_groups(
             f"'{by}' is blank for every fish.", "Choose another column.", kind=Fault.FEW_GROUPS
         )
     sample = prepare(
-        fish, age, length, min_size, max_size, weights, cluster, stratified, (by, codes)
+        fish, age, length, min_size, max_size, weights, cluster, stratified, groups=(by, codes)
     )
     codes = codes[sample.used]
 
@@ -186,90 +215,4 @@ def fit_groups(
             except FitError as error:
                 failed[label] = str(error)
                 warn(error.notice.but(text=f"Left out of the comparison. {error.notice.text}"))
-    return GroupFits(by, fits, failed, model, fixed, sample, rows)
-
-
-class _Problem:
-    """The joint likelihood of some groups, under any choice of shared parameters."""
-
-    def __init__(self, groups: GroupFits, labels: Sequence[Any]) -> None:
-        self.model, self.fixed = groups._model, groups._fixed
-        whole, fits = groups._sample, [groups.fits[label] for label in labels]
-        rows = np.concatenate([groups._rows[label] for label in labels])
-        weight = whole.fish.weight[rows]
-        self.weighted = np.ptp(weight) > columns.SLACK * weight.mean()
-        self.cluster = None if whole.cluster is None else pd.factorize(whole.cluster[rows])[0]
-        # Each fit's weights average 1. Its scale makes them do so over all these groups instead.
-        scales = [whole.fish.weight[groups._rows[g]].mean() / weight.mean() for g in labels]
-        self.parts = [(fit._scaled, scale) for fit, scale in zip(fits, scales, strict=True)]
-        self.cells = [
-            cells._replace(weight=scale * cells.weight, squares=scale * cells.squares)
-            for cells, scale in zip((fit._scaled.cells() for fit in fits), scales, strict=True)
-        ]
-        self.doubtful = any(fit.doubtful for fit in fits)
-        self.steps = 2 * TRIAL_STEPS if self.doubtful else MOST_STEPS  # it may have no maximum
-        self.separate = np.array([fit._theta for fit in fits])
-        pooled = maximise(self.model, Cells.join(self.cells), self.fixed).theta
-        self.pooled = np.repeat(pooled, len(labels), axis=0)
-
-    def slots(self, shared: Sequence[str]) -> Array:
-        slots, used = np.full(self.pooled.shape, -1), 0
-        for i, name in enumerate(self.model.names):
-            if name not in self.fixed:
-                common = name in shared or name not in self.model.curve.names
-                slots[:, i] = used + (0 if common else np.arange(len(slots)))
-                used = slots.max() + 1
-        return slots
-
-    def fit(self, shared: Sequence[str], also_from: Array | None = None) -> Optimum:
-        slots = self.slots(shared)
-        best = climb(self.model, self.cells, self.pooled, slots, self.steps)
-        if also_from is None and best.converged:
-            return best
-        starts = [np.where(slots[0] == slots[1], self.pooled, self.separate), also_from]
-        tries = [
-            climb(self.model, self.cells, s, slots, self.steps) for s in starts if s is not None
-        ]
-        return max([best, *tries], key=lambda optimum: optimum.llf)
-
-    def test(self, shared: Sequence[str], null: Optimum, full: Optimum) -> dict[str, Any]:
-        free = selectors(self.slots(()))
-        df = int(self.slots(()).max() - self.slots(shared).max())
-        if df == 0:  # the parameter is fixed
-            return {"df": 0}
-        statistic = max(0.0, 2 * (full.llf - null.llf))
-        row = {"statistic": statistic, "df": df, "p": chdtrc(df, statistic)}
-        if not self.weighted and self.cluster is None:
-            return row
-
-        # Split the free parameters into those the hypothesis keeps and the contrasts it removes.
-        kept = (np.einsum("gpi,gpj->ij", free, selectors(self.slots(shared))) > 0).astype(float)
-        contrasts = np.delete(np.eye(len(kept)), kept.argmax(axis=0), axis=1)
-        information = joint(self.model, self.cells, null.theta, free, expected=True)[2]
-        # Each fish's score for the contrasts, less what refitting the rest would absorb.
-        efficient = contrasts - kept @ inverse(kept.T @ information @ kept) @ (
-            kept.T @ information @ contrasts
-        )
-        scores = np.hstack(
-            [
-                (scale * select @ efficient).T @ sample.scores(self.model, theta)
-                for select, theta, (sample, scale) in zip(free, null.theta, self.parts, strict=True)
-            ]
-        )
-        if self.weighted:
-            ratio = inverse(efficient.T @ information @ efficient) @ (scores @ scores.T)
-            first, second = np.trace(ratio), np.trace(ratio @ ratio)
-            row["p"] = chdtrc(first**2 / second, statistic * first / second)
-        if self.cluster is not None:
-            row["p_cluster"] = _score_test(total_by(self.cluster, scores))
-        return row
-
-
-def _score_test(scores: Array) -> float:
-    """Do the trips' scores (a column each) average zero? Hotelling's test, in its beta form."""
-    df, trips = scores.shape
-    if trips <= df or not np.isfinite(scores).all():
-        return np.nan
-    explained = np.linalg.svd(scores / np.abs(scores).max(axis=1)[:, None], full_matrices=False)[2]
-    share = (explained.sum(axis=1) ** 2).sum() / trips
-    return float(betaincc(df / 2, (trips - df) / 2, min(share, 1.0)))
+    return GroupFits(by=by, fits=fits, failed=failed, _model=model, _sample=sample, _rows=rows)

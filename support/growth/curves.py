@@ -6,6 +6,7 @@ CURVES. Start values, fitting, intervals and group tests then work for it.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,20 @@ from scipy.special import boxcox, expit
 from support.columns import Array
 from support.errors import InputError, check_choice, listed
 
+#: g, and its first and second derivatives by u.
 Shape = tuple[Array, Array, Array]
-#: Mean length, its gradient (a row a parameter), and r -> the sum of r times its Hessian.
-Derivatives = tuple[Array, Array, Callable[[Array], Array]]
 #: Quantities that follow from the parameters: the value of each, and its gradient.
 Derived = dict[str, tuple[float, Array]]
 TURN = 2 * np.pi
+
+
+class Derivatives(NamedTuple):
+    """Mean length at each age, and its derivatives by the curve's parameters."""
+
+    mean: Array
+    gradient: Array  # a row a parameter, a column an age
+    #: Given a multiplier r for each age, the sum over ages of r times the Hessian of the mean.
+    curvature: Callable[[Array], Array]
 
 
 def _von_bertalanffy(u: Array) -> Shape:
@@ -52,28 +61,38 @@ class Curve:
 
     def mean(self, theta: Array, age: Array) -> Array:
         """Mean length at each age."""
-        scale = theta[0] + theta[3] * age if self.sloped else theta[0]
-        return scale * self.shape(theta[1] * (age - theta[2]))[0]
+        k, t0 = theta[1], theta[2]
+        g, _, _ = self.shape(k * (age - t0))
+        return self._asymptote(theta, age) * g
+
+    def _asymptote(self, theta: Array, age: Array) -> Array:
+        """linf, or linf + c t."""
+        return theta[0] + theta[3] * age if self.sloped else theta[0]
 
     def derivatives(self, theta: Array, age: Array) -> Derivatives:
+        """Mean length at each age, with its derivatives in the order of `names`."""
         k, since = theta[1], age - theta[2]
-        scale = theta[0] + theta[3] * age if self.sloped else theta[0]
-        g, g1, g2 = self.shape(k * since)
-        rate = scale * g1
-        gradient = np.array([g, rate * since, -k * rate, *([age * g] if self.sloped else [])])
+        asymptote = self._asymptote(theta, age)
+        g, g_u, g_uu = self.shape(k * since)
+        rate = asymptote * g_u  # of length, by u
+        gradient = [g, rate * since, -k * rate]
+        if self.sloped:
+            gradient.append(age * g)
 
         def curvature(r: Array) -> Array:
-            first, second = r * g1, r * g2 * scale
+            first, second = r * g_u, r * g_uu * asymptote
             h = np.zeros((len(gradient), len(gradient)))
-            h[0, 1] = h[1, 0] = first @ since
-            h[0, 2] = h[2, 0] = -k * first.sum()
-            h[1, 2] = h[2, 1] = -k * (second @ since) - r @ rate
-            h[1, 1], h[2, 2] = (second * since) @ since, k * k * second.sum()
+            h[0, 1] = h[1, 0] = first @ since  # by linf and k
+            h[0, 2] = h[2, 0] = -k * first.sum()  # by linf and t0
+            h[1, 2] = h[2, 1] = -k * (second @ since) - r @ rate  # by k and t0
+            h[1, 1] = (second * since) @ since
+            h[2, 2] = k * k * second.sum()
             if self.sloped:
-                h[1:3, 3] = h[3, 1:3] = (first * since) @ age, -k * (first @ age)
+                h[1, 3] = h[3, 1] = (first * since) @ age  # by k and c
+                h[2, 3] = h[3, 2] = -k * (first @ age)  # by t0 and c
             return h
 
-        return scale * g, gradient, curvature
+        return Derivatives(asymptote * g, np.array(gradient), curvature)
 
     def t0_for(self, theta: Array, l0: float) -> float:
         """The t0 that gives a length of l0 at age 0, or NaN if none does."""
@@ -95,20 +114,40 @@ class Curve:
         return theta
 
 
-def _richards(u: Array, b: float) -> tuple[Array, ...]:
-    """g = (1 - b exp(-u))^(1 / b), or 0 before it starts; by u, uu, then by b, ub and bb."""
+class _RichardsShape(NamedTuple):
+    """g, and its derivatives by u and by b."""
+
+    g: Array
+    u: Array
+    uu: Array
+    b: Array
+    ub: Array
+    bb: Array
+
+
+def _richards(u: Array, b: float) -> _RichardsShape:
+    """g = (1 - b exp(-u))^(1 / b), or 0 before it starts."""
     e = np.exp(-np.maximum(u, -30))
     started = b * e < 1
     x = np.where(started, b * e, 0)
-    w, small = 1 / (1 - x), np.abs(x) < 1e-3
-    # ln g = -e f(x), with f = -ln(1 - x) / x. Near Gompertz, f and its slopes are series.
+    w = 1 / (1 - x)
+    # ln g = -e f(x), with f = -ln(1 - x) / x, whose derivatives are f1 and f2. Near Gompertz
+    # x is close to 0, and their series take the place of a division by it.
+    small = np.abs(x) < 1e-3
     divisor = np.where(small, 1, x)
     f = np.where(small, 1 + x / 2 + x**2 / 3 + x**3 / 4 + x**4 / 5, -np.log1p(-x) / divisor)
     f1 = np.where(small, 1 / 2 + x * 2 / 3 + x**2 * 3 / 4 + x**3 * 4 / 5, (w - f) / divisor)
     f2 = np.where(small, 2 / 3 + x * 3 / 2 + x**2 * 12 / 5, (w * w - 2 * f1) / divisor)
-    g, by_u, by_b = started * np.exp(-e * f), e * w, -e * e * f1
-    ratios = 1, by_u, by_u * (by_u - w), by_b, by_u * (by_b + by_u), by_b**2 - e**3 * f2
-    return tuple(g * ratio for ratio in ratios)
+    g = started * np.exp(-e * f)
+    log_by_u, log_by_b = e * w, -e * e * f1  # the derivatives of ln g
+    return _RichardsShape(
+        g=g,
+        u=g * log_by_u,
+        uu=g * (log_by_u * (log_by_u - w)),
+        b=g * log_by_b,
+        ub=g * (log_by_u * (log_by_b + log_by_u)),
+        bb=g * (log_by_b**2 - e**3 * f2),
+    )
 
 
 class Richards(Curve):
@@ -123,26 +162,35 @@ class Richards(Curve):
         return ("linf", "k", "t0", "b")
 
     def mean(self, theta: Array, age: Array) -> Array:
-        return theta[0] * _richards(theta[1] * (age - theta[2]), theta[3])[0]
+        linf, k, t0, b = theta[:4]
+        return linf * _richards(k * (age - t0), b).g
 
     def derivatives(self, theta: Array, age: Array) -> Derivatives:
-        linf, k, since = theta[0], theta[1], age - theta[2]
-        g, g1, g2, gb, g1b, gbb = _richards(k * since, theta[3])
-        mean, gradient, at_this_b = Curve("", lambda _: (g, g1, g2)).derivatives(theta, age)
+        linf, k, t0, b = theta[:4]
+        since = age - t0
+        shape = _richards(k * since, b)
+        # With b held, this is a curve like any other. Then b adds a row and a column.
+        b_held = Curve("", lambda _: (shape.g, shape.u, shape.uu)).derivatives(theta, age)
 
         def curvature(r: Array) -> Array:
-            full = np.pad(at_this_b(r), (0, 1))
-            full[3] = full[:, 3] = [gb, linf * g1b * since, -linf * k * g1b, linf * gbb] @ r
+            with_b = [shape.b, linf * shape.ub * since, -linf * k * shape.ub, linf * shape.bb]
+            full = np.pad(b_held.curvature(r), (0, 1))
+            full[3] = full[:, 3] = with_b @ r
             return full
 
-        return mean, np.vstack([gradient, linf * gb]), curvature
+        return Derivatives(b_held.mean, np.vstack([b_held.gradient, linf * shape.b]), curvature)
 
     def t0_for(self, theta: Array, l0: float) -> float:
-        return np.log(-boxcox(l0 / theta[0], theta[3])) / theta[1] if l0 < theta[0] else np.nan
+        linf, k, _, b = theta[:4]
+        if not l0 < linf:
+            return np.nan
+        return np.log(-boxcox(l0 / linf, b)) / k  # boxcox(x, b) = (x^b - 1) / b, even at b = 0
 
     def derived(self, theta: Array) -> Derived:
         b = theta[3]
-        return {"B": (1 / b, np.array([0, 0, 0, -1 / b**2])) if b else (np.inf, np.zeros(4))}
+        if b == 0:
+            return {"B": (np.inf, np.zeros(4))}
+        return {"B": (1 / b, np.array([0, 0, 0, -1 / b**2]))}
 
 
 class Seasonal(Curve):
@@ -154,7 +202,9 @@ class Seasonal(Curve):
 
     @staticmethod
     def _clock(theta: Array, age: Array | float) -> Array:
-        return age + theta[3] * np.sin(TURN * (age - theta[4])) / TURN
+        """T: the time spent growing, which runs fast in summer and slow in winter."""
+        amplitude, ts = theta[3:5]
+        return age + amplitude * np.sin(TURN * (age - ts)) / TURN
 
     def _age_at(self, theta: Array, time: float) -> float:
         """T's inverse. An amplitude over 1 gives several ages: this is nearest the growing peak."""
@@ -162,7 +212,8 @@ class Seasonal(Curve):
 
         if not np.isfinite(time):
             return np.nan
-        peak = theta[4] + (theta[3] < 0) / 2
+        amplitude, ts = theta[3:5]
+        peak = ts + 0.5 if amplitude < 0 else ts
         peak += np.round(time - peak)
         ends = peak - 0.5 - 1e-9, peak + 0.5 + 1e-9
         if not self._clock(theta, ends[0]) < time < self._clock(theta, ends[1]):
@@ -174,30 +225,37 @@ class Seasonal(Curve):
         return theta[0] * self.shape(theta[1] * since)[0]
 
     def derivatives(self, theta: Array, age: Array) -> Derivatives:
-        linf, k, t0, size, ts = theta[:5]
+        linf, k, t0, amplitude, ts = theta[:5]
+        # The sine and cosine of the season at t0, and their changes from then to each age.
         sin0, cos0 = np.sin(TURN * (t0 - ts)), np.cos(TURN * (t0 - ts))
         sin, cos = np.sin(TURN * (age - ts)) - sin0, np.cos(TURN * (age - ts)) - cos0
-        since = age - t0 + size * sin / TURN
-        by_time = np.array([np.full(len(age), -1 - size * cos0), sin / TURN, -size * cos])
-        by_all = np.vstack([since, k * by_time])  # u by k, t0, amplitude and ts
-        g, g1, g2 = self.shape(k * since)
+        since = age - t0 + amplitude * sin / TURN  # T(t) - T(t0)
+        by_t0 = np.full(len(age), -1 - amplitude * cos0)
+        since_gradient = np.array([by_t0, sin / TURN, -amplitude * cos])  # by t0, amplitude and ts
+        u_gradient = np.vstack([since, k * since_gradient])  # by k, and then those three
+        g, g_u, g_uu = self.shape(k * since)
 
         def curvature(r: Array) -> Array:
-            rate, bend = linf * r * g1, TURN * size * sin0
+            rate, bend = linf * r * g_u, TURN * amplitude * sin0
+            # The terms in g's first derivative, on and above the diagonal.
             upper = np.zeros((5, 5))
-            upper[0, 1:], upper[1, 2:] = by_all @ (r * g1), by_time @ rate
-            upper[2, 2:] = k * rate.sum() * np.array([bend, -cos0, -bend])
-            upper[3:, 4] = -k * (rate @ cos), -k * TURN * size * (rate @ sin)
+            upper[0, 1:] = u_gradient @ (r * g_u)  # by linf and each of the others
+            upper[1, 2:] = since_gradient @ rate  # by k and each later one
+            upper[2, 2:] = k * rate.sum() * np.array([bend, -cos0, -bend])  # by t0, likewise
+            upper[3, 4] = -k * (rate @ cos)  # by amplitude and ts
+            upper[4, 4] = -k * TURN * amplitude * (rate @ sin)
             full = upper + np.triu(upper, 1).T
-            full[1:, 1:] += (by_all * (linf * r * g2)) @ by_all.T
+            # The terms in its second derivative.
+            full[1:, 1:] += (u_gradient * (linf * r * g_uu)) @ u_gradient.T
             return full
 
-        return linf * g, np.vstack([g, linf * g1 * by_all]), curvature
+        return Derivatives(linf * g, np.vstack([g, linf * g_u * u_gradient]), curvature)
 
     def t0_for(self, theta: Array, l0: float) -> float:
         return self._age_at(theta, float(self._clock(theta, 0) + super().t0_for(theta, l0)))
 
     def standard(self, theta: Array, fixed: Collection[str]) -> Array:
+        """(amplitude, ts), (amplitude, ts + 1) and (-amplitude, ts + 0.5) are one curve."""
         theta = theta.copy()
         if "ts" not in fixed:
             if theta[3] < 0 and "amplitude" not in fixed:
@@ -221,11 +279,24 @@ _MARKS = {"c": "sloped_von_bertalanffy", "B": "richards", "amplitude": "seasonal
 
 
 def mean_length(params: Mapping[str, float], ages: ArrayLike, curve: str | None = None) -> Array:
-    """Length at each age from named parameters.
+    r"""Length at each age from named parameters.
 
-    By default the curve is von Bertalanffy, or the one that has a c, B or amplitude among them.
+    .. math::
+
+        \mu(a) = L_\infty \left(1 - e^{-k (a - t_0)}\right)
+
+    By default the curve is this one, von Bertalanffy's, or else the one that has a c, B or
+    amplitude among its parameters.
+
+    References
+    ----------
+    Diaz, G. A., C. E. Porch and M. Ortiz. 2004. Growth models for red snapper in U.S. Gulf of
+    Mexico waters estimated from landings with minimum size limit restrictions. SFD-2004-038.
+    Equation 4.
     """
-    curve = curve or next((_MARKS[name] for name in _MARKS if name in params), "von_bertalanffy")
+    if not curve:
+        marked = [_MARKS[name] for name in _MARKS if name in params]
+        curve = marked[0] if marked else "von_bertalanffy"
     check_choice("curve", curve, CURVES)
     if missing := [name for name in CURVES[curve].names if name not in params]:
         raise InputError(f"The {CURVES[curve].label} curve also needs {listed(missing)}.")

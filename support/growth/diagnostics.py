@@ -6,22 +6,32 @@ from numpy.typing import ArrayLike
 
 from support.columns import SLACK, Array, cross_count
 from support.growth.result import GrowthFit
+from support.growth.stratified import number_limits
 from support.size_limits import LIMITS
 
 ENOUGH = 25  # fish, to judge one age by: Shertzer and Ostrowski's number
 FREE = 0.9  # a fish is free of its limit if this share of its age is legal
+MOSTLY_HIDDEN = 0.5  # with more of an age hidden, even its median length is unseen
+FEWEST = 5  # fish, for an age to count as sampled at all
+SIMILAR = 0.15  # ages whose mean lengths are within this share show each other's spread
+SHORT_LIVED = 3  # years: a narrower range of ages is classed in quarters
+EFFORT_ROUNDS = 50  # of the alternating fit of effort and abundance
 
 
 def _classes(fish: pd.DataFrame) -> Array:
     """Number the age classes from 0: years, or quarters for fish that live only a few years."""
     age = fish["age"].to_numpy()
-    step = np.floor(age * (1 if np.ptp(age) >= 3 else 4) + SLACK).astype(int)
-    return np.cumsum(np.bincount(step) > 0)[step] - 1
+    per_year = 1 if np.ptp(age) >= SHORT_LIVED else 4
+    step = np.floor(age * per_year + SLACK).astype(int)
+    occupied = np.bincount(step) > 0
+    return np.cumsum(occupied)[step] - 1  # an empty class takes no number
 
 
 def by_age(fish: pd.DataFrame) -> pd.DataFrame:
     """For each age class: its mean `age`, its `n`, and whether it is `judged`, as well sampled."""
-    n = np.bincount(code := _classes(fish))
+    code = _classes(fish)
+    n = np.bincount(code)
+    # In a small sample, a tenth of the fish or the commonest age is enough.
     judged = n >= min(ENOUGH, len(fish) / 10, n.max())
     return pd.DataFrame({"age": np.bincount(code, fish["age"]) / n, "n": n, "judged": judged})
 
@@ -46,14 +56,21 @@ def hidden(fit: GrowthFit, fish: pd.DataFrame, ages: ArrayLike) -> Array:
     its share of the sample, so it is found by fitting counts as effort × abundance × retention.
     """
     ages = np.asarray(ages, dtype=float)
-    pair, limits = pd.factorize(fish["min_size"].to_numpy() + 1j * fish["max_size"].to_numpy())
-    lower, upper, code = limits.real[:, None], limits.imag[:, None], _classes(fish)
-    n = cross_count(pair, code, shape := (len(limits), code.max() + 1))
-    total = cross_count(pair, code, shape, fish["age"].to_numpy())
-    centres = np.where(n, total / np.maximum(n, 1), total.sum(axis=0) / n.sum(axis=0))
-    legal, effort = np.fmax(fit.retention(centres, lower, upper), 1e-12), np.ones(len(n))
-    for _ in range(50):
-        effort = n.sum(axis=1) / (legal @ (n.sum(axis=0) / (effort @ legal)))
+    min_size, max_size = (fish[name].to_numpy(float) for name in LIMITS)
+    pair, age_class = number_limits(min_size, max_size), _classes(fish)
+    # Each table has a row for each pair of limits, and a column for each age class.
+    shape = pair.max() + 1, age_class.max() + 1
+    lower, upper = np.empty((2, shape[0], 1))
+    lower[pair, 0], upper[pair, 0] = min_size, max_size
+    n = cross_count(pair, age_class, shape)
+    total_age = cross_count(pair, age_class, shape, fish["age"].to_numpy())
+    class_mean_age = total_age.sum(axis=0) / n.sum(axis=0)
+    mean_age = np.where(n > 0, total_age / np.maximum(n, 1), class_mean_age)
+    legal = np.fmax(fit.retention(mean_age, lower, upper), 1e-12)
+    effort = np.ones(len(n))
+    for _ in range(EFFORT_ROUNDS):
+        abundance = n.sum(axis=0) / (effort @ legal)
+        effort = n.sum(axis=1) / (legal @ abundance)
         effort /= effort.sum()
     return np.clip(1 - effort @ fit.retention(ages, lower, upper), 0, 1)
 
@@ -66,10 +83,13 @@ def blind_ages(fit: GrowthFit, fish: pd.DataFrame) -> pd.DataFrame:
     """
     table = by_age(fish)
     table = table.assign(hidden=hidden(fit, fish, table["age"]))
-    free = fit.retention(*(fish[name].to_numpy() for name in ["age", *LIMITS])) >= FREE
-    sizes, mean = np.sort(fit.predict(fish["age"][free])), fit.predict(table["age"])
-    beside = np.searchsorted(sizes, 1.15 * mean) - np.searchsorted(sizes, 0.85 * mean)
-    return table[(table["n"] >= 5) & (table["hidden"] > 0.5) & (beside < ENOUGH)]
+    age, lower, upper = (fish[name].to_numpy() for name in ["age", *LIMITS])
+    free = fit.retention(age, lower, upper) >= FREE
+    free_sizes, mean = np.sort(fit.predict(age[free])), fit.predict(table["age"])
+    first = np.searchsorted(free_sizes, (1 - SIMILAR) * mean)
+    last = np.searchsorted(free_sizes, (1 + SIMILAR) * mean)
+    tail_unseen = last - first < ENOUGH
+    return table[(table["n"] >= FEWEST) & (table["hidden"] > MOSTLY_HIDDEN) & tail_unseen]
 
 
 def misfit(fit: GrowthFit, fish: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
@@ -78,7 +98,8 @@ def misfit(fit: GrowthFit, fish: pd.DataFrame, weight: pd.Series) -> pd.DataFram
     expected = fit.predict_landings(age, lower, upper)
     residual, w = fish["length"].to_numpy() - expected, weight.to_numpy()
     code = _classes(fish)
-    total, size = np.bincount(code, w), np.abs(np.bincount(code, w * expected))
-    bias = np.bincount(code, w * residual) / total
-    se = np.sqrt(np.bincount(code, (w * (residual - bias[code])) ** 2)) / size
-    return by_age(fish).assign(share=bias * total / size, se=se)
+    total_weight = np.bincount(code, w)
+    total_length = np.abs(np.bincount(code, w * expected))
+    bias = np.bincount(code, w * residual) / total_weight
+    se = np.sqrt(np.bincount(code, (w * (residual - bias[code])) ** 2)) / total_length
+    return by_age(fish).assign(share=bias * total_weight / total_length, se=se)

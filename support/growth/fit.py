@@ -11,11 +11,13 @@ from support.columns import Array
 from support.errors import FitError, InputError, check_choice, listed, warn
 from support.growth import checks
 from support.growth.birth import FromBirth
+from support.growth.cells import Cells
 from support.growth.curves import CURVES
-from support.growth.likelihood import VARIANCES, Cells, Model
+from support.growth.likelihood import VARIANCES, Model
+from support.growth.newton import POSITIVE, inverse
 from support.growth.result import GrowthFit
 from support.growth.sample import Limit, Sample, prepare, total_by
-from support.growth.search import POSITIVE, inverse, maximise
+from support.growth.search import maximise
 from support.kinds import Fault
 
 
@@ -32,10 +34,24 @@ def fit_growth(
     fixed: Mapping[str, float] | None = None,
     stratified: float | None = None,
 ) -> GrowthFit:
-    """Fit the population's growth curve to fish that were each caught under their own limits.
+    r"""Fit the population's growth curve to fish that were each caught under their own limits.
 
-    Length at age is normal or lognormal, truncated at each fish's limits (the Diaz correction).
-    No start values are needed, in any unit.
+    .. math::
+
+        \ell = \sum_i \ln
+        \frac{\dfrac{1}{\sigma} \, \phi\!\left(\dfrac{l_i - \mu(a_i)}{\sigma}\right)}
+        {1 - \Phi\!\left(\dfrac{M_i - \mu(a_i)}{\sigma}\right)},
+        \qquad \mu(a) = L_\infty \left(1 - e^{-k (a - t_0)}\right)
+
+    This is the Diaz correction. Fish :math:`i` has age :math:`a_i` and length :math:`l_i`, and
+    was caught under the minimum size :math:`M_i`. The numerator is the normal density of its
+    length in the population. The denominator is the chance that a fish of its age is legal, which
+    is 1 if there was no limit. :math:`\phi` and :math:`\Phi` are the standard normal density and
+    distribution function.
+
+    The arguments extend the paper's model. A maximum size :math:`U_i` replaces the 1 in the
+    denominator with :math:`\Phi((U_i - \mu(a_i)) / \sigma)`, and a weight multiplies the fish's
+    term. No start values are needed, in any unit.
 
     Parameters
     ----------
@@ -76,6 +92,15 @@ def fit_growth(
     >>> fish = pd.DataFrame({"age": [1, 2, 3, 4, 6, 9], "length": [19, 32, 39, 46, 52, 55]})
     >>> round(float(fit_growth(fish).params["linf"]))
     57
+
+    References
+    ----------
+    Diaz, G. A., C. E. Porch and M. Ortiz. 2004. Growth models for red snapper in U.S. Gulf of
+    Mexico waters estimated from landings with minimum size limit restrictions. SFD-2004-038.
+    Equation 3 is the negative of this log-likelihood, and equation 4 is the curve.
+
+    For `stratified`: Perreault, A. M. J., N. Zheng and N. G. Cadigan. 2020. Canadian Journal of
+    Fisheries and Aquatic Sciences 77: 439-450.
     """
     sample = prepare(fish, age, length, min_size, max_size, weights, cluster, stratified)
     return reviewed(fit_sample(sample, curve, variance, fixed))
@@ -103,10 +128,11 @@ def specify(
         model = Model(FromBirth(inner.label, inner.shape, inner=inner), model.variance)
     for name, value in (fixed or {}).items():
         check_choice("fixed parameter", name, dict.fromkeys([*model.names, "l0"]))
-        if not (np.isreal(value) and np.isfinite(value)) or (name in POSITIVE and value <= 0):
-            kind = "a positive number" if name in POSITIVE else "a number"
+        is_number = np.isreal(value) and np.isfinite(value)
+        if not is_number or (name in POSITIVE and value <= 0):
+            wanted = "a positive number" if name in POSITIVE else "a number"
             raise InputError(
-                f"{name} cannot be fixed at {value!r}.", f"Use {kind}.", kind=Fault.BAD_FIXED
+                f"{name} cannot be fixed at {value!r}.", f"Use {wanted}.", kind=Fault.BAD_FIXED
             )
     return model, {name: float(value) for name, value in (fixed or {}).items()}
 
@@ -123,7 +149,7 @@ def fit_sample(
             "Add fish, or hold some parameters at values from another study.",
             kind=Fault.FEW_FISH,
         )
-    _check_ages(model, sample.cells(), fixed)
+    _check_estimable(model, sample.cells(), fixed)
     scaled = sample.scaled(model)
     question = curve, variance, frozenset(fixed.items())
     if question not in sample.maxima:
@@ -132,14 +158,13 @@ def fit_sample(
     theta = best.theta[0]
 
     plain = inverse(best.information)
-    if not (plain.diagonal() > 0).all():
+    if not (plain.diagonal() > 0).all():  # not a maximum, so there are no standard errors
         plain = np.full_like(plain, np.nan)
     cov, df = plain, np.full(len(theta), np.inf)
     if free.any() and (sample.weighted or sample.cluster is not None):
-        cov, df[free] = _sandwich(
-            plain, total_by(sample.cluster, scaled.scores(model, theta)[free])
-        )
-    values = model.report(theta)[0]
+        scores = total_by(sample.cluster, scaled.scores(model, theta)[free])
+        cov, df[free] = _sandwich(plain, scores)
+    values = model.report(theta).values
     fit = GrowthFit(
         params=pd.Series(np.array([*values.values()]), index=_labels(*values).view()),
         llf=float(best.llf),
@@ -165,10 +190,11 @@ def _labels(*names: str) -> pd.Index:
     return pd.Index(names)
 
 
-def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
+def _check_estimable(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
+    """Refuse fish whose ages or lengths could not determine this model, however many they were."""
     free = [name for name in model.curve.names if name not in fixed]
-    seasons = len({"amplitude", "ts"} & {*free})
-    if seasons and len(pd.unique(np.round(100 * cells.age) % 100)) <= seasons:
+    seasonal = [name for name in free if name in ("amplitude", "ts")]
+    if seasonal and _times_of_year(cells.age) <= len(seasonal):
         raise FitError(
             "A seasonal curve needs fractional ages from three or more times of year. "
             "Whole ages cannot show a season.",
@@ -177,7 +203,9 @@ def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
             settings={"curve": "von_bertalanffy"},
         )
     ages = len(pd.unique(cells.age[:50]))
-    if ages < len(free) and (ages := len(pd.unique(cells.age))) < len(free):
+    if ages < len(free):  # the first few cells are nearly always enough to tell
+        ages = len(pd.unique(cells.age))
+    if ages < len(free):
         raise FitError(
             f"Fish of only {ages} age{'s' if ages > 1 else ''} cannot pin down {listed(free)}.",
             "Add fish of other ages, or hold some parameters at values from another study.",
@@ -189,12 +217,20 @@ def _check_ages(model: Model, cells: Cells, fixed: Mapping[str, float]) -> None:
             "Check the column.",
             kind=Fault.ONE_LENGTH,
         )
-    if "l0" in fixed and fixed["l0"] >= (most := fixed.get("linf", cells.mean.max())):
-        raise InputError(
-            f"The length at birth ({fixed['l0']:g}) is not below that of grown fish ({most:.4g}).",
-            "Give l0 in the unit of the lengths.",
-            kind=Fault.BAD_FIXED,
-        )
+    if "l0" in fixed:
+        grown = fixed.get("linf", cells.mean.max())
+        if fixed["l0"] >= grown:
+            raise InputError(
+                f"The length at birth ({fixed['l0']:g}) "
+                f"is not below that of grown fish ({grown:.4g}).",
+                "Give l0 in the unit of the lengths.",
+                kind=Fault.BAD_FIXED,
+            )
+
+
+def _times_of_year(age: Array) -> int:
+    """The number of distinct fractions of a year among the ages, to two decimals."""
+    return len(pd.unique(np.round(100 * age) % 100))
 
 
 def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
@@ -211,7 +247,7 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
             kind=Fault.ONE_TRIP,
             settings={"cluster": None},
         )
-    influence = bread @ scores
+    influence = bread @ scores  # how far each trip (or fish) moves each estimate
     cov = influence @ influence.T * units / (units - 1)
     squares = influence**2
     df = 2 * units * squares.mean(axis=1) ** 2 / np.maximum(squares.var(axis=1), 1e-300)
@@ -219,6 +255,7 @@ def _sandwich(bread: Array, scores: Array) -> tuple[Array, Array]:
 
 
 def _widen(cov: Array, free: Array) -> Array:
+    """The covariance of all the parameters, with zeros for those that are fixed."""
     full = np.zeros((len(free), len(free)))
     full[np.ix_(free, free)] = cov
     return full

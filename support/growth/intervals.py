@@ -6,10 +6,16 @@ from functools import cache, partial
 import numpy as np
 
 from support.columns import Array
-from support.growth.likelihood import Cells, Model
+from support.growth.cells import Cells
+from support.growth.likelihood import Model
+from support.growth.newton import POSITIVE, climb, slots_for
 from support.growth.sample import Sample
-from support.growth.search import POSITIVE, climb, slots_for
 from support.replicates import run_replicates, times_drawn
+
+#: The distances at which a profile is tried, in multiples of the first guess.
+DISTANCES = np.geomspace(0.5, 200, 22)
+#: A positive parameter is followed until its log has moved this far: some 8,000-fold.
+FARTHEST_LOG = 9
 
 
 def profile_limit(
@@ -29,9 +35,9 @@ def profile_limit(
     from scipy.optimize import brentq
 
     place, slots = model.names.index(name), slots_for(model, [*fixed, name])
-    floor = model.evaluate(theta, cells)[0] - drop
+    floor = model.evaluate(theta, cells).llf - drop
     logged = name in POSITIVE
-    solved = {0.0: theta}
+    solved = {0.0: theta}  # by distance. Each refit starts from the nearest of these
 
     def value(distance: float) -> float:
         if logged:
@@ -49,24 +55,28 @@ def profile_limit(
         return best.llf - floor
 
     inner = 0.0
-    for outer in np.geomspace(0.5, 200, 22):
-        if logged and abs(np.log(value(outer) / theta[place])) > 9:
+    for outer in DISTANCES:
+        if logged and abs(np.log(value(outer) / theta[place])) > FARTHEST_LOG:
             break
         if height(outer) < 0:
             return value(brentq(height, inner, outer, xtol=1e-5))
         inner = outer
-    return np.inf if reach > 0 else 0.0 if logged else -np.inf
+    if reach > 0:
+        return np.inf
+    return 0.0 if logged else -np.inf
 
 
 def _refit(
     model: Model, sample: Sample, theta: Array, slots: Array, rng: np.random.Generator
 ) -> Array:
+    """One replicate: the reported parameters, and then 1 if the refit converged or 0 if not."""
     if sample.cluster is None:
         times = times_drawn(rng, len(sample))
     else:
         times = times_drawn(rng, sample.cluster.max() + 1)[sample.cluster]
     best = climb(model, [sample.cells(times)], theta[None, :], slots)
-    return np.array([*model.report(best.theta[0])[0].values(), best.converged])
+    estimates = model.report(best.theta[0]).values
+    return np.array([*estimates.values(), best.converged])
 
 
 def bootstrap(
@@ -81,4 +91,5 @@ def bootstrap(
     """The parameters of each refit to resampled trips (or fish), and how many did not converge."""
     draw = partial(_refit, model, sample, theta, slots_for(model, fixed))
     rows = np.array(run_replicates(draw, replicates, seed, workers, "Growth bootstrap"))
-    return rows[:, :-1], int((rows[:, -1] == 0).sum())
+    estimates, converged = rows[:, :-1], rows[:, -1]
+    return estimates, int((converged == 0).sum())

@@ -1,23 +1,43 @@
 """The truncated normal likelihood of Diaz, Porch and Ortiz (2004), with its derivatives.
 
-Every curve, distribution, limit, design, weight and group test goes through this one likelihood.
+Length at age is normal in the population (their equation 1). A fish below its minimum size is
+never landed, so the density of a landed length is that normal density, divided by the chance that
+a fish of its age is legal (equation 2). The fit maximises the sum of the logs (equation 3):
+
+    log-likelihood = sum over fish of [ ln density(length | age) - ln P(legal | age) ]
+
+That is `log_likelihood`, below. Every curve, distribution, limit, design, weight and group test
+goes through it. `Model` gives it the mean and SD at each age, and works out its derivatives.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
 
 from support.columns import Array
+from support.growth.cells import Cells
 from support.growth.curves import Curve
-from support.growth.stratified import Design
+from support.growth.normal import LOG_ROOT_2PI, Selection, truncation
 
-LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
-FAR = 12.0  # a limit this many SDs away removes nothing that a float can hold
-BLOCK = 8192  # cells at a time: the work stays in the processor's cache at any sample size
+
+def log_likelihood(fish: Array, z_squared: Array, sd: Array, log_legal: Array) -> float:
+    r"""The log-likelihood of fish that could be sampled only if they were of legal size.
+
+    .. math::
+
+        \ell = \sum_i \left[ -\tfrac{1}{2} z_i^2 - \ln (\sigma_i \sqrt{2\pi})
+        - \ln P(\text{legal} \mid a_i) \right], \qquad z_i = \frac{l_i - \mu(a_i)}{\sigma_i}
+
+    Each element stands for the `fish` that share an age and limits, with the mean of their z².
+
+    References
+    ----------
+    Diaz, Porch and Ortiz 2004, SFD-2004-038. Their equation 3 is the negative of this.
+    """
+    log_density = -0.5 * z_squared - (np.log(sd) + LOG_ROOT_2PI)
+    return fish @ (log_density - log_legal)
 
 
 class Variance(NamedTuple):
@@ -39,73 +59,37 @@ VARIANCES = {
 }
 
 
-class Cells(NamedTuple):
-    """Fish that share an age and limits, reduced to all that the likelihood needs of them."""
+class Evaluation(NamedTuple):
+    """The log-likelihood at one point, with its first derivatives and minus its second."""
 
-    age: Array
-    lower: Array  # -inf where there is no minimum size
-    upper: Array  # inf where there is no maximum size
-    weight: Array  # the (weighted) number of fish
-    mean: Array  # their mean length
-    squares: Array  # their sum of squares about that mean
-    design: Design | None = None  # where otoliths were chosen by length
-
-    def take(self, rows: Array | slice) -> "Cells":
-        age, lower, upper, weight, mean, squares = (values[rows] for values in self[:6])
-        return Cells(
-            age, lower, upper, weight, mean, squares, self.design and self.design.take(rows)
-        )
-
-    @staticmethod
-    def join(parts: Sequence["Cells"]) -> "Cells":
-        joined = Cells._make(
-            [*map(np.concatenate, zip(*(p[:6] for p in parts), strict=True)), None]
-        )
-        if not (designs := [part.design for part in parts if part.design]):
-            return joined
-        stratum = np.concatenate([design.stratum for design in designs])
-        return joined._replace(design=designs[0]._replace(stratum=stratum))
-
-    def blocks(self) -> list["Cells"]:
-        starts = range(0, len(self.age), BLOCK)
-        return [self.take(slice(i, i + BLOCK)) for i in starts] if len(starts) > 1 else [self]
+    llf: float
+    gradient: Array
+    information: Array
 
 
-def log_limit(limit: Array) -> Array:
-    """The log of each size limit. A minimum of -inf stays so."""
-    return np.log(limit, out=np.full(np.shape(limit), -np.inf), where=limit > 0)
+class Reported(NamedTuple):
+    """The parameters and what follows from them, by name, and the gradient of each (a row)."""
+
+    values: dict[str, float]
+    gradients: Array
 
 
-def log_between(a: Array, b: Array) -> Array:
-    """ln P(a < Z < b) for a standard normal Z, accurate far into either tail."""
-    flip = a > -b
-    near, far = log_ndtr(np.where(flip, -a, b)), log_ndtr(np.where(flip, -b, a))
-    return near + np.log1p(-np.exp(far - near))
+class _Terms(NamedTuple):
+    """The log-likelihood of some cells, each cell's gradient (a column), and the Hessian."""
+
+    llf: float
+    scores: Array
+    hessian: Array
 
 
-def truncation(
-    mean: Array, sd: Array | float, lower: Array, upper: Array
-) -> tuple[Array, list[Array]]:
-    """ln P(legal size), and d_j = (a^j phi(a) - b^j phi(b)) / P for j = 0 to 3.
+class _Partials(NamedTuple):
+    """Each cell's log-likelihood, differentiated once or twice by its mean (m) and its SD (s)."""
 
-    a and b are the limits in SDs from the mean. Legal fish average mean + sd * d_0.
-    """
-    a = (lower - mean) / sd
-    if upper.min(initial=np.inf) == np.inf:
-        a = np.maximum(a, -FAR)
-        log_p = np.log(ndtr(-a)) if a.max(initial=0) < FAR else log_ndtr(-a)  # the first is faster
-        return log_p, _edge(a, log_p)
-    b = (upper - mean) / sd
-    a, b = np.maximum(a, np.minimum(b, 0) - FAR), np.minimum(b, np.maximum(a, 0) + FAR)
-    log_p = log_between(a, b)
-    return log_p, [x - y for x, y in zip(_edge(a, log_p), _edge(b, log_p), strict=True)]
-
-
-def _edge(z: Array, log_p: Array) -> list[Array]:
-    terms = [np.exp(-0.5 * z * z - LOG_ROOT_2PI - log_p)]
-    for _ in range(3):
-        terms.append(terms[-1] * z)
-    return terms
+    m: Array
+    s: Array
+    mm: Array
+    ms: Array
+    ss: Array
 
 
 @dataclass(frozen=True)
@@ -119,18 +103,26 @@ class Model:
     def names(self) -> tuple[str, ...]:
         return (*self.curve.names, *self.variance.powers)
 
-    def report(self, theta: Array) -> tuple[dict[str, float], Array]:
-        """The parameters and what follows from them, by name, and the gradient of each (a row)."""
-        rows = dict(zip(self.names, zip(theta, np.eye(len(theta)), strict=True), strict=True))
-        for name, (value, gradient) in self.curve.derived(theta).items():
-            rows[name] = value, np.pad(gradient, (0, len(self.variance.powers)))
-        order = dict.fromkeys(["linf", "k", "t0", *(n for n in rows if n not in self.names), *rows])
-        return {name: rows[name][0] for name in order}, np.array([rows[name][1] for name in order])
+    def report(self, theta: Array) -> Reported:
+        """linf, k and t0; then what else follows from the parameters; then the other parameters."""
+        values = dict(zip(self.names, theta, strict=True))
+        gradients = dict(zip(self.names, np.eye(len(theta)), strict=True))
+        derived = self.curve.derived(theta)
+        for name, (value, gradient) in derived.items():
+            values[name] = value
+            gradients[name] = np.pad(gradient, (0, len(self.variance.powers)))
+        order = dict.fromkeys(["linf", "k", "t0", *derived, *self.names])
+        return Reported(
+            values={name: values[name] for name in order},
+            gradients=np.array([gradients[name] for name in order]),
+        )
 
     def spread(self, theta: Array) -> tuple[Any, Any]:
-        """The intercept and slope of SD against mean length."""
+        """The intercept and slope of SD against mean length. They are the last of `theta`."""
         powers = self.variance.powers.values()
-        return theta[-len(powers)] if 0 in powers else 0.0, theta[-1] if 1 in powers else 0.0
+        intercept = theta[-len(powers)] if 0 in powers else 0.0
+        slope = theta[-1] if 1 in powers else 0.0
+        return intercept, slope
 
     def moments(self, theta: Array, age: Array) -> tuple[Array, Array]:
         """The population's mean and SD of length at each age."""
@@ -144,11 +136,11 @@ class Model:
         """The centre and SD of the normal variable, length or its log, at each mean length."""
         intercept, slope = self.spread(theta)
         sd = intercept + slope * mean if slope else intercept
-        return np.log(mean) - sd * sd / 2 if self.variance.logged else mean, sd
+        if self.variance.logged:
+            return np.log(mean) - sd * sd / 2, sd  # so that the curve is still the mean length
+        return mean, sd
 
-    def evaluate(
-        self, theta: Array, cells: Cells, expected: bool = False
-    ) -> tuple[float, Array, Array]:
+    def evaluate(self, theta: Array, cells: Cells, expected: bool = False) -> Evaluation:
         """The log-likelihood, its gradient, and the observed (or expected) information.
 
         The log-likelihood is -inf where the model gives some age an SD that is not positive.
@@ -157,51 +149,83 @@ class Model:
         llf, gradient, information = 0.0, np.zeros(size), np.zeros((size, size))
         with np.errstate(all="ignore"):
             for block in cells.blocks():
-                value, scores, curvature = self._terms(theta, block, expected)
-                llf += value
-                gradient += scores.sum(axis=1)
-                information -= curvature
-            finite = np.isfinite(llf + information.sum())
-        return (llf if finite else -np.inf), gradient, information
+                terms = self._terms(theta, block, expected)
+                llf += terms.llf
+                gradient += terms.scores.sum(axis=1)
+                information -= terms.hessian
+            if not np.isfinite(llf + information.sum()):
+                llf = -np.inf
+        return Evaluation(llf, gradient, information)
 
     def scores(self, theta: Array, cells: Cells) -> Array:
         """Each cell's share of the gradient: a row a parameter, a column a cell."""
-        return np.hstack([self._terms(theta, block, False)[1] for block in cells.blocks()])
+        return np.hstack([self._terms(theta, block).scores for block in cells.blocks()])
 
-    def _terms(self, theta: Array, cells: Cells, expected: bool) -> tuple[float, Array, Array]:
-        mean, jacobian, curvature = self.curve.derivatives(theta, cells.age)
-        centre, sd = self.normal(theta, mean)
-        selection = cells.design.selection if cells.design else truncation
-        log_p, (d0, d1, d2, d3) = selection(centre, sd, cells.lower, cells.upper)
+    def _terms(self, theta: Array, cells: Cells, expected: bool = False) -> _Terms:
+        # The population at each cell's age, and the chance that such a fish could be sampled.
+        curve = self.curve.derivatives(theta, cells.age)
+        centre, sd = self.normal(theta, curve.mean)
+        select = cells.design.selection if cells.design else truncation
+        selection = select(centre, sd, cells.lower, cells.upper)
 
         # The mean of z and of z squared in each cell, where z = (length - centre) / sd.
-        z1 = (cells.mean - centre) / sd
-        z2 = z1 * z1 + cells.squares / (cells.weight * sd * sd)
-        llf = -cells.weight @ (0.5 * z2 + log_p + (np.log(sd) + LOG_ROOT_2PI))
-        if expected:
-            z1, z2 = d0, 1 + d1
-
-        # Derivatives by the centre (m) and the SD (s), as if the two were free.
-        per_sd = cells.weight / sd
-        per_var = per_sd / sd
-        m, s = per_sd * (z1 - d0), per_sd * (z2 - 1 - d1)
-        mm = per_var * (d0 * d0 - d1 - 1)
-        ms = per_var * (d0 * (1 + d1) - d2 - 2 * z1)
-        ss = per_var * (1 - 3 * z2 - d3 + d1 * (2 + d1))
-        if self.variance.logged:  # the centre is ln(mean) - sd^2 / 2, and dln(L) = dL / L
+        z = (cells.mean - centre) / sd
+        z_squared = z * z + cells.squares / (cells.weight * sd * sd)
+        llf = log_likelihood(cells.weight, z_squared, sd, selection.log_chance)
+        if self.variance.logged:  # the density of L is that of ln L, divided by L
             llf -= cells.weight @ cells.mean
-            s, ss, ms = s - sd * m, ss - m + sd * (sd * mm - 2 * ms), (ms - sd * mm) / mean
-            m, mm = m / mean, (mm - m) / (mean * mean)
-        elif slope := self.spread(theta)[1]:  # the SD moves with the mean
-            m, mm, ms = m + slope * s, mm + slope * (2 * ms + slope * ss), ms + slope * ss
+
+        # All that follows is derivatives, for the search and the standard errors.
+        if expected:  # what the model expects of sampled fish, in place of what was seen
+            z, z_squared = selection.edge_terms[0], 1 + selection.edge_terms[1]
+        partials = _by_centre_and_sd(cells.weight, z, z_squared, sd, selection)
+        m, s, mm, ms, ss = self._by_mean_length(partials, theta, curve.mean, sd)
 
         # The chain rule, to the curve's parameters and then the variance's.
-        powers = self.variance.powers.values()
-        basis = np.array([mean if power else np.ones(len(mean)) for power in powers])
+        mean, jacobian, powers = curve.mean, curve.gradient, self.variance.powers.values()
+        sd_gradient = np.array([mean if power else np.ones(len(mean)) for power in powers])
         cross = np.array([ms * mean + s if power else ms for power in powers]) @ jacobian.T
-        p = len(jacobian)
+        split = len(jacobian)
         hessian = np.empty((len(theta), len(theta)))
-        hessian[:p, :p] = (jacobian * mm) @ jacobian.T + curvature(m)
-        hessian[p:, :p], hessian[:p, p:] = cross, cross.T
-        hessian[p:, p:] = (basis * ss) @ basis.T
-        return llf, np.concatenate([jacobian * m, basis * s]), hessian
+        hessian[:split, :split] = (jacobian * mm) @ jacobian.T + curve.curvature(m)
+        hessian[split:, :split] = cross
+        hessian[:split, split:] = cross.T
+        hessian[split:, split:] = (sd_gradient * ss) @ sd_gradient.T
+        return _Terms(llf, np.concatenate([jacobian * m, sd_gradient * s]), hessian)
+
+    def _by_mean_length(self, free: _Partials, theta: Array, mean: Array, sd: Array) -> _Partials:
+        """Allow for the ways in which the centre and the SD depend on mean length."""
+        m, s, mm, ms, ss = free
+        if self.variance.logged:  # the centre is ln(mean) - sd^2 / 2
+            return _Partials(
+                m=m / mean,
+                s=s - sd * m,
+                mm=(mm - m) / (mean * mean),
+                ms=(ms - sd * mm) / mean,
+                ss=ss - m + sd * (sd * mm - 2 * ms),
+            )
+        _, slope = self.spread(theta)
+        if not slope:
+            return free
+        return _Partials(  # the SD is intercept + slope * mean
+            m=m + slope * s, s=s, mm=mm + slope * (2 * ms + slope * ss), ms=ms + slope * ss, ss=ss
+        )
+
+
+def _by_centre_and_sd(
+    fish: Array, z: Array, z_squared: Array, sd: Array, selection: Selection
+) -> _Partials:
+    """The derivatives of `log_likelihood`, as if each cell's centre and SD were free.
+
+    With no size limit every d is 0, and these are the usual ones of a normal sample.
+    """
+    d0, d1, d2, d3 = selection.edge_terms
+    per_sd = fish / sd
+    per_variance = per_sd / sd
+    return _Partials(
+        m=per_sd * (z - d0),
+        s=per_sd * (z_squared - 1 - d1),
+        mm=per_variance * (d0 * d0 - d1 - 1),
+        ms=per_variance * (d0 * (1 + d1) - d2 - 2 * z),
+        ss=per_variance * (1 - 3 * z_squared - d3 + d1 * (2 + d1)),
+    )

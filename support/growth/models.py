@@ -24,7 +24,13 @@ def compare_models(
     fixed: Mapping[str, float] | None = None,
     **data: Any,
 ) -> pd.DataFrame:
-    """Fit each curve with each variance model to the same fish, and rank them by AIC.
+    r"""Fit each curve with each variance model to the same fish, and rank them by AIC.
+
+    .. math::
+
+        \text{AIC} = 2 p - 2 \ell
+
+    The model has :math:`p` free parameters, and :math:`\ell` is the log-likelihood of `fit_growth`.
 
     `data` takes the column, limit and `stratified` arguments of `fit_growth`. Name "lognormal",
     "richards" or the seasonal curve to have them too. A parameter in `fixed` is held
@@ -36,6 +42,11 @@ def compare_models(
     -------
     DataFrame
         curve, variance, parameters, llf, aic, delta_aic, linf, k, t0, note.
+
+    References
+    ----------
+    Shertzer, K. and A. Ostrowski. 2025. Length-at-age of southeast US Atlantic red snapper.
+    SEDAR90-DW-32. "Models and Estimation" compares a constant SD with a constant CV by likelihood.
     """
     return rank_models(prepare(fish, **data), curves, variances, fixed)
 
@@ -47,13 +58,17 @@ def rank_models(
     fixed: Mapping[str, float] | None,
 ) -> pd.DataFrame:
     """`compare_models` for fish that are already checked."""
-    names = {pair: (*specify(*pair, None)[0].names, "l0") for pair in product(curves, variances)}
+    models = {}
+    for curve, variance in product(curves, variances):
+        models[curve, variance], _ = specify(curve, variance, None)
+    every_name = {"l0"}.union(*(model.names for model in models.values()))
     for name in fixed or {}:
-        check_choice("fixed parameter", name, sorted({n for each in names.values() for n in each}))
+        check_choice("fixed parameter", name, sorted(every_name))
     rows = []
-    for (curve, variance), known in names.items():
-        held = {name: value for name, value in (fixed or {}).items() if name in known}
-        row = {"curve": curve, "variance": variance, "parameters": len(known) - 1 - len(held)}
+    for (curve, variance), model in models.items():
+        can_hold = (*model.names, "l0")
+        held = {name: value for name, value in (fixed or {}).items() if name in can_hold}
+        row = {"curve": curve, "variance": variance, "parameters": len(model.names) - len(held)}
         try:
             fit = fit_sample(sample, curve, variance, held)
         except FitError as error:
@@ -62,19 +77,8 @@ def rank_models(
         else:
             note = "doubtful fit" if fit.doubtful else ""
             rows.append(row | {"llf": fit.llf, "aic": fit.aic, **fit.params, "note": note})
-    order = [
-        "curve",
-        "variance",
-        "parameters",
-        "llf",
-        "aic",
-        "delta_aic",
-        "linf",
-        "k",
-        "t0",
-        "note",
-    ]
-    table = pd.DataFrame(rows).reindex(columns=order)
+    order = ["curve", "variance", "parameters", "llf", "aic", "delta_aic"]
+    table = pd.DataFrame(rows).reindex(columns=[*order, "linf", "k", "t0", "note"])
     table["delta_aic"] = table["aic"] - table["aic"].min()
     return table.sort_values("aic", kind="stable", ignore_index=True)
 
@@ -89,10 +93,23 @@ class SdRegression(Tabular):
 
 
 def sd_regression(fit: GrowthFit, max_age: float | None = None) -> SdRegression:
-    """Diaz's Figure 8: regress the SD of residuals on predicted length, through the origin.
+    r"""Diaz's Figure 8: regress the SD of residuals on predicted length, through the origin.
+
+    .. math::
+
+        \text{CV} = \frac{\sum_a n_a \, \mu_a \, s_a}{\sum_a n_a \, \mu_a^2}
+
+    At age :math:`a`, :math:`n_a` fish have the mean predicted length :math:`\mu_a`, and their
+    residuals have the SD :math:`s_a`.
 
     There is a point for each year of age up to `max_age`, weighted by its number of fish. As in
     the paper the residuals are raw, so a size limit shrinks their SD at the ages it cuts.
+
+    References
+    ----------
+    Diaz, G. A., C. E. Porch and M. Ortiz. 2004. Growth models for red snapper in U.S. Gulf of
+    Mexico waters estimated from landings with minimum size limit restrictions. SFD-2004-038.
+    Figure 8.
     """
     residuals = fit.residuals()
     if max_age is not None:
@@ -103,16 +120,29 @@ def sd_regression(fit: GrowthFit, max_age: float | None = None) -> SdRegression:
     table = table[table["n"] > 1]
     if len(table) < 2:
         raise FitError("The regression needs two ages with two or more fish.", "Raise max_age.")
-    n, x, y = table.to_numpy().T
-    cv = (n * x) @ y / (n @ x**2)
-    se = np.sqrt(n @ (y - cv * x) ** 2 / (len(n) - 1) / (n @ x**2))
-    return SdRegression(float(cv), float(se), table)
+    n, fitted, sd = table[["n", "fitted", "sd"]].to_numpy().T
+    squares = n @ fitted**2
+    cv = (n * fitted) @ sd / squares
+    residual_variance = n @ (sd - cv * fitted) ** 2 / (len(n) - 1)
+    return SdRegression(cv=float(cv), se=float(np.sqrt(residual_variance / squares)), table=table)
 
 
 def inverse_age_weights(fish: pd.DataFrame, age: str = "age") -> pd.Series:
-    """Shertzer and Ostrowski's weights: 1 / (the number of fish of that calendar age).
+    r"""Shertzer and Ostrowski's weights, which give every calendar age the same say in a fit.
+
+    .. math::
+
+        w_i = 1 / n_{a_i}
+
+    Here :math:`n_a` is the number of fish of calendar age :math:`a`.
 
     Fractional ages are rounded down. Count only the fish that will enter the fit.
+
+    References
+    ----------
+    Shertzer, K. and A. Ostrowski. 2025. Length-at-age of southeast US Atlantic red snapper.
+    SEDAR90-DW-32. "Models and Estimation".
     """
-    years = pd.Series(np.floor(columns.ages(columns.column(fish, age))[0] + columns.SLACK))
+    exact, _ = columns.ages(columns.column(fish, age))
+    years = pd.Series(np.floor(exact + columns.SLACK))
     return (1 / years.map(years.value_counts())).set_axis(fish.index).rename("weight")

@@ -11,10 +11,11 @@ from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, InputError, Notice, check_choice, check_level, warn
 from support.growth import intervals
-from support.growth.likelihood import Model, log_between, log_limit, truncation
+from support.growth.likelihood import Model
+from support.growth.newton import POSITIVE
+from support.growth.normal import log_between, log_limit, truncation
 from support.growth.residuals import find_outliers, quantile_residuals
 from support.growth.sample import Sample
-from support.growth.search import POSITIVE
 from support.kinds import Fault, Note
 from support.size_limits import bounds
 
@@ -94,7 +95,7 @@ class GrowthFit(Tabular):
     def _reported_cov(self) -> Array:
         if len(self.params) == len(self._theta):
             return self._cov
-        gradients = self._model.report(self._theta)[1]
+        gradients = self._model.report(self._theta).gradients
         return gradients @ self._cov @ gradients.T
 
     def cov_params(self) -> pd.DataFrame:
@@ -123,28 +124,39 @@ class GrowthFit(Tabular):
         if method == "bootstrap":
             draws = self.bootstrap(replicates, seed)
             return draws.quantile([alpha / 2, 1 - alpha / 2]).set_axis(["lower", "upper"]).T
-        names, df = self._model.names, dict(zip(self._model.names, self._df, strict=True))
+        # What follows from the parameters takes the fewest degrees of freedom of any of them.
+        df = dict(zip(self._model.names, self._df, strict=True))
         t = stdtrit([df.get(name, self._df.min()) for name in self.params.index], 1 - alpha / 2)
         reach = t * self.bse
         limits = pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
-        if np.isfinite(self._df[-1]) and names[-1] in POSITIVE:
-            factor = np.exp(reach[names[-1]] / self._theta[-1])
-            limits.loc[names[-1]] = self._theta[-1] / factor, self._theta[-1] * factor
+        spread = self._model.names[-1]
+        if np.isfinite(df[spread]) and spread in POSITIVE:
+            estimate = self.params[spread]
+            factor = np.exp(reach[spread] / estimate)
+            limits.loc[spread] = estimate / factor, estimate * factor
         if method == "profile":
-            if not self.converged:
-                raise FitError(
-                    "A fit that did not converge has no profile.",
-                    "Hold a parameter first.",
-                    kind=Fault.NO_PROFILE,
-                )
-            setting = self._model, self._scaled.cells(), self._theta, self.fixed
-            for i, name in enumerate(names):
-                if name not in self.fixed:
-                    drop = reach[name] ** 2 / self._plain_cov[i, i] / 2
-                    limits.loc[name] = [
-                        intervals.profile_limit(*setting, name, side * reach[name], drop)
-                        for side in (-1, 1)
-                    ]
+            for name, ends in self._profile_limits(reach).items():
+                limits.loc[name] = ends
+        return limits
+
+    def _profile_limits(self, reach: pd.Series) -> dict[str, list[float]]:
+        """The lower and upper limit of each free parameter, given the reach of its Wald limits."""
+        if not self.converged:
+            raise FitError(
+                "A fit that did not converge has no profile.",
+                "Hold a parameter first.",
+                kind=Fault.NO_PROFILE,
+            )
+        model, cells, limits = self._model, self._scaled.cells(), {}
+        for i, name in enumerate(model.names):
+            if name in self.fixed:
+                continue
+            # For independent fish this is half of chi-square's quantile: 1.92 at 95%.
+            drop = reach[name] ** 2 / self._plain_cov[i, i] / 2
+            limits[name] = [
+                intervals.profile_limit(model, cells, self._theta, self.fixed, name, guess, drop)
+                for guess in (-reach[name], reach[name])
+            ]
         return limits
 
     def bootstrap(
@@ -155,8 +167,9 @@ class GrowthFit(Tabular):
         Each fish keeps its weight. A refit that does not converge stays in, at the best point
         found, because leaving it out would narrow the percentiles.
         """
-        setting = self._model, self._scaled, self._theta, self.fixed
-        rows, failed = intervals.bootstrap(*setting, replicates, seed, workers)
+        rows, failed = intervals.bootstrap(
+            self._model, self._scaled, self._theta, self.fixed, replicates, seed, workers
+        )
         if failed:
             warn(
                 f"{failed:,} of {replicates:,} bootstrap refits did not converge.",
@@ -178,25 +191,39 @@ class GrowthFit(Tabular):
         age = np.atleast_1d(np.asarray(ages, dtype=float))
         mean, sd = self._model.moments(self._theta, age)
         sd = np.where(sd > 0, sd, np.nan)
-        jacobian = self._model.curve.derivatives(self._theta, age)[1]
+        # The variance of the mean, by the delta method.
+        jacobian = self._model.curve.derivatives(self._theta, age).gradient
         size = len(jacobian)
         variance = np.abs((jacobian * (self._cov[:size, :size] @ jacobian)).sum(axis=0))
-        curve = stdtrit(self._df.min(), 1 - alpha / 2) * np.sqrt(variance)
-        table = {"mean": mean, "sd": sd, "lower": mean - curve, "upper": mean + curve}
-        logged, (centre, spread) = self._model.variance.logged, self._normal(age)
-        reach = np.hypot(curve / mean if logged else curve, ndtri(1 - alpha / 2) * spread)
-        for name, limit in {"fish_lower": centre - reach, "fish_upper": centre + reach}.items():
-            table[name] = np.exp(limit) if logged else limit
+        reach = stdtrit(self._df.min(), 1 - alpha / 2) * np.sqrt(variance)
+        table = {"mean": mean, "sd": sd, "lower": mean - reach, "upper": mean + reach}
+        # One fish adds its own spread to that, on the scale where lengths are normal.
+        logged = self._model.variance.logged
+        centre, spread = self._normal(age)
+        fish_reach = np.hypot(reach / mean if logged else reach, ndtri(1 - alpha / 2) * spread)
+        lower, upper = centre - fish_reach, centre + fish_reach
+        if logged:
+            lower, upper = np.exp(lower), np.exp(upper)
+        table |= {"fish_lower": lower, "fish_upper": upper}
         return pd.DataFrame(table, index=pd.Index(age, name="age"))
 
     @np.errstate(all="ignore")
     def predict_landings(
         self, ages: ArrayLike, min_size: float | None = None, max_size: float | None = None
     ) -> Array:
-        """Mean length of legal fish at each age: Diaz's equation 5, in closed form."""
-        (centre, sd), (lower, upper) = self._normal(ages), self._limits(min_size, max_size)
+        r"""Mean length of legal fish at each age: Diaz's equation 5, in closed form.
+
+        .. math::
+
+            \mu_\text{landed} = \mu + \sigma \, \frac{\phi(a) - \phi(b)}{\Phi(b) - \Phi(a)}
+
+        Here :math:`a` and :math:`b` are the minimum and maximum sizes, in SDs from the mean.
+        """
+        centre, sd = self._normal(ages)
+        lower, upper = self._limits(min_size, max_size)
         if not self._model.variance.logged:
-            return centre + sd * truncation(centre, sd, lower, upper)[1][0]
+            return centre + sd * truncation(centre, sd, lower, upper).edge_terms[0]
+        # Weighting a lognormal by length moves its normal up by one variance.
         a, b = (lower - centre) / sd, (upper - centre) / sd
         return self.predict(ages) * np.exp(log_between(a - sd, b - sd) - log_between(a, b))
 
@@ -209,9 +236,11 @@ class GrowthFit(Tabular):
         Ages and limits broadcast together. A limit of 0 or NaN is no limit. Where the curve is
         below zero and so gives no SD, a minimum size keeps no fish.
         """
-        (centre, sd), (lower, upper) = self._normal(ages), self._limits(min_size, max_size)
+        centre, sd = self._normal(ages)
+        lower, upper = self._limits(min_size, max_size)
         share = np.exp(log_between((lower - centre) / sd, (upper - centre) / sd))
-        return np.where(self.predict(ages) <= 0, np.where(sd > 0, share, np.isinf(lower)), share)
+        no_spread = (self.predict(ages) <= 0) & np.isnan(sd)
+        return np.where(no_spread, np.isinf(lower), share)
 
     def _normal(self, ages: ArrayLike) -> tuple[Array, Array]:
         """`Model.normal` at these ages, with an SD of NaN where the model gives none."""
@@ -224,8 +253,9 @@ class GrowthFit(Tabular):
         lower, upper = bounds(min_size, max_size)
         if (lower >= upper).any():
             raise InputError("min_size is not below max_size.", "Check the limits and their unit.")
-        logged = self._model.variance.logged
-        return (log_limit(lower), log_limit(upper)) if logged else (lower, upper)
+        if self._model.variance.logged:
+            return log_limit(lower), log_limit(upper)
+        return lower, upper
 
     def residuals(self) -> pd.DataFrame:
         """For each fish: `age`, `length`, `fitted`, `residual` and `quantile`.
@@ -256,8 +286,8 @@ class GrowthFit(Tabular):
         """The model, the fish used and set aside, the estimates and the warnings, as text."""
         sample = self._sample
         errors = "sandwich, by fish" if sample.weighted else "observed information"
-        if sample.cluster is not None:
-            errors = f"sandwich, by trip ({sample.cluster.max() + 1:,} trips)"
+        if sample.trips:
+            errors = f"sandwich, by trip ({sample.trips:,} trips)"
         lines = [
             f"{self._model.curve.label} curve, {self._model.variance.label}",
             f"Fish used: {self.nobs:,}{', chosen by length' if sample.fish.design else ''}",
