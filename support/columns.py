@@ -28,7 +28,9 @@ def is_whole(values: Any) -> Any:
 
 def names(by: Names) -> list[str]:
     """One name, several or none, as a list."""
-    return [] if by is None else [by] if isinstance(by, str) else list(dict.fromkeys(by))
+    if by is None:
+        return []
+    return [by] if isinstance(by, str) else list(dict.fromkeys(by))
 
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
@@ -81,17 +83,17 @@ def age_classes(values: pd.Series, plus_group: int | None) -> Array:
     age, is_plus = ages(values)
     if plus_group is not None and (plus_group < 1 or plus_group != int(plus_group)):
         raise InputError(f"plus_group is {plus_group}.", "Use a whole age of 1 or more.")
-    if (
-        is_plus.any()
-        and (np.nanmax(age) if plus_group is None else plus_group) > age[is_plus].min()
-    ):
+    if is_plus.any():
         youngest = age[is_plus].min()
-        raise InputError(
-            f"A plus group ({youngest:g}+) is written for {is_plus.sum():,} fish, "
-            "so older ages cannot be told apart.",
-            f"Set plus_group to {youngest:g} or less.",
-            kind=Fault.PLUS_GROUP_TOO_OLD,
-        )
+        last_class = np.nanmax(age) if plus_group is None else plus_group
+        if last_class > youngest:
+            raise InputError(
+                f"A plus group ({youngest:g}+) is written for {is_plus.sum():,} fish, "
+                "so older ages cannot be told apart.",
+                f"Set plus_group to {youngest:g} or less.",
+                kind=Fault.PLUS_GROUP_TOO_OLD,
+            )
+    # An infinite age becomes an impossible one, or the plus group would take it in.
     age = np.where(np.isinf(age), -1, np.floor(age + SLACK))
     age = age if plus_group is None else np.minimum(age, plus_group)
     oldest = plus_group or np.nanmax(age, initial=0)
@@ -139,7 +141,10 @@ def screen(
     keep = np.ones(len(index), dtype=bool)
     found = {}
     for reason, fault in faults.items():
-        if fault.any() and len(rows := np.flatnonzero(fault & keep)):
+        if not fault.any():
+            continue
+        rows = np.flatnonzero(fault & keep)
+        if len(rows):
             found[reason] = rows
             keep[rows] = False
     rows = np.concatenate([np.empty(0, dtype=int), *found.values()])
@@ -170,7 +175,9 @@ def label_codes(values: pd.Series) -> tuple[Array, pd.Index]:
     filled = np.asarray(labels.astype("string").str.strip() != "", dtype=bool)
     if filled.all():
         return codes, labels
-    return np.append(np.where(filled, np.cumsum(filled) - 1, -1), -1)[codes], labels[filled]
+    renumbered = np.where(filled, np.cumsum(filled) - 1, -1)
+    renumbered = np.append(renumbered, -1)  # a code of -1 picks this last item, and so stays -1
+    return renumbered[codes], labels[filled]
 
 
 def cluster_codes(values: pd.Series) -> Array:
@@ -194,14 +201,16 @@ def strata(frame: pd.DataFrame, by: Names) -> tuple[Array, pd.DataFrame]:
     table: dict[str, Any] = {}
     for name in names(by):
         codes, labels = label_codes(column(frame, name))
+        # Each stratum so far is divided by this column's labels, with the blank as the last.
         size = len(labels) + 1
         code, seen = pd.factorize(code * size + codes % size, sort=True)
         check_size("strata", len(seen), f"Is '{name}' an id? Group by something coarser.")
-        table = {other: values[seen // size] for other, values in table.items()}
-        table[name] = labels.array.take(
-            np.where(seen % size < len(labels), seen % size, -1), allow_fill=True
-        )
-    return code, pd.DataFrame(table or None, None if table else range(1))
+        parent, label = np.divmod(seen, size)
+        table = {other: values[parent] for other, values in table.items()}
+        table[name] = labels.array.take(np.where(label < len(labels), label, -1), allow_fill=True)
+    if not table:
+        return code, pd.DataFrame(index=range(1))  # one stratum, of all the fish
+    return code, pd.DataFrame(table)
 
 
 def stratum_labels(strata: pd.DataFrame, code: int) -> dict[str, Any]:
@@ -225,7 +234,8 @@ def length_bins(length: Array, width: Width) -> Array:
 
     Given lower edges in place of a width, the last bin is open, and bin 0 is below the first edge.
     """
-    if (edges := _edges(width)).ndim:
+    edges = _width_or_edges(width)
+    if edges.ndim:
         return np.searchsorted(edges, length * (1 + SLACK), side="right")
     bins = np.floor(length * ((1 + SLACK) / edges))
     if len(bins):
@@ -242,19 +252,25 @@ def bin_edges(bins: Array, width: Width) -> Array:
 
 def bin_places(bins: Array, width: Width) -> Array:
     """Where bins lie, on any even scale. An open bin is taken to be as wide as its neighbour."""
-    if not (edges := _edges(width)).ndim:
+    edges = _width_or_edges(width)
+    if not edges.ndim:
         return bins
     edges = np.pad(edges, 1, "reflect", reflect_type="odd")
     return (edges[bins] + edges[bins + 1]) / 2
 
 
-def _edges(width: Width) -> Array:
+def _width_or_edges(width: Width) -> Array:
+    """A checked width, as an array of no dimensions; or checked lower edges, as one of one."""
     try:
         edges = np.asarray(width, dtype=float)
     except (TypeError, ValueError):
         edges = np.array(np.nan)
-    rising = edges.ndim == 1 and len(edges) > 1 and edges[0] >= 0 and (edges[1:] > edges[:-1]).all()
-    if not (np.isfinite(edges).all() and (rising if edges.ndim else edges > 0)):
+    if edges.ndim == 0:
+        valid = bool(edges > 0)
+    else:
+        valid = edges.ndim == 1 and len(edges) > 1 and edges[0] >= 0
+        valid = valid and bool((edges[1:] > edges[:-1]).all())
+    if not (valid and np.isfinite(edges).all()):
         raise InputError(
             f"bin_width is {edges.tolist() if edges.ndim else width}.",
             "Use a positive width in the unit of the lengths, or two or more rising lower edges.",

@@ -7,10 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from support import columns, regression
+from support.checks import Check
 from support.columns import Array
-from support.errors import warn
 
 SLIP = "a slip in one of its lengths"
+#: Two lengths of one fish that are out by a smaller share than this are never called a slip.
+LEAST_SLIP = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,22 +23,36 @@ class ConversionFit(regression.Regression):
 
     def predict(self, lengths: ArrayLike) -> Array:
         """The wanted type of length, for each of the measured type."""
-        x, (least, most) = np.asarray(lengths, dtype=float), self.span
-        if (outside := x[(x < least) | (x > most)]).size:
-            warn(
-                f"A length of {outside[0]:g} is converted "
-                f"by a line from fish of {least:g} to {most:g}, so it is an extrapolation.",
-                "Measure fish of that size both ways.",
-                kind="conversion_extrapolated",
-                weight="caution",
-            )
+        x = np.asarray(lengths, dtype=float)
+        check_range(x, *self.span)
         return self.params["intercept"] + self.params["slope"] * x
+
+
+class ConversionExtrapolated(Check):
+    """Is a length converted that lies outside the range of the fish measured both ways?"""
+
+    kind = "conversion_extrapolated"
+    judges = ("length_types",)
+    remedy = "Measure fish of that size both ways."
+
+
+def check_range(lengths: Array, least: float, most: float) -> None:
+    outside = lengths[(lengths < least) | (lengths > most)]
+    if outside.size:
+        ConversionExtrapolated.warn(
+            f"A length of {outside[0]:g} is converted "
+            f"by a line from fish of {least:g} to {most:g}, so it is an extrapolation."
+        )
 
 
 def fit_conversion(
     fish: pd.DataFrame, measured: str, wanted: str, cluster: str | None = None, screen: bool = True
 ) -> ConversionFit:
-    """The least-squares line that gives one type of length from another.
+    r"""The least-squares line that gives one type of length from another.
+
+    .. math::
+
+        L_\text{wanted} = \text{intercept} + \text{slope} \times L_\text{measured} + \varepsilon
 
     Fit each direction that you need: the inverse of one line is not the other.
 
@@ -60,11 +76,19 @@ def fit_conversion(
     >>> round(float(fit_conversion(fish, "fork", "total").predict(350)))
     375
     """
-    x, y = (columns.numbers(columns.column(fish, name)) for name in (measured, wanted))
-    theirs = columns.length_faults(y)
-    faults = {why: fault | theirs[why] for why, fault in columns.length_faults(x).items()}
+    x = columns.numbers(columns.column(fish, measured))
+    y = columns.numbers(columns.column(fish, wanted))
+    x_faults, y_faults = columns.length_faults(x), columns.length_faults(y)
+    faults = {reason: x_faults[reason] | y_faults[reason] for reason in x_faults}
     if screen:  # in both directions, so that the two lines use the same fish
-        faults[SLIP] = regression.slips(x, y, 0.1) | regression.slips(y, x, 0.1)
-    data, excluded, trip = regression.usable(fish, x, y, faults, cluster)
-    line, sd, trips, cov = regression.least_squares(data, trip)
-    return ConversionFit(pd.Series(line, ["intercept", "slope"]), data, excluded, trips, cov, sd)
+        faults[SLIP] = regression.slips(x, y, LEAST_SLIP) | regression.slips(y, x, LEAST_SLIP)
+    used = regression.usable(fish, x, y, faults, cluster)
+    line = regression.least_squares(used.data, used.trip)
+    return ConversionFit(
+        params=pd.Series(line.coefficients, ["intercept", "slope"]),
+        data=used.data,
+        excluded=used.excluded,
+        trips=used.trips,
+        _cov=line.cov,
+        sd=line.sd,
+    )

@@ -17,7 +17,10 @@ class Tabular:
 
 
 def places_for(size: float, digits: int) -> int:
-    return int(np.clip(digits - 1 - np.floor(np.log10(size)), 0, 6)) if 0 < size < np.inf else 0
+    """The decimals, at most six, that show a number of this size to so many significant digits."""
+    if not 0 < size < np.inf:
+        return 0
+    return int(np.clip(digits - 1 - np.floor(np.log10(size)), 0, 6))
 
 
 def number(value: float, digits: int = 4, decimals: int | None = None) -> str:
@@ -27,10 +30,12 @@ def number(value: float, digits: int = 4, decimals: int | None = None) -> str:
     if np.isinf(value):
         return "∞" if value > 0 else "−∞"
     places = places_for(abs(value), digits) if decimals is None else decimals
-    return (f"{value:.2e}" if abs(value) >= 1e12 else f"{value:z,.{places}f}").replace("-", "−")
+    text = f"{value:.2e}" if abs(value) >= 1e12 else f"{value:z,.{places}f}"
+    return text.replace("-", "−")
 
 
 def p_value(p: float) -> str:
+    """A p-value for a table."""
     return "<0.001" if p < 0.001 else number(p, decimals=3)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from support import columns
+from support.checks import Check
 from support.columns import Array
 from support.errors import InputError, check_choice, listed, warn
 from support.growth.curves import mean_and_sd
@@ -31,7 +32,14 @@ def length_at_age(
     weights: str | None = None,
     first_age: int | None = None,
 ) -> pd.DataFrame:
-    """The number, mean length and SD of length of the fish at each age.
+    r"""The number, mean length and SD of length of the fish at each age.
+
+    .. math::
+
+        \bar l_a = \frac{\sum w_i l_i}{\sum w_i}, \qquad
+        s_a^2 = \frac{\sum w_i (l_i - \bar l_a)^2}{\sum w_i - \sum w_i^2 / \sum w_i}
+
+    The sums are over the fish of age :math:`a`. With no weights, the divisor is :math:`n_a - 1`.
 
     Parameters
     ----------
@@ -56,6 +64,11 @@ def length_at_age(
     >>> fish = pd.DataFrame({"age": [1, 1, 3, 7], "length": [20, 24, 40, 50]})
     >>> length_at_age(fish, plus_group=3)["n"].to_dict()
     {1: 2, 2: 0, 3: 2}
+
+    References
+    ----------
+    Shertzer, K. and A. Ostrowski. 2025. Length-at-age of southeast US Atlantic red snapper.
+    SEDAR90-DW-32. Tables 2 to 4, which are unweighted.
     """
     years = columns.age_classes(columns.column(fish, age), plus_group)
     size = columns.numbers(columns.column(fish, length))
@@ -69,12 +82,15 @@ def length_at_age(
     def total(values: Array | None) -> Array:
         return np.bincount(years, values, minlength=int(plus_group or 0) + 1)
 
-    n, mass = total(None), total(weight)
+    n, total_weight = total(None), total(weight)
     with np.errstate(invalid="ignore", divide="ignore"):
-        mean = total(weight * size) / mass
-        variance = total(weight * (size - mean[years]) ** 2) / (mass - total(weight**2) / mass)
+        mean = total(weight * size) / total_weight
+        squares = total(weight * (size - mean[years]) ** 2)
+        variance = squares / (total_weight - total(weight**2) / total_weight)
     table = pd.DataFrame({"n": n, "mean": mean, "sd": np.sqrt(np.where(n > 1, variance, np.nan))})
-    first = years.min() if first_age is None else max(0, min(first_age, years.min()))
+    first = years.min()
+    if first_age is not None:
+        first = max(0, min(first_age, first))
     table = table.rename_axis("age").iloc[first:]
     table.attrs["set_aside"] = len(excluded)
     return table
@@ -90,7 +106,8 @@ def default_fills(has_curve: bool, has_limit: bool, offset: float = 0.0) -> list
     rules: list[dict[str, Any]] = [{"use": "interpolate"}]
     if has_curve and has_limit:
         rules.append({"use": "copy", "ages": "young"})
-    return [*rules, {"use": "curve", "offset": offset} if has_curve else {"use": "copy"}]
+    rules.append({"use": "curve", "offset": offset} if has_curve else {"use": "copy"})
+    return rules
 
 
 def fill_length_at_age(
@@ -100,7 +117,16 @@ def fill_length_at_age(
     min_n: int = 25,
     min_size: float | None = None,
 ) -> pd.DataFrame:
-    """Replace the mean and SD of ages that have fewer than `min_n` fish.
+    r"""Replace the mean and SD of ages that have fewer than `min_n` fish.
+
+    .. math::
+
+        \text{curve:} \quad \bar l_a &= \mu(a + \text{offset})
+
+        \text{interpolate:} \quad \bar l_a &= \bar l_y + (\bar l_o - \bar l_y) \frac{a - y}{o - y}
+
+    Here :math:`\mu` is the population's curve, and :math:`y` and :math:`o` are the nearest
+    younger and older ages that have enough fish. The SD is filled in the same ways.
 
     Parameters
     ----------
@@ -131,6 +157,11 @@ def fill_length_at_age(
     Notes
     -----
     Gives every alternative value in Tables 2 and 3 of Shertzer and Ostrowski to within 0.1 mm.
+
+    References
+    ----------
+    Shertzer, K. and A. Ostrowski. 2025. Length-at-age of southeast US Atlantic red snapper.
+    SEDAR90-DW-32. Tables 2 and 3.
     """
     table = _summary(table)
     if rules is None:
@@ -143,39 +174,63 @@ def fill_length_at_age(
     out.attrs["from_curve"] = False
     for rule in rules:
         offer = _offer(rule, table, adequate, curve)
-        for what in [rule["only"]] if rule.get("only") else ["mean", "sd"]:
+        fills = [rule["only"]] if rule.get("only") else ["mean", "sd"]
+        for what in fills:
             takes = (out[f"{what}_source"] == UNFILLED) & (offer[what] > 0)
             takes &= _scope(rule.get("ages"), table.index, adequate.index)
             out.loc[takes, f"filled_{what}"] = offer.loc[takes, what]
             out.loc[takes, f"{what}_source"] = offer.loc[takes, "source"]
             out.attrs["from_curve"] |= rule["use"] == "curve" and bool(takes.any())
-
-    if len(left := out.index[(out[["mean_source", "sd_source"]] == UNFILLED).any(axis=1)]):
-        warn(
-            f"No rule fills age {listed(left)}, with fewer than {min_n} fish. "
-            "The observed values stand and are unreliable.",
-            "Add a rule, or use a younger plus group.",
-            kind="unfilled",
-            weight="caution",
-            facts={"ages": list(left)},
-        )
-    filled = ~out["mean_source"].isin([OBSERVED, UNFILLED])
-    if len(low := out.index[filled & (out["filled_mean"] < (min_size or 0))]):
-        warn(
-            f"The filled mean at age {listed(low)} is below the size limit ({min_size:g}), "
-            "which legal landings cannot be.",
-            "Copy an older age there instead.",
-            kind="fill_below_limit",
-            weight="caution",
-            facts={"ages": list(low)},
-        )
     out.attrs["rules"] = [dict(rule) for rule in rules]
+    check_filled(out, min_n)
+    check_fills_legal(out, min_size)
     return out
 
 
+class Unfilled(Check):
+    """Is an age with too few fish left with its observed mean or SD, because no rule fills it?"""
+
+    kind = "unfilled"
+    judges = ("length_at_age",)
+    remedy = "Add a rule, or use a younger plus group."
+
+
+def check_filled(table: pd.DataFrame, min_n: int) -> None:
+    left = table.index[(table["mean_source"] == UNFILLED) | (table["sd_source"] == UNFILLED)]
+    if len(left):
+        Unfilled.warn(
+            f"No rule fills age {listed(left)}, with fewer than {min_n} fish. "
+            "The observed values stand and are unreliable.",
+            facts={"ages": list(left)},
+        )
+
+
+class FillBelowLimit(Check):
+    """Is a filled mean length of the landings below the minimum size?"""
+
+    kind = "fill_below_limit"
+    judges = ("length_at_age",)
+    remedy = "Copy an older age there instead."
+
+
+def check_fills_legal(table: pd.DataFrame, min_size: float | None) -> None:
+    if not min_size:
+        return
+    fills = table.loc[~table["mean_source"].isin([OBSERVED, UNFILLED]), "filled_mean"]
+    low = fills[fills < min_size]
+    if len(low):
+        FillBelowLimit.warn(
+            f"The filled mean at age {listed(low.index)} is below the size limit ({min_size:g}), "
+            "which legal landings cannot be.",
+            effect=float(min_size / low.min() - 1),  # the least by which it must rise
+            facts={"ages": list(low.index)},
+        )
+
+
 def _summary(table: pd.DataFrame) -> pd.DataFrame:
+    """The checked `n`, `mean` and `sd`, indexed by age."""
     labels = table["age"] if "age" in table.columns else table.index.to_series(name="age")
-    age = columns.ages(labels)[0]
+    age, _ = columns.ages(labels)
     if not columns.is_whole(age).all() or len(set(age)) < len(age):
         raise InputError("The table needs one row for each whole age. For fish, use length_at_age.")
     values = {name: columns.numbers(columns.column(table, name)) for name in ("n", "mean", "sd")}
@@ -184,6 +239,7 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scope(ages: Any, every: pd.Index, adequate: pd.Index) -> Array:
+    """Which of every age a rule applies to, given its `ages`."""
     if isinstance(ages, str):
         check_choice("set of ages", ages, ("young", "old"))
         return every < adequate.min() if ages == "young" else every > adequate.max()
@@ -205,7 +261,8 @@ def _offer(
 
     def observed(ages: Any) -> pd.DataFrame:
         rows = table.reindex(np.atleast_1d(ages))
-        if len(empty := rows.index[rows["sd"].isna()].unique()):
+        empty = rows.index[rows["sd"].isna()].unique()
+        if len(empty):
             raise InputError(
                 f"The '{rule['use']}' rule draws on age {listed(empty)}, "
                 "which has no observed mean and SD. "
@@ -222,7 +279,8 @@ def _offer(
         offer["sd"], offer["source"] = over["sd"].mean(), f"average of ages {_runs(over.index)}"
     elif rule["use"] == "copy" and ("age" in rule or len(known)):
         choices = np.atleast_1d(rule.get("age", known))
-        donors = observed(choices[np.abs(age[:, None] - choices).argmin(axis=1)])
+        nearest = np.abs(age[:, None] - choices).argmin(axis=1)
+        donors = observed(choices[nearest])
         offer[["mean", "sd"]] = donors[["mean", "sd"]].to_numpy()
         offer["source"] = [f"copy of age {a}" for a in donors.index]
     elif rule["use"] == "interpolate" and len(known) > 1:
@@ -234,13 +292,15 @@ def _offer(
 
 
 def _runs(ages: pd.Index) -> str:
-    runs = np.split(np.sort(ages), np.flatnonzero(np.diff(np.sort(ages)) > 1) + 1)
-    return ", ".join(
-        f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs if len(run)
-    )
+    """Ages in words, such as `10-14, 20`."""
+    ordered = np.sort(ages)
+    after_a_gap = np.flatnonzero(np.diff(ordered) > 1) + 1
+    runs = [run for run in np.split(ordered, after_a_gap) if len(run)]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def _population(curve: Population | None, age: Array) -> tuple[Array, Array]:
+    """The population's mean and SD of length at each age."""
     if isinstance(curve, GrowthFit):
         if curve.doubtful:
             warn("The population curve used for fills is a doubtful fit.", kind=Note.DOUBTFUL_CURVE)
@@ -258,7 +318,14 @@ def landings_residuals(
     length: str = "length",
     calendar_age: str | None = None,
 ) -> tuple[GrowthFit, pd.DataFrame]:
-    """The paper's test of a curve for the landings, against the empirical means.
+    r"""The paper's test of a curve for the landings, against the empirical means.
+
+    .. math::
+
+        \text{bias}_a = \frac{1}{n_a} \sum_i \left( l_i - \mu(t_i) \right)
+
+    The sum is over the :math:`n_a` fish of calendar age :math:`a`, whose exact ages are
+    :math:`t_i`.
 
     Fits a von Bertalanffy curve with no truncation, weighted inversely by the number of fish of
     each calendar age (`age` rounded down, if no column is named).
@@ -269,11 +336,18 @@ def landings_residuals(
     table : DataFrame
         By calendar age: `n`, the curve's mean residual `bias` and its `se`, and the root mean
         square residuals `rmse_curve` and `rmse_empirical`. The empirical means have no bias.
+
+    References
+    ----------
+    Shertzer, K. and A. Ostrowski. 2025. Length-at-age of southeast US Atlantic red snapper.
+    SEDAR90-DW-32. Figures 3, 4, 7 and 9.
     """
     data = pd.DataFrame({"age": columns.column(fish, age), "length": columns.column(fish, length)})
     data = data.assign(year=columns.column(fish, calendar_age or age)).reset_index(drop=True)
-    exact = data["length"].notna() & data["age"].notna() & ~columns.ages(data["age"])[1]
-    fit = fit_growth(data.assign(weight=inverse_age_weights(data[exact], "year")), weights="weight")
+    _, is_plus = columns.ages(data["age"])
+    will_be_fitted = data["length"].notna() & data["age"].notna() & ~is_plus
+    data["weight"] = inverse_age_weights(data[will_be_fitted], "year")
+    fit = fit_growth(data, weights="weight")
     used = fit.residuals()
     years = columns.age_classes(data.loc[used.index, "year"], plus_group).astype(int)
     residual, size = used["residual"].groupby(years), used["length"].groupby(years)

@@ -1,6 +1,7 @@
 """The logistic curve of proportion mature, or of proportion male, by age or length."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, logit, xlogy
 
 from support import columns, regression
+from support.checks import Check
 from support.columns import Array
-from support.errors import FitError, InputError, warn
+from support.errors import FitError, InputError
 from support.kinds import Fault
 
 
@@ -42,6 +44,7 @@ class MaturityFit(regression.Regression):
         if not self.separated:
             return expit(self._line[0] + self._line[1] * x)
         x50, slope = self.params
+        # At the step itself there may be fish of both kinds, and their own proportion stands.
         tied = self.data["y"][self.data["x"] == x50]
         return np.heaviside((x - x50) * np.sign(slope), tied.mean() if len(tied) else 0.5)
 
@@ -49,8 +52,11 @@ class MaturityFit(regression.Regression):
         """By x: the `fitted` proportion, and its confidence limits `lower` and `upper`."""
         x = np.atleast_1d(np.asarray(x, dtype=float))
         design = np.array([np.ones(len(x)), x])
-        reach = self._t(alpha) * np.sqrt(np.abs((design * (self._line_cov @ design)).sum(axis=0)))
-        lower, upper = expit(self._line @ design + np.outer([-1, 1], reach))
+        # The limits are found on the logit scale, so that they stay between 0 and 1.
+        centre = self._line @ design
+        variance = np.abs((design * (self._line_cov @ design)).sum(axis=0))
+        reach = self._t(alpha) * np.sqrt(variance)
+        lower, upper = expit(centre - reach), expit(centre + reach)
         table = {"fitted": self.predict(x), "lower": lower, "upper": upper}
         return pd.DataFrame(table, pd.Index(x, name="x"))
 
@@ -59,7 +65,9 @@ class MaturityFit(regression.Regression):
         if not 0 < p < 1:
             raise InputError(f"p is {p}.", "Use a proportion between 0 and 1, such as 0.95.")
         x50, slope = self.params
-        gradient = np.array([1, -logit(p) / slope**2])
+        gradient = np.array(
+            [1, -logit(p) / slope**2]
+        )  # of x by x50 and slope, for the delta method
         se = np.sqrt(np.abs(gradient @ self._cov @ gradient))
         x, reach = x50 + logit(p) / slope, self._t(alpha) * se
         return pd.Series({"estimate": x, "se": se, "lower": x - reach, "upper": x + reach})
@@ -68,7 +76,14 @@ class MaturityFit(regression.Regression):
 def fit_maturity(
     fish: pd.DataFrame, x: str = "age", mature: str = "mature", cluster: str | None = None
 ) -> MaturityFit:
-    """Fit a logistic curve to whether each fish is mature, or male, by maximum likelihood.
+    r"""Fit a logistic curve to whether each fish is mature, or male, by maximum likelihood.
+
+    .. math::
+
+        P(x) = \frac{1}{1 + e^{-\text{slope} \, (x - x_{50})}}, \qquad
+        \ell = \sum_i \left[ y_i \ln P(x_i) + (1 - y_i) \ln (1 - P(x_i)) \right]
+
+    Fish :math:`i` has the age or length :math:`x_i`, and :math:`y_i` is 1 if it is mature.
 
     Warns if the two kinds of fish do not overlap, or if the midpoint lies outside the data.
 
@@ -92,49 +107,80 @@ def fit_maturity(
     >>> round(float(fit_maturity(fish).params["x50"]), 2)
     2.5
     """
-    size, state = columns.numbers(columns.column(fish, x)), _states(columns.column(fish, mature))
+    size = columns.numbers(columns.column(fish, x))
+    state = _states(columns.column(fish, mature))
     faults = {f"no {x}": np.isnan(size), f"impossible {x}": (size < 0) | np.isinf(size)}
     faults["no label"] = np.isnan(state)
-    data, excluded, trip = regression.usable(fish, size, state, faults, cluster)
-    size, state = data.to_numpy().T
+    used = regression.usable(fish, size, state, faults, cluster)
+    size, state = used.data.to_numpy().T
     if np.ptp(state) == 0:
         raise FitError(
-            f"All {len(data):,} fish are of one kind, so there is no curve to fit.",
+            f"All {len(size):,} fish are of one kind, so there is no curve to fit.",
             "Check which stages count as which, or sample a wider range of ages.",
             kind=Fault.ONE_KIND,
         )
     cell, values = pd.factorize(size)
-    n, yes = np.bincount(cell), np.bincount(cell, state)
-    if step := _step(values[yes < n], values[yes > 0]):
-        params, line, trips = np.array(step), np.full(2, np.nan), None
-        cov = line_cov = np.full((2, 2), np.nan)
-        llf = np.sum(xlogy(yes, yes / n) + xlogy(n - yes, 1 - yes / n))
-    else:
-        line, bread, llf = _logistic(values, n, yes)
-        residual = state - expit(line[0] + line[1] * size)
-        trips, line_cov = regression.errors(size, residual, bread, trip)
-        slope = line[1] or 1e-30  # exactly level, and so with no midpoint
-        params = np.array([-line[0] / slope, slope])
-        jacobian = np.array([[-1 / slope, -params[0] / slope], [0, 1]])
-        cov = jacobian @ line_cov @ jacobian.T
-    estimates = pd.Series(params, ["x50", "slope"])
-    fit = MaturityFit(estimates, data, excluded, trips, cov, float(llf), line, line_cov)
-    if not fit.separated and not fit.span[0] <= params[0] <= fit.span[1]:
-        first, last = fit.predict(fit.span)
-        warn(
-            f"The midpoint lies outside the data: from {fit.span[0]:g} to {fit.span[1]:g}, "
-            f"the fitted proportion only goes from {first:.2f} to {last:.2f}.",
-            "Use the curve within that range, and do not quote its midpoint.",
-            kind="midpoint_outside",
-            weight="caution",
-        )
+    counts = _Counts(x=values, n=np.bincount(cell), yes=np.bincount(cell, state))
+    step = check_overlap(no=values[counts.yes < counts.n], yes=values[counts.yes > 0])
+    if step:
+        return _step_fit(used, counts, step)
+    fit = _logistic_fit(used, counts)
+    check_midpoint(fit)
     return fit
+
+
+class _Counts(NamedTuple):
+    """The fish of each distinct age or length, and how many of them are mature."""
+
+    x: Array
+    n: Array
+    yes: Array
+
+
+def _step_fit(used: regression.Usable, counts: _Counts, step: tuple[float, float]) -> MaturityFit:
+    """A step gives the observed proportion at every x, and has no standard errors."""
+    share = counts.yes / counts.n
+    llf = np.sum(xlogy(counts.yes, share) + xlogy(counts.n - counts.yes, 1 - share))
+    unknown = np.full((2, 2), np.nan)
+    return MaturityFit(
+        params=pd.Series(step, ["x50", "slope"]),
+        data=used.data,
+        excluded=used.excluded,
+        trips=None,
+        _cov=unknown,
+        llf=float(llf),
+        _line=np.full(2, np.nan),
+        _line_cov=unknown,
+    )
+
+
+def _logistic_fit(used: regression.Usable, counts: _Counts) -> MaturityFit:
+    line, line_cov, llf = _newton(counts)
+    if used.trip is not None:
+        size, state = used.data.to_numpy().T
+        residual = state - expit(line[0] + line[1] * size)
+        line_cov = regression.cov_by_trip(size, residual, line_cov, used.trip)
+    # From the line's intercept and slope to x50 and slope, with the delta method for their errors.
+    slope = line[1] or 1e-30  # exactly level, and so with no midpoint
+    x50 = -line[0] / slope
+    jacobian = np.array([[-1 / slope, -x50 / slope], [0, 1]])
+    return MaturityFit(
+        params=pd.Series({"x50": x50, "slope": slope}),
+        data=used.data,
+        excluded=used.excluded,
+        trips=used.trips,
+        _cov=jacobian @ line_cov @ jacobian.T,
+        llf=float(llf),
+        _line=line,
+        _line_cov=line_cov,
+    )
 
 
 def _states(values: pd.Series) -> Array:
     """1, 0 or NaN for each fish."""
     state = values.astype(float) if pd.api.types.is_numeric_dtype(values) else values
-    if (other := state.notna() & ~state.isin([0, 1])).any():
+    other = state.notna() & ~state.isin([0, 1])
+    if other.any():
         raise InputError(
             f"Column '{values.name}' must hold 1 and 0, "
             f"or True and False, and row {values.index[other][0]} does not.",
@@ -145,24 +191,9 @@ def _states(values: pd.Series) -> Array:
     return state.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _step(no: Array, yes: Array) -> tuple[float, float] | None:
-    """The midpoint and slope, with a warning, if the two kinds of fish do not overlap."""
-    for below, above, slope in ((no.max(), yes.min(), np.inf), (yes.max(), no.min(), -np.inf)):
-        if below <= above:
-            warn(
-                "The two kinds of fish are separated: "
-                f"one ends at {below:g} and the other starts at {above:g}. "
-                "The slope has no finite estimate, so the curve is a step.",
-                "Use the observed proportions, or sample more fish near the change.",
-                kind="separation",
-                weight="do_not_use",
-            )
-            return (below + above) / 2, slope
-    return None
-
-
-def _logistic(x: Array, n: Array, yes: Array) -> tuple[Array, Array, float]:
-    """The line, the inverse of its information, and the log-likelihood, by Newton's method."""
+def _newton(counts: _Counts) -> tuple[Array, Array, float]:
+    """The line of logit P, the inverse of its information, and the log-likelihood."""
+    x, n, yes = counts
     design, line = np.array([np.ones(len(x)), x]), np.zeros(2)
 
     def llf(line: Array) -> float:
@@ -170,13 +201,57 @@ def _logistic(x: Array, n: Array, yes: Array) -> tuple[Array, Array, float]:
 
     for _ in range(100):
         p = expit(line @ design)
-        bread = np.linalg.inv(design * (n * p * (1 - p)) @ design.T)
+        cov = np.linalg.inv(design * (n * p * (1 - p)) @ design.T)
         score = design @ (yes - n * p)
-        if score @ (step := bread @ score) < 1e-12:
-            return line, bread, llf(line)
+        step = cov @ score
+        if score @ step < 1e-12:  # twice the gain that is left
+            return line, cov, llf(line)
         while llf(line + step) < llf(line) - 1e-6:
             step /= 2
         line = line + step
     raise FitError(
         "The logistic fit did not converge.", "Look for a mistyped value.", kind=Fault.NOT_CONVERGED
     )
+
+
+class Separation(Check):
+    """Do the two kinds of fish fail to overlap in age or length, so that the ogive is a step?"""
+
+    kind = "separation"
+    judges = ("maturity", "proportion_male")
+    worst = "do_not_use"
+    remedy = "Use the observed proportions, or sample more fish near the change."
+
+
+def check_overlap(no: Array, yes: Array) -> tuple[float, float] | None:
+    """The midpoint and slope of the step, if the x of the two kinds of fish do not overlap."""
+    if no.max() <= yes.min():
+        below, above, slope = no.max(), yes.min(), np.inf
+    elif yes.max() <= no.min():
+        below, above, slope = yes.max(), no.min(), -np.inf
+    else:
+        return None
+    Separation.warn(
+        "The two kinds of fish are separated: "
+        f"one ends at {below:g} and the other starts at {above:g}. "
+        "The slope has no finite estimate, so the curve is a step."
+    )
+    return (below + above) / 2, slope
+
+
+class MidpointOutside(Check):
+    """Does the ogive's midpoint lie outside the ages or lengths that were sampled?"""
+
+    kind = "midpoint_outside"
+    judges = ("maturity", "proportion_male")
+    remedy = "Use the curve within that range, and do not quote its midpoint."
+
+
+def check_midpoint(fit: MaturityFit) -> None:
+    least, most = fit.span
+    if not least <= fit.params["x50"] <= most:
+        first, last = fit.predict([least, most])
+        MidpointOutside.warn(
+            f"The midpoint lies outside the data: from {least:g} to {most:g}, "
+            f"the fitted proportion only goes from {first:.2f} to {last:.2f}."
+        )

@@ -26,7 +26,14 @@ ESTIMATORS = {
 def constant_mortality(
     max_age: float | None = None, k: float | None = None, linf_cm: float | None = None
 ) -> pd.DataFrame:
-    """M per year, by each estimator that the arguments allow.
+    r"""M per year, by each estimator that the arguments allow.
+
+    .. math::
+
+        \text{Hamel and Cope:} \quad M &= 5.40 / t_\text{max}, \qquad M = 1.55 \, k
+
+        \text{Then:} \quad M &= 4.899 \, t_\text{max}^{-0.916}, \qquad
+        M = 4.118 \, k^{0.73} L_\infty^{-0.33}
 
     Parameters
     ----------
@@ -49,18 +56,27 @@ def constant_mortality(
     --------
     >>> constant_mortality(max_age=20)["m"].round(3).to_dict()
     {'hamel_cope': 0.27, 'then': 0.315}
+
+    References
+    ----------
+    Hamel, O. S. and J. M. Cope. 2022. Development and considerations for application of a
+    longevity-based prior for the natural mortality rate. Fisheries Research 256: 106477.
+
+    Then, A. Y., J. M. Hoenig, N. G. Hall and D. A. Hewitt. 2015. ICES Journal of Marine Science
+    72: 82-92.
     """
     _check_positive(max_age=max_age, k=k, linf_cm=linf_cm)
-    rows: dict[str, tuple[float, float]] = {}
+    rows: dict[str, dict[str, float]] = {}
     if max_age:
-        rows |= {"hamel_cope": (5.4 / max_age, 0.31), "then": (4.899 * max_age**-0.916, np.nan)}
+        rows["hamel_cope"] = {"m": 5.4 / max_age, "sd_log": 0.31}
+        rows["then"] = {"m": 4.899 * max_age**-0.916}
     if k:
-        rows["hamel_cope_growth"] = 1.55 * k, 0.85
+        rows["hamel_cope_growth"] = {"m": 1.55 * k, "sd_log": 0.85}
     if k and linf_cm:
-        rows["then_growth"] = 4.118 * k**0.73 * linf_cm**-0.33, np.nan
+        rows["then_growth"] = {"m": 4.118 * k**0.73 * linf_cm**-0.33}
     if not rows:
         raise InputError("There is nothing to estimate M from.", "Give max_age or k.")
-    table = pd.DataFrame(rows.values(), pd.Index(rows, name="estimator"), ["m", "sd_log"])
+    table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="estimator"))
     m, sd = table["m"], table["sd_log"]
     spread = np.exp(ndtri(0.975) * sd)
     return table.assign(prior_mean=m * np.exp(sd**2 / 2), lower=m / spread, upper=m * spread)
@@ -78,7 +94,16 @@ def natural_mortality(
     a: float | None = None,
     lorenzen: tuple[float, float] = (3.69, -0.305),
 ) -> pd.Series:
-    """M per year at each age, falling as the fish grow, and scaled to a constant `target`.
+    r"""M per year at each age, falling as the fish grow, and scaled to a constant `target`.
+
+    .. math::
+
+        M(a) = M_\text{target} \, \frac{m(a)}{\bar m}, \qquad
+        m(a) = \frac{1}{L}, \quad 3.69 \, W^{-0.305} \quad \text{or} \quad
+        k \left(\frac{L}{L_\infty}\right)^{-1.5}
+
+    :math:`L` and :math:`W` are length and weight at age :math:`a` + `offset`, and :math:`\bar m`
+    is the mean of :math:`m` over the ages `over`.
 
     Parameters
     ----------
@@ -109,6 +134,14 @@ def natural_mortality(
     >>> bass = {"linf": 480.2, "k": 0.183, "t0": -0.94}
     >>> natural_mortality(bass, [0, 5], target=0.375, over=(3, 11)).round(3).to_dict()
     {0: 1.205, 5: 0.403}
+
+    References
+    ----------
+    For length-inverse: Lorenzen, K. 2022. Fisheries Research 255: 106454.
+
+    For weight: Lorenzen, K. 1996. Journal of Fish Biology 49: 627-647.
+
+    Charnov, E. L., H. Gislason and J. G. Pope. 2013. Fish and Fisheries 14: 213-224.
     """
     check_choice("shape", shape, SHAPES)
     _check_positive(target=target, a=a, b=b)
@@ -126,12 +159,17 @@ def natural_mortality(
                 kind=Fault.NEGATIVE_LENGTH,
             )
         if shape == "lorenzen":
-            return lorenzen[0] * ((a or 1) * length**b) ** lorenzen[1]
-        return curve["k"] * (length / curve["linf"]) ** -1.5 if shape == "charnov" else 1 / length
+            constant, power = lorenzen
+            weight = (a or 1) * length**b
+            return constant * weight**power
+        if shape == "charnov":
+            return curve["k"] * (length / curve["linf"]) ** -1.5
+        return 1 / length
 
     index = pd.Index(np.atleast_1d(ages), name="age")
     m = pd.Series(unscaled(index.to_numpy(float)), index, name="m")
-    if target is None and over is None and (shape == "charnov" or (shape == "lorenzen" and a)):
+    has_own_level = shape == "charnov" or (shape == "lorenzen" and a is not None)
+    if target is None and over is None and has_own_level:
         return m
     if target is None or over is None or np.shape(over) != (2,) or not 0 <= over[0] <= over[1]:
         raise InputError(
@@ -139,8 +177,9 @@ def natural_mortality(
             "Give both, as in target=0.2, over=(4, 30).",
             kind=Fault.NO_TARGET,
         )
-    check_size("age classes", over[1], "Give ages in years.")
-    return m * target / unscaled(np.arange(over[0], over[1] + 1)).mean()
+    first, last = over
+    check_size("age classes", last, "Give ages in years.")
+    return m * target / unscaled(np.arange(first, last + 1)).mean()
 
 
 def _check_positive(**values: float | None) -> None:

@@ -60,11 +60,13 @@ def run_batches(
 
 
 def _mapped(call: Callable[[Any], T], items: Sequence[Any], workers: int | None) -> Iterable[T]:
+    """`map`, through joblib if it could have more than one worker. It is slow to import."""
     if workers is None and "joblib" not in sys.modules:  # so nothing has chosen a backend
         return map(call, items)
     from joblib.parallel import Parallel, delayed, get_active_backend
 
-    output = "generator" if get_active_backend()[0].supports_return_generator else "list"
+    backend, _ = get_active_backend()
+    output = "generator" if backend.supports_return_generator else "list"
     return Parallel(n_jobs=workers, return_as=output)(map(delayed(call), items))
 
 
@@ -75,7 +77,9 @@ def _batch(
         return list(draw([np.random.default_rng(seed) for seed in seeds]))
 
 
-_LOCK, _LIMIT, _holders = Lock(), ExitStack(), 0
+_LOCK = Lock()
+_LIMIT = ExitStack()  # holds the limit on threads while it is in force
+_holders = 0  # the number of callers that need it
 
 
 @contextmanager

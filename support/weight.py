@@ -8,8 +8,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from numpy.typing import ArrayLike
 
 from support import columns, regression
+from support.checks import Check, Threshold
 from support.columns import Array
-from support.errors import warn
 
 SLIP = "a slip in its length or weight"
 
@@ -47,9 +47,11 @@ class WeightFit(regression.Regression):
         It is more than the weight at the mean length. Lengths are normal, or else lognormal.
         """
         mean, sd = np.broadcast_arrays(np.asarray(mean, float), np.asarray(sd, float))
-        mean, b = np.where(mean > 0, mean, np.nan), self.params["b"]
-        if lognormal:
+        mean = np.where(mean > 0, mean, np.nan)
+        b = self.params["b"]
+        if lognormal:  # the mean of L^b has a closed form
             return self.predict(mean) * (1 + (sd / mean) ** 2) ** (b * (b - 1) / 2)
+        # Average over the normal by Gauss-Hermite quadrature. A length below zero weighs nothing.
         z, share = hermegauss(40)
         length = mean[..., None] + sd[..., None] * z
         return self.predict(np.abs(length)) * (length > 0) @ share / share.sum()
@@ -62,7 +64,14 @@ def fit_weight(
     cluster: str | None = None,
     screen: bool = False,
 ) -> WeightFit:
-    """Fit W = a L^b, by least squares of ln W on ln L. The units are those of the columns.
+    r"""Fit the length-weight line, by least squares of ln W on ln L.
+
+    .. math::
+
+        \ln W = \ln a + b \ln L + \varepsilon, \qquad \bar W = a \, e^{s^2 / 2} L^b
+
+    The line gives the median weight. With the residual SD :math:`s`, the second form gives the
+    mean. The units are those of the columns.
 
     Parameters
     ----------
@@ -83,32 +92,67 @@ def fit_weight(
     >>> fish = pd.DataFrame({"length": [200, 250, 300, 400], "weight": [118, 240, 400, 965]})
     >>> round(float(fit_weight(fish).params["b"]), 1)
     3.0
+
+    References
+    ----------
+    Sprugel, D. G. 1983. Correcting for bias in log-transformed allometric equations. Ecology 64:
+    209-210.
     """
-    x, y = (columns.numbers(columns.column(fish, name)) for name in (length, weight))
+    x = columns.numbers(columns.column(fish, length))
+    y = columns.numbers(columns.column(fish, weight))
+    slip = regression.slips(x, y, WeightSlips.least_error, WeightSlips.robust_sds)
     faults = columns.length_faults(x)
     faults |= {"no weight": np.isnan(y), "impossible weight": (y <= 0) | np.isinf(y)}
-    slip = regression.slips(x, y, 0.5)
-    data, excluded, trip = regression.usable(fish, x, y, faults | {SLIP: slip & screen}, cluster)
-    line, sd, trips, cov = regression.least_squares(np.log(data), trip)
+    if screen:
+        faults[SLIP] = slip
+    used = regression.usable(fish, x, y, faults, cluster)
+    line = regression.least_squares(np.log(used.data), used.trip)
     fit = WeightFit(
-        pd.Series(line, ["ln_a", "b"]), data, excluded, trips, cov, sd, fish.index[slip]
+        params=pd.Series(line.coefficients, ["ln_a", "b"]),
+        data=used.data,
+        excluded=used.excluded,
+        trips=used.trips,
+        _cov=line.cov,
+        sd=line.sd,
+        slips=fish.index[slip],
     )
     if slip.any() and not screen:
-        _warn_of_slips(fit, data[~slip[(x > 0) & (y > 0) & np.isfinite(x + y)]])
+        check_slips(fit, others=used.data[~slip[regression.measured_both(x, y)]])
     return fit
 
 
-def _warn_of_slips(fit: WeightFit, others: pd.DataFrame) -> None:
+class WeightSlips(Check):
+    """Do recording errors in length or weight move the length-weight line?"""
+
+    kind = "weight_slips"
+    judges = ("weight",)
+    remedy = "Correct them, or set them aside with"
+    sets = "weight.screen"
+    robust_sds = regression.ROBUST_SDS
+    least_error = Threshold(
+        0.5,
+        "How much heavier a fish is than that line, or the line than the fish, as a share. A "
+        "judgement: it keeps a ripe or thin fish from being called an error.",
+    )
+    largest_shift = Threshold(
+        0.03,
+        "The change in mean weight from keeping the errors, as a share of it, at the 1st or 99th "
+        "percentile of length. A judgement: biomass would move by about as much.",
+    )
+
+
+def check_slips(fit: WeightFit, others: pd.DataFrame) -> None:
     """Say how far the slips move the line, given the other fish."""
-    (ln_a, b), sd, *_ = regression.least_squares(np.log(others), None)
+    line = regression.least_squares(np.log(others), trip=None)
+    ln_a, b = line.coefficients
     ends = np.quantile(others["x"], [0.01, 0.99])
-    moved = np.abs(fit.predict(ends) / (np.exp(ln_a + sd**2 / 2) * ends**b) - 1).max()
-    warn(
+    without_slips = np.exp(ln_a + line.sd**2 / 2) * ends**b
+    moved = np.abs(fit.predict(ends) / without_slips - 1).max()
+    WeightSlips.warn(
         f"The length or weight looks like a recording error in {len(fit.slips):,} "
         f"of the {fit.nobs:,} fish. Keeping them moves mean weight by up to {moved:.1%}.",
-        "Correct them, or set them aside with",
-        kind="weight_slips",
-        weight="caution" if moved > 0.03 else "note",
+        weight="caution" if moved > WeightSlips.largest_shift else "note",
         settings={"screen": True},
+        effect=float(moved),
         facts={"moved": moved},
     )

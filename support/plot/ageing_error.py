@@ -24,8 +24,10 @@ def age_bias(reads: pd.DataFrame, *, ax: Ax = None) -> Figure:
         table = agreement.age_bias(both)
         reach = (table["upper"] - table["mean"]).fillna(0)
         axes.axhline(0, color="black", linewidth=0.8)
-        for i, label in enumerate(["Mean, with 95% limits", "Differs (p < 0.05)"]):
-            if len(rows := table[(table["p"] < 0.05) == i]):
+        differs = table["p"] < 0.05
+        series = {"Mean, with 95% limits": table[~differs], "Differs (p < 0.05)": table[differs]}
+        for i, (label, rows) in enumerate(series.items()):
+            if len(rows):
                 bars(axes, rows.index, rows["mean"] - rows.index, reach[rows.index], i, label)
     widest = max(np.ptp(both.to_numpy(), axis=1).max() for both in pairs.values())
     grid[0].set_ylim(-widest - 0.7, widest + 0.7)

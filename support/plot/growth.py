@@ -79,7 +79,8 @@ def _unseen(axes: Axes, table: pd.DataFrame) -> None:
         axes.errorbar(
             ranged["age"], (low + high) / 2, (high - low) / 2, fmt="none", label=label, **look
         )
-    if len(hidden := table[table["hidden"] >= 0.005]):
+    hidden = table[table["hidden"] >= 0.005]  # less would be printed as 0%
+    if len(hidden):
         hidden = hidden.iloc[:: int(np.ptp(axes.get_xlim()) // 18) + 1]  # as many as have room
         above = axes.secondary_xaxis("top")
         above.set_xticks(hidden["age"], [f"{share:.0%}" for share in hidden["hidden"]], fontsize=8)
@@ -95,7 +96,9 @@ def groups(fits: GroupFits | Mapping[Any, GrowthFit], unit: str = "mm", *, ax: A
     for i, (name, fit) in enumerate(fits.items()):
         age = fit.residuals()["age"]
         band = fit.bands(np.linspace(age.min(), age.max(), 100))
-        axes.plot(band["mean"], label=_marked(name, fit), markevery=12, **style(i, len(fits) > 4))
+        axes.plot(
+            band["mean"], label=_marked(name, fit), markevery=12, **style(i, markers=len(fits) > 4)
+        )
         if not fit.doubtful:
             _shade(axes, band, style(i)["color"], 0.15)
     return finish([axes], AGE, f"Mean length ({unit})")
@@ -105,15 +108,19 @@ def groups(fits: GroupFits | Mapping[Any, GrowthFit], unit: str = "mm", *, ax: A
 def residuals(fit: GrowthFit, *, ax: Ax = None) -> Figure:
     """Residuals that allow for truncation: against age, and against the normal."""
     table = fit.residuals()
-    grid = (by_age, normal) = panels([_marked("By age", fit), "Against the normal"], ax=ax)
+    by_age, normal = panels([_marked("By age", fit), "Against the normal"], ax=ax)
     cloud(by_age, table["age"], table["quantile"])
     means = table.groupby(table["age"] // 1)[["age", "quantile"]].mean()
     by_age.plot(
-        means["age"], means["quantile"], label="Mean at each age", **style(1, True, line=False)
+        means["age"],
+        means["quantile"],
+        label="Mean at each age",
+        **style(1, markers=True, line=False),
     )
     by_age.axhline(0, color="black", linewidth=0.8, label="Expected")
     by_age.set_xlabel(AGE)
-    cloud(normal, ndtri((np.arange(len(table)) + 0.5) / len(table)), np.sort(table["quantile"]))
+    expected = ndtri((np.arange(len(table)) + 0.5) / len(table))
+    cloud(normal, expected, np.sort(table["quantile"]))
     normal.axline((0, 0), slope=1, color="black", linewidth=0.8)
     normal.set_xlabel("Normal quantile")
-    return finish(grid, "", "Quantile residual")
+    return finish([by_age, normal], "", "Quantile residual")

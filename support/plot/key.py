@@ -27,14 +27,17 @@ def key(
 ) -> Figure:
     """P(age | length class) as shades of grey, from a key or its table."""
     tables = _strata(fit.table() if isinstance(fit, AgeLengthKey) else fit, "length")
-    grid, reach = panels(list(tables), ax=ax), []
+    grid = panels(list(tables), ax=ax)
+    reach = []  # the least and greatest length of each panel
     for axes, table in zip(grid, tables.values(), strict=False):
         q = table.pivot(index="length", columns="age", values="proportion")
         # The last class may be open, and is drawn as wide as the one before it.
-        edges = np.append(q.index, 2 * q.index[-1] - q.index[-2] if len(q) > 1 else q.index + 1)
+        last_width = q.index[-1] - q.index[-2] if len(q) > 1 else 1
+        edges = np.append(q.index, q.index[-1] + last_width)
         ages = np.append(q.columns, q.columns[-1] + 1) - 0.5
         image = axes.pcolorfast(ages, edges, q.to_numpy(), cmap="Greys", vmin=0, vmax=1)
-        if (empty := q.index.isin(table.loc[table["n"] == 0, "length"])).any():
+        empty = q.index.isin(table.loc[table["n"] == 0, "length"])
+        if empty.any():  # mark the classes with no aged fish
             middles = (edges[1:] + edges[:-1])[empty] / 2
             axes.plot([ages[-1]] * len(middles), middles, "<", color=COLOURS[1], clip_on=False)
         axes.set_xlim(ages[0], ages[-1])
@@ -53,7 +56,8 @@ def age_composition(tables: pd.DataFrame | Mapping[str, pd.DataFrame], *, ax: Ax
     grid = panels(list(tables), ax=ax)
     for axes, table in zip(grid, tables.values(), strict=False):
         p, reach = table["proportion"], 1.96 * table["se"]
-        lower, upper = table.get("lower", (p - reach).clip(lower=0)), table.get("upper", p + reach)
+        lower = table.get("lower", (p - reach).clip(lower=0))
+        upper = table.get("upper", p + reach)
         axes.bar(table["age"], p, color="#a8cfe6")
         axes.plot(table["age"], p, "_", color=COLOURS[0])
         axes.vlines(table["age"], lower, upper, color="black", linewidth=1)

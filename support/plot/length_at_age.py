@@ -27,7 +27,8 @@ def length_at_age(
         for i, (label, rows) in enumerate({"Observed": table[own], "Filled": table[~own]}.items()):
             if len(rows):
                 bars(axes, rows.index, rows["filled_mean"], rows["filled_sd"], i, label)
-        if len(replaced := table.loc[~own, "mean"].dropna()):
+        replaced = table.loc[~own, "mean"].dropna()
+        if len(replaced):
             axes.plot(replaced, "x", color="#555555", label="Replaced")
     return finish(grid, "Calendar age (years)", f"Length ({unit})")
 

@@ -13,10 +13,13 @@ def maturity(
 ) -> Figure:
     """The curve with its band, and the observed proportions. `x` and `y` label the axes."""
     (axes,) = panels(ax=ax)
-    size = fit.data["x"]
-    classes = size if size.nunique() <= 40 else (size - fit.span[0]) // (np.ptp(fit.span) / 29.9)
+    classes = fit.data["x"]
+    if classes.nunique() > 40:  # too many to show, so gather them into 30 classes
+        least, most = fit.span
+        classes = (classes - least) // ((most - least) / 29.9)
     groups = fit.data.groupby(classes.to_numpy())
-    seen, area = groups.mean(), 10 + 70 * np.sqrt(groups.size() / groups.size().max())
+    seen = groups.mean()
+    area = 10 + 70 * np.sqrt(groups.size() / groups.size().max())
     axes.scatter(seen["x"], seen["y"], area, "#666666", linewidths=0, label="Observed")
     band = fit.bands(np.linspace(*fit.span, 400))
     axes.plot(band["fitted"], label="Fitted", **style(0))

@@ -35,12 +35,15 @@ def catch_curves(
     grid = panels(list(catches), share_y=False, ax=ax)
     for axes, (name, catch) in zip(grid, catches.items(), strict=False):
         catch, rows = catch[catch > 0], fits[name].dropna(subset="z")
+        # The paper's regression alone runs on through the plus group, so it does not set the ages.
         spans = rows[rows["method"] != "paper"].head(1)[["first_age", "last_age"]].to_numpy()
         used = catch.index.isin([age for first, last in spans for age in range(first, last + 1)])
         axes.plot(catch[used], "o", color="black", label="Ages in the curve")
         axes.plot(catch[~used], "o", color="black", fillstyle="none", label="Other ages")
         for fit in rows.itertuples():
             limb = catch.loc[fit.first_age : fit.last_age]
+            # The rows give only the slope. A regression passes through the mean of the logs, and
+            # the other estimators keep the total catch.
             line = np.exp(-fit.z * (limb.index - limb.index[0]).to_numpy())
             if fit.method in ("regression", "paper"):
                 line *= np.exp(np.log(limb / line).mean())

@@ -1,6 +1,7 @@
 """The one plot theme, and general charts. Series never differ in colour alone."""
 
 import io
+import math
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -54,7 +55,8 @@ class _Own(Figure):
     """A figure that we laid out. Jupyter shows it whether or not pyplot is in use."""
 
     def _repr_png_(self) -> bytes:
-        themed(self.savefig)(image := io.BytesIO(), format="png")
+        image = io.BytesIO()
+        themed(self.savefig)(image, format="png")
         return image.getvalue()
 
 
@@ -97,13 +99,15 @@ def panels(titles: Sequence[object] = ("",), share_y: bool = True, ax: Ax = None
     shown = titles[:MOST_PANELS]
     across = {1: 1, 2: 2, 4: 2}.get(len(shown), 3)
     if ax is None:
-        down = -(-len(shown) // across)
+        down = math.ceil(len(shown) / across)
         height = 3.9 if len(shown) == 1 else 1.0 + 2.2 * down
         figure = _Own(figsize=(7.2, height), layout="constrained")
         grid = list(figure.subplots(down, across, sharey=share_y, squeeze=False).flat)
         for axes in grid[len(shown) :]:
             axes.remove()
-    elif len(grid := list(np.array(ax, dtype=object).flat)) < len(shown):
+    else:
+        grid = list(np.array(ax, dtype=object).flat)
+    if len(grid) < len(shown):
         raise InputError(f"This figure has {len(shown)} panels.", "Give ax= an Axes for each.")
     for axes, title in zip(grid, shown, strict=False):
         axes.set_title(textwrap.fill(str(title), 84 // across, max_lines=2), loc="left")
@@ -115,36 +119,48 @@ def panels(titles: Sequence[object] = ("",), share_y: bool = True, ax: Ax = None
 def finish(grid: Sequence[Axes], x: str, y: str, log: bool = False) -> Figure:
     """Label the axes, and gather one legend for the panels."""
     figure: Any = grid[0].figure
+    for axes in grid:
+        _set_ticks(axes, log)
+    if isinstance(figure, _Own):
+        figure.supxlabel(x)
+        figure.supylabel(y)
+    else:  # the user's figure may hold other panels, so only ours are labelled
+        for axes in grid:
+            axes.set(xlabel=axes.get_xlabel() or x, ylabel=y)
+    _add_legend(figure, grid)
+    lend_fonts(figure)
+    return figure
+
+
+def _set_ticks(axes: Axes, log: bool) -> None:
+    whole = np.ptp(axes.get_xlim()) > 3  # ages and years take whole ticks, if there is room
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+    if log:
+        axes.set_yscale("log")
+        narrow = np.ptp(np.log10(axes.get_ylim())) < 1  # it may hold no power of ten
+        axes.yaxis.set_minor_formatter(FuncFormatter(_tick) if narrow else NullFormatter())
+    axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+
+
+def _add_legend(figure: Figure, grid: Sequence[Axes]) -> None:
+    """One entry for each label in any panel, if there are two or more."""
     entries: dict[str, Any] = {}
     for axes in grid:
         # Matplotlib's own search would skip a user's label that starts with an underscore.
-        series: list[Any] = [*axes.lines, *axes.patches, *axes.collections, *axes.containers]
-        entries |= {
-            s.get_label(): s for s in series if not _UNLABELLED.fullmatch(s.get_label() or "")
-        }
-        whole = np.ptp(axes.get_xlim()) > 3
-        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
-        if log:
-            axes.set_yscale("log")
-            narrow = np.ptp(np.log10(axes.get_ylim())) < 1
-            axes.yaxis.set_minor_formatter(FuncFormatter(_tick) if narrow else NullFormatter())
-        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
-        if not isinstance(figure, _Own):
-            axes.set(xlabel=axes.get_xlabel() or x, ylabel=y)
+        drawn: list[Any] = [*axes.lines, *axes.patches, *axes.collections, *axes.containers]
+        for series in drawn:
+            if not _UNLABELLED.fullmatch(series.get_label() or ""):
+                entries[series.get_label()] = series
+    if len(entries) < 2:
+        return
     handles = list(entries.values())
     labels = [label if len(label) <= 44 else f"{label[:43]}…" for label in entries]
     if isinstance(figure, _Own):
-        if len(entries) > 1:
-            across = max(1, min(len(labels), 92 // (max(map(len, labels)) + 6)))
-            figure.legend(
-                handles, labels, loc="outside upper center", ncols=across, handlelength=2.6
-            )
-        figure.supxlabel(x)
-        figure.supylabel(y)
-    elif len(entries) > 1:
+        fit_across = 92 // (max(map(len, labels)) + 6)  # in letters, with six for each handle
+        across = max(1, min(len(labels), fit_across))
+        figure.legend(handles, labels, loc="outside upper center", ncols=across, handlelength=2.6)
+    else:
         grid[0].legend(handles, labels)
-    lend_fonts(figure)
-    return figure
 
 
 def _tick(value: float, _: object) -> str:

@@ -16,7 +16,7 @@ def weight(
 ) -> Figure:
     """The fish with their mean weight at length, and each fish's weight as a share of that."""
     name = f"Weight ({weight_unit})" if weight_unit else "Weight"
-    grid = (line, ratios) = panels([name, "Weight over the mean at its length"], False, ax)
+    line, ratios = panels([name, "Weight over the mean at its length"], share_y=False, ax=ax)
     length, lengths = fit.data["x"], np.linspace(*fit.span, 200)
     slip = fit.data.index.isin(fit.slips)
     for axes, y in ((line, fit.data["y"]), (ratios, fit.data["y"] / fit.predict(length))):
@@ -25,7 +25,7 @@ def weight(
             axes.plot(length[slip], y[slip], "x", color="black", label="Likely slips")
     line.plot(lengths, fit.predict(lengths), label="Mean weight", **style(0))
     ratios.axhline(1, **style(0))
-    return finish(grid, f"Length ({unit})", "")
+    return finish([line, ratios], f"Length ({unit})", "")
 
 
 @themed
@@ -33,7 +33,7 @@ def conversion(
     fits: ConversionFit | Mapping[str, ConversionFit], unit: str = "mm", *, ax: Ax = None
 ) -> Figure:
     """The wanted length less the measured one, with the line. Given several, a panel for each."""
-    grid = panels(list(titled(fits)), False, ax)
+    grid = panels(list(titled(fits)), share_y=False, ax=ax)
     for axes, fit in zip(grid, titled(fits).values(), strict=False):
         cloud(axes, fit.data["x"], fit.data["y"] - fit.data["x"], "Fish")
         axes.plot(fit.span, fit.predict(fit.span) - fit.span, label="Line", **style(0))

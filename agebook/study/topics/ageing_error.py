@@ -8,20 +8,28 @@ import numpy as np
 import pandas as pd
 
 import support
+from agebook.checks import ageing_error as checks
 from agebook.files.layout import Layout
 from agebook.files.read import Number, read_table
 from agebook.files.source import Section, Source, as_list, entry
 from agebook.files.values import fold
 from agebook.kinds import Fault
+from agebook.study.fish import Fish
 from agebook.study.schema import Age, one_of
 from agebook.study.topic import Run, Topic, stack
 from agebook.study.topics.key import Key
 from support.ageing_error import FORMS, AgeingErrorFit
-from support.agreement import TESTS, checked_reads, reader_pairs
-from support.display import number, p_clause
+from support.agreement import checked_reads, reader_pairs
+from support.display import number
 from support.errors import FitError, InputError, collected, warn
 
 READ = Number(most=400, whole=True)
+#: A column that is found by its name is taken for reads only if its correlation with the ages is
+#: above this. Fewer fish than FEWEST_TO_CORRELATE cannot tell, and their column is taken.
+LEAST_CORRELATION = 0.3
+FEWEST_TO_CORRELATE = 10
+#: A form is chosen by default only if the SE of each of its SDs is below this share of it.
+VAGUEST_FORM = 0.5
 
 
 class Settings(Section):
@@ -58,51 +66,29 @@ class AgeingError(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if (found := _reads(run, settings)) is None:
+        found = _reads(run, settings)
+        if found is None:
             return None
         reads = checked_reads(found).dropna(thresh=2)
-        agreement, pairs = support.reader_agreement(reads), reader_pairs(reads)
-        named = {f"{first} and {second}": both for (first, second), both in pairs.items()}
-        rows = {name: support.reader_agreement(both) for name, both in named.items()}
-        table = pd.DataFrame(rows | ({"all": agreement} if reads.shape[1] > 2 else {})).T
-        table = table[next(iter(rows.values())).index].rename_axis("readers")
-        _check_symmetry(named, table)
-        bias = {name: support.age_bias(both).reset_index() for name, both in named.items()}
-        tables = {"reader_agreement": table.reset_index(), "age_bias": stack(bias, "readers")}
-        if (reads.min(axis=1) == reads.max(axis=1)).all():
-            warn(
-                f"The readers never differ in {len(reads):,} fish, so no SD can be estimated.",
-                "Check that each read was made without sight of the other.",
-                kind="no_disagreement",
-                weight="caution",
-            )
-            return cls(tables, reads, agreement, None, {})
+        agreement = support.reader_agreement(reads)
+        pairs = {f"{one} and {other}": both for (one, other), both in reader_pairs(reads).items()}
+        by_pair = _agreement_table(pairs, agreement, readers=reads.shape[1])
+        checks.check_symmetry(pairs, by_pair)
+        bias = {name: support.age_bias(both).reset_index() for name, both in pairs.items()}
+        tables = {"reader_agreement": by_pair.reset_index(), "age_bias": stack(bias, "readers")}
+        if not checks.check_readers_differ(reads):
+            return cls(tables=tables, reads=reads, agreement=agreement, fit=None, fits={})
 
-        oldest = settings.oldest or max(2, int(reads.max(axis=None)))
-        fits, said = {}, {}
-        for form in FORMS:
-            with collected() as said[form]:
-                fits[form] = support.fit_ageing_error(reads, form, oldest)
-        sound = [
-            form
-            for form, fit in fits.items()
-            if (fit.bse / fit.params).filter(regex="sd|cv").lt(0.5).all()
-        ]
-        form = settings.form or min(sound, key=lambda f: fits[f].aic, default="constant_cv")
-        for notice in said[form]:
-            warn(notice)
-        fit = fits[form]
-        _check_fit(fit, reads)
-        forms = {form: fit.table().assign(llf=fit.llf, aic=fit.aic) for form, fit in fits.items()}
-        tables["ageing_error"] = stack({f: t.reset_index() for f, t in forms.items()}, "form")
-        tables["ageing_error"]["chosen"] = tables["ageing_error"]["form"] == form
-        ages = np.arange(oldest + 1)
-        at_age = {"age": ages, "sd": fit.sd(ages), "read_right": np.diag(fit.matrix())}
-        tables["ageing_error_at_age"] = pd.DataFrame(at_age)
-        tables["ageing_error_matrix"] = fit.matrix().add_prefix("read_").reset_index()
-        if fit.converged and (key := run.peek(Key)):
-            tables["ageing_error_blur"] = _blur(fit, key)
-        return cls(tables, reads, agreement, fit, fits)
+        fit, fits = _fit_forms(reads, settings)
+        checks.check_precision(fit)
+        checks.check_wild_reads(fit, reads)
+        tables |= _fit_tables(fit, fits)
+        key = run.peek(Key) if fit.converged else None
+        if key:
+            blur, misread = _misread_again(fit, key)
+            checks.check_composition(blur, misread)
+            tables["ageing_error_blur"] = blur.reset_index()
+        return cls(tables=tables, reads=reads, agreement=agreement, fit=fit, fits=fits)
 
     def headline(self) -> str:
         n, agreed, acv = self.agreement[["n", "agreement", "acv"]]
@@ -122,108 +108,115 @@ def _readers(layout: Layout, source: Source) -> list[str]:
     return list(dict.fromkeys(filter(None, found)))
 
 
-def _unlike(read: pd.Series, age: pd.Series) -> bool:
-    """A column called reader1 may hold the reader's own number."""
+def _follows_ages(read: pd.Series, age: pd.Series) -> bool:
+    """Could these be reads? A column called reader1 may hold the reader's own number."""
     both = pd.DataFrame({"read": read, "age": age}).dropna()
-    return len(both) >= 10 and not both.corr().iloc[0, 1] > 0.3
+    return len(both) < FEWEST_TO_CORRELATE or both.corr().at["read", "age"] > LEAST_CORRELATION
 
 
 def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
     """A column for each reader, from their own file or that of the aged fish."""
-    asked = AgeingError.key in run.study.model_fields_set
-    if source := settings.file:
-
-        def headers(layout: Layout) -> list[str]:
-            return settings.reads or _readers(layout, source)
-
-        table = read_table(
-            source,
-            run.folder,
-            lambda layout: dict.fromkeys(headers(layout), READ),
-            settings.reads,
-            lambda layout: sum(bool(layout.places(header)) for header in headers(layout)) > 1,
-            "ageing_error.file",
-        )
-        reads = table.frame[headers(table.layout)]
-        once = reads.index[reads.count(axis=1) < 2]
-        run.account(table, "ageing error", pd.Series("fewer than two reads", once))
-    elif fish := run.fish:
-        names = settings.reads or _readers(fish.ages.layout, fish.source)
-        reads = pd.DataFrame()
-        for header in names if len(names) > 1 else []:
-            if (read := fish.column("read", READ, header)) is None:
-                raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
-            if not settings.reads and _unlike(read, fish.ages.frame["age"]):
-                raise FitError(
-                    f"Column '{header}' does not follow the ages, so it may not hold reads.",
-                    "If it does, name the readers' columns under ageing_error.reads.",
-                    kind=Fault.NOT_READS,
-                )
-            reads[header] = read
+    if settings.file:
+        reads = _reads_from_file(run, settings.file, settings.reads)
+    elif run.fish:
+        reads = _reads_beside_ages(run.fish, settings.reads)
     else:
         return None
-    if reads.shape[1] < 2 and asked:
+    if reads.shape[1] >= 2:
+        return reads
+    if AgeingError.key in run.study.model_fields_set:  # the study asked for this topic
         raise InputError(
             "Repeat reads need two columns.",
             "Name them with",
             kind=Fault.NO_READS,
             settings={"reads": ["<a header>", "<another>"]},
         )
-    return reads if reads.shape[1] > 1 else None
+    return None
 
 
-def _check_symmetry(pairs: dict[str, pd.DataFrame], tests: pd.DataFrame) -> None:
-    """Doubt the ages if two readers differ by more than chance, and by enough to matter."""
-    found = []
-    for name, both in pairs.items():
-        p = tests.loc[name, [f"{test}_p" for test in TESTS]].min() * len(TESTS) * len(pairs)
-        age, gap = both.mean(axis=1), both.iloc[:, 1] - both.iloc[:, 0]
-        old = age >= age.quantile(0.75)  # by both reads, since either alone would show a false bias
-        overall, in_old = gap.mean(), gap[old].mean()
-        if p < 0.05 and (size := max(abs(overall) / 0.2, abs(in_old) / 0.4)) > 1:
-            found.append((size, name, p, overall, in_old, abs(in_old) / age[old].mean()))
-    if found:
-        _, name, p, overall, in_old, share = max(found)
-        where = f" in {len(found)} of {len(pairs)} pairs, most of all" if len(pairs) > 1 else ":"
-        warn(
-            f"Readers disagree systematically{where} {name} ({p_clause(p)}). "
-            f"The second less the first averages {number(overall, decimals=2)} years, "
-            f"and {number(in_old, decimals=2)} in the oldest quarter of the fish.",
-            "Find which reader is right, on a reference set, before relying on these ages.",
-            kind="reader_bias",
-            weight="caution",
-            affects=["ageing_error", "key", *(["growth"] if share > 0.1 else [])],
-        )
+def _reads_from_file(run: Run, source: Source, named: list[str]) -> pd.DataFrame:
+    def headers(layout: Layout) -> list[str]:
+        return named or _readers(layout, source)
+
+    def parsers(layout: Layout) -> dict[str, Number]:
+        return dict.fromkeys(headers(layout), READ)
+
+    def has_two_readers(layout: Layout) -> bool:
+        return sum(bool(layout.places(header)) for header in headers(layout)) >= 2
+
+    table = read_table(source, run.folder, parsers, named, has_two_readers, "ageing_error.file")
+    reads = table.frame[headers(table.layout)]
+    once = reads.index[reads.count(axis=1) < 2]
+    run.account(table, "ageing error", pd.Series("fewer than two reads", once))
+    return reads
 
 
-def _check_fit(fit: AgeingErrorFit, reads: pd.DataFrame) -> None:
-    if (doubt := (fit.bse / fit.params).filter(regex="sd|cv").min()) > 0.15:
-        warn(
-            f"From {fit.nobs:,} fish the SD of a read is known only to within {2 * doubt:.0%}.",
-            "Read more fish twice.",
-            kind="imprecise",
-            weight="caution",
-        )
-    young, old = reads.min(axis=1), reads.max(axis=1)
-    if (wild := old - young > 2 + 6 * fit.sd(young)).any():
-        try:
-            with collected():
-                rest = support.fit_ageing_error(reads[~wild], fit.form, fit.oldest)
-        except FitError:
-            return
-        ages = young[~wild].quantile([0.05, 0.5, 0.95])
-        moved = np.abs(fit.sd(ages) / rest.sd(ages) - 1).max()
-        warn(
-            f"The reads of {wild.sum():,} fish are too far apart to be ordinary error. "
-            f"Keeping them moves the SD by up to {moved:.0%}.",
-            "Look for typing slips.",
-            kind="wild_reads",
-            weight="caution" if moved > 0.1 else "note",
-        )
+def _reads_beside_ages(fish: Fish, named: list[str]) -> pd.DataFrame:
+    headers = named or _readers(fish.ages.layout, fish.source)
+    reads = pd.DataFrame()
+    if len(headers) < 2:
+        return reads
+    for header in headers:
+        read = fish.column("read", READ, header)
+        if read is None:
+            raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
+        if not named and not _follows_ages(read, fish.ages.frame["age"]):
+            raise FitError(
+                f"Column '{header}' does not follow the ages, so it may not hold reads.",
+                "If it does, name the readers' columns under ageing_error.reads.",
+                kind=Fault.NOT_READS,
+            )
+        reads[header] = read
+    return reads
 
 
-def _blur(fit: AgeingErrorFit, key: Key) -> pd.DataFrame:
-    """The key's composition, and that composition misread once more, with a doubt if it matters."""
+def _agreement_table(
+    pairs: dict[str, pd.DataFrame], overall: pd.Series, readers: int
+) -> pd.DataFrame:
+    """A row for each pair of readers and, if there are more than two, one for them all."""
+    if readers == 2:
+        table = pd.DataFrame(dict.fromkeys(pairs, overall)).T
+    else:
+        rows = {name: support.reader_agreement(both) for name, both in pairs.items()}
+        table = pd.DataFrame(rows).T
+        table.loc["all"] = overall
+    return table.rename_axis("readers")
+
+
+def _fit_forms(
+    reads: pd.DataFrame, settings: Settings
+) -> tuple[AgeingErrorFit, dict[str, AgeingErrorFit]]:
+    """The chosen fit, and that of every form. Only the chosen one's notices are given."""
+    oldest = settings.oldest or max(2, int(reads.max(axis=None)))
+    fits, notices = {}, {}
+    for form in FORMS:
+        with collected() as notices[form]:
+            fits[form] = support.fit_ageing_error(reads, form, oldest)
+    determined = [form for form in FORMS if (checks.relative_se(fits[form]) < VAGUEST_FORM).all()]
+    best = min(determined, key=lambda form: fits[form].aic, default="constant_cv")
+    chosen = settings.form or best
+    for notice in notices[chosen]:
+        warn(notice)
+    return fits[chosen], fits
+
+
+def _fit_tables(chosen: AgeingErrorFit, fits: dict[str, AgeingErrorFit]) -> dict[str, pd.DataFrame]:
+    """Every form's estimates, and the chosen form's SD at age and matrix."""
+    estimates = {
+        form: fit.table().assign(llf=fit.llf, aic=fit.aic, chosen=fit is chosen).reset_index()
+        for form, fit in fits.items()
+    }
+    ages, matrix = np.arange(chosen.oldest + 1), chosen.matrix()
+    at_age = {"age": ages, "sd": chosen.sd(ages), "read_right": np.diag(matrix)}
+    return {
+        "ageing_error": stack(estimates, "form"),
+        "ageing_error_at_age": pd.DataFrame(at_age),
+        "ageing_error_matrix": matrix.add_prefix("read_").reset_index(),
+    }
+
+
+def _misread_again(fit: AgeingErrorFit, key: Key) -> tuple[pd.DataFrame, float]:
+    """The key's composition beside itself misread once more, and the share of fish misread."""
     fish = key.tables["age_composition"].groupby("age")["number"].sum()
     fish = fish.reindex(range(fish.index[-1] + 1), fill_value=0)
     p = fish / fish.sum()
@@ -234,19 +227,4 @@ def _blur(fit: AgeingErrorFit, key: Key) -> pd.DataFrame:
         matrix[-1, -1] = 1 - matrix[-1, :-1].sum()
     table = pd.DataFrame({"proportion": p, "blurred": p @ matrix})
     table["se"] = np.sqrt(p * (1 - p) / key.fit.nobs)
-    misread, change = 1 - p @ matrix.diagonal(), (table["blurred"] - p).abs()
-    age = (p - table["blurred"]).idxmax()
-    if misread > 0.2 or (change > np.maximum(0.02, 2 * table["se"])).any():
-        share, blurred, se = table.loc[age]
-        warn(
-            f"Repeat reads show that about {misread:.0%} of fish are given the wrong age, "
-            "which flattens strong year classes and fills weak ones. That much error, "
-            f"applied once more, takes the share of age {age} from {share:.3f} to {blurred:.3f}, "
-            f"against a sampling SE of about {se:.3f}.",
-            "Give the assessment model the ageing-error matrix with these compositions.",
-            kind="ageing_error",
-            weight="caution",
-            affects=["key"],
-            facts={"misread": misread},
-        )
-    return table.reset_index()
+    return table, 1 - p @ matrix.diagonal()

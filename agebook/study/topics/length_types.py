@@ -7,15 +7,13 @@ from typing import Annotated, Self
 import pandas as pd
 
 import support
+from agebook.checks.length_types import check_ratio, check_scatter
 from agebook.files.source import as_list, entry
 from agebook.study.fish import LENGTH
 from agebook.study.topic import Run, Topic
 from support.conversions import SLIP, ConversionFit
 from support.display import number
-from support.errors import InputError, about, collected, listed, warn
-
-COLUMNS = ["measured", "wanted", "n", "intercept", "intercept_se", "slope", "slope_se", "sd"]
-COLUMNS += ["from", "to"]
+from support.errors import InputError, about, collected, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,56 +33,58 @@ class LengthTypes(Topic):
 
     @classmethod
     def compute(cls, run: Run, headers: list[str]) -> Self | None:
-        if not (headers and (fish := run.fish)):
+        fish = run.fish if headers else None
+        if not fish:
             return None
         own = fish.source.mapped.get("length", "length")
         cluster = "trip" if "trip" in fish.ages.frame else None
         fits, slips = {}, []
         for header in headers:
-            if (other := fish.column("other_length", LENGTH, header)) is None:
+            other = fish.column("other_length", LENGTH, header)
+            if other is None:
                 raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
             rows = fish.ages.frame.assign(_other=other)
             with about(header):
-                fit = fits[header, own] = support.fit_conversion(rows, "_other", "length", cluster)
-                _check(fit)
+                fit = support.fit_conversion(rows, "_other", "length", cluster)
+                check_ratio(fit)
+                check_scatter(fit)
+            fits[header, own] = fit
             with collected():  # the same fish, and so the same notices
                 fits[own, header] = support.fit_conversion(rows, "length", "_other", cluster)
             slips.append(fish.ages.trace(fit.excluded.index[fit.excluded == SLIP]))
         table = pd.DataFrame(
-            [
-                (*names, fit.nobs, *fit.table()[["estimate", "se"]].stack(), fit.sd, *fit.span)
-                for names, fit in fits.items()
-            ],
-            columns=COLUMNS,
+            [_row(measured, wanted, fit) for (measured, wanted), fit in fits.items()]
         )
-        return cls({"length_types": table}, fits, row_lists={"length_slips": pd.concat(slips)})
+        return cls(
+            tables={"length_types": table}, fits=fits, row_lists={"length_slips": pd.concat(slips)}
+        )
 
     def headline(self) -> str:
+        to_own_length = list(self.fits.items())[::2]  # each is followed by its reverse
         return " ".join(
             f"From {fit.nobs:,} fish, {wanted} = {number(fit.params['intercept'], 3)} "
             f"+ {number(fit.params['slope'], 4)} × {measured}."
-            for (measured, wanted), fit in list(self.fits.items())[::2]
+            for (measured, wanted), fit in to_own_length
         )
 
     def details(self) -> Iterator[str]:
-        if len(slips := self.row_lists["length_slips"]):
+        slips = self.row_lists["length_slips"]
+        if len(slips):
             yield f"Likely slips in a length, set aside: row {listed(slips['row'], 30)}"
 
 
-def _check(fit: ConversionFit) -> None:
-    x, y = fit.data.mean()
-    if not 0.5 < y / x < 2:
-        warn(
-            f"The study's lengths are {y / x:.3g} times these, which suggests another unit.",
-            "Check the column, and give both lengths in one unit.",
-            kind="odd_ratio",
-            weight="caution",
-        )
-    if fit.sd > 0.08 * y:
-        warn(
-            f"A converted length is uncertain by {fit.sd / y:.0%} of the mean, "
-            "which is too much for two lengths of one fish.",
-            "Check the column, and look for rows that are out of step.",
-            kind="wide_scatter",
-            weight="caution",
-        )
+def _row(measured: str, wanted: str, fit: ConversionFit) -> dict[str, str | float]:
+    """One conversion, as a row of the topic's table."""
+    least, most = fit.span
+    return {
+        "measured": measured,
+        "wanted": wanted,
+        "n": fit.nobs,
+        "intercept": fit.params["intercept"],
+        "intercept_se": fit.bse["intercept"],
+        "slope": fit.params["slope"],
+        "slope_se": fit.bse["slope"],
+        "sd": fit.sd,
+        "from": least,
+        "to": most,
+    }
