@@ -23,6 +23,7 @@ class Cells(NamedTuple):
     shape: tuple[int, ...]
 
     def table(self) -> Array:
+        """The number of fish in each cell."""
         flat = (self.shape[0], prod(self.shape[1:]))
         return columns.cross_count(self.stratum, self.cell, flat).reshape(self.shape)
 
@@ -33,12 +34,18 @@ class Cells(NamedTuple):
         cell = self.stratum * prod(self.shape[1:]) + self.cell
         return csr_array((np.ones(len(trip)), (cell, trip)), (prod(self.shape), trips))
 
-    def trips(self, trip: Array) -> Array:
-        """By stratum and then in all, how many trips of one size the trips are worth (Kish)."""
-        pair, pairs = pd.factorize(trip * self.shape[0] + self.stratum)
-        squares = np.bincount(pairs % self.shape[0], np.bincount(pair) ** 2, self.shape[0])
-        each = np.bincount(self.stratum, minlength=self.shape[0]) ** 2 / np.maximum(squares, 1)
-        return np.append(each, len(trip) ** 2 / (np.bincount(trip) ** 2).sum())
+    def effective_trips(self, trip: Array) -> Array:
+        """By stratum and then in all, how many trips of one size the trips are worth.
+
+        For trips of m fish it is Kish's (sum of m)² / (sum of m²).
+        """
+        n_strata = self.shape[0]
+        # A trip may span strata, so its fish are counted in each: one code for each such pair.
+        pair_of_fish, pairs = pd.factorize(trip * n_strata + self.stratum)
+        squares = np.bincount(pairs % n_strata, np.bincount(pair_of_fish) ** 2, n_strata)
+        by_stratum = np.bincount(self.stratum, minlength=n_strata) ** 2 / np.maximum(squares, 1)
+        in_all = len(trip) ** 2 / (np.bincount(trip) ** 2).sum()
+        return np.append(by_stratum, in_all)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +69,9 @@ class Draws:
     def table(self, alpha: float = 0.05) -> pd.DataFrame:
         """`ages`, with `se_bootstrap`, and percentile limits `lower` and `upper`."""
         check_level(alpha)
+        # By replicate, stratum and age.
         number = self.number.reshape(len(self.number), -1, self.ages["age"].nunique())
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore"):  # a replicate may draw no fish from a stratum
             shares = number / number.sum(axis=2, keepdims=True)
         frame = pd.DataFrame(shares.reshape(len(shares), -1))
         lower, upper = frame.quantile([alpha / 2, 1 - alpha / 2]).to_numpy()
@@ -82,13 +90,14 @@ def resample(
     if trips is None:
         draw = partial(_by_fish, estimate, [sample.table() for sample in samples])
     else:
-        count = max(trip.max() for trip in trips) + 1
-        totals = [(s.totals(t, count), s.shape) for s, t in zip(samples, trips, strict=True)]
-        draw = partial(_by_trip, estimate, totals)
+        n_trips = max(trip.max() for trip in trips) + 1
+        totals = [sample.totals(trip, n_trips) for sample, trip in zip(samples, trips, strict=True)]
+        draw = partial(_by_trip, estimate, totals, [sample.shape for sample in samples])
     return np.array(run_batches(draw, replicates, seed, workers, "Key bootstrap"), dtype=float)
 
 
 def _by_fish(estimate: Callable[..., Array], tables: list[Array], rngs: Streams) -> Iterator[Array]:
+    """Drawing fish with replacement is a multinomial draw over the cells that hold any."""
     filled = [np.flatnonzero(table) for table in tables]
     for rng in rngs:
         drawn = [np.zeros(table.shape) for table in tables]
@@ -98,20 +107,27 @@ def _by_fish(estimate: Callable[..., Array], tables: list[Array], rngs: Streams)
         yield estimate(*drawn)
 
 
-def _by_trip(estimate: Callable[..., Array], totals: list[Any], rngs: Streams) -> Iterator[Array]:
+def _by_trip(
+    estimate: Callable[..., Array], totals: list[Any], shapes: list[tuple[int, ...]], rngs: Streams
+) -> Iterator[Array]:
+    """A replicate's table is the sum of the trips' tables, each as often as it was drawn."""
+    n_trips = totals[0].shape[1]
     for rng in rngs:
-        times = times_drawn(rng, totals[0][0].shape[1])
-        yield estimate(*((matrix @ times).reshape(shape) for matrix, shape in totals))
+        times = times_drawn(rng, n_trips)
+        tables = [(each @ times).reshape(shape) for each, shape in zip(totals, shapes, strict=True)]
+        yield estimate(*tables)
 
 
 def trip_numbers(aged: pd.DataFrame, measured: pd.DataFrame) -> tuple[Array, Array]:
     """Number the trips of two frames of `trip` and length `bin`. A row in both is one fish."""
-    twin, same = np.zeros(len(aged), int), np.zeros(len(aged), bool)
+    # A fish with no id is a trip of its own. If it is in both frames, it must be one trip, not two.
+    position = np.zeros(len(aged), int)  # of each aged fish among `codes`
+    in_both = np.zeros(len(aged), bool)
     if aged["trip"].hasnans and measured.index.is_unique:
-        twin = measured.index.get_indexer(aged.index)
-        other = measured.iloc[twin].set_axis(aged.index)
-        blank = aged["trip"].isna() & other["trip"].isna()
-        same = (twin >= 0) & (blank & (aged["bin"] == other["bin"])).to_numpy()
-    codes = columns.cluster_codes(pd.concat([measured["trip"], aged["trip"][~same]]))
-    twin[~same] = np.arange(len(measured), len(codes))
-    return codes[twin], codes[: len(measured)]
+        position = measured.index.get_indexer(aged.index)
+        twin = measured.iloc[position].set_axis(aged.index)
+        no_id = aged["trip"].isna() & twin["trip"].isna()
+        in_both = (position >= 0) & (no_id & (aged["bin"] == twin["bin"])).to_numpy()
+    codes = columns.cluster_codes(pd.concat([measured["trip"], aged["trip"][~in_both]]))
+    position[~in_both] = np.arange(len(measured), len(codes))
+    return codes[position], codes[: len(measured)]

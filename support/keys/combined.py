@@ -1,7 +1,7 @@
 """The combined key, for strata that have lengths and few or no otoliths."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -9,14 +9,25 @@ import numpy as np
 import pandas as pd
 
 from support.columns import Array, Names, Width
-from support.errors import InputError, collected, warn
+from support.errors import InputError, collected
+from support.keys import checks
 from support.keys.conditional import POOLED, Conditional, conditionals, spread, to_nearest
 from support.keys.key import AgeLengthKey, age_length_key
-from support.keys.tally import Match
+from support.keys.tally import Match, Measured, find, tally
 from support.kinds import Fault
 
 _MOST_ROUNDS = 20_000
+#: The fit ends when a round changes no share by this much. A replicate needs fewer digits.
+_TOLERANCE = 1e-10
+_REPLICATE_TOLERANCE = 1e-6
+#: Keeps a share of 0 from being a divisor, or having its logarithm taken.
 _TINY = 1e-300
+#: A fall in the log-likelihood that is only rounding error.
+_ROUNDING = 1e-9
+#: An age with no more fish than this in a stratum is taken to have none.
+_NO_FISH = 0.01
+#: The fish that are put in an empty length class, so that it still has a key.
+_SPECK = 1e-12
 
 
 def combined_key(
@@ -28,7 +39,16 @@ def combined_key(
     length: str = "length",
     measured: pd.DataFrame | None = None,
 ) -> "CombinedKey":
-    """A key for each stratum, from its own ages and lengths and all strata's length at age.
+    r"""A key for each stratum, from its own ages and lengths and all strata's length at age.
+
+    .. math::
+
+        \ell = \sum_s \left[ \sum_{l,a} x_{sla} \ln(q_{la} p_{sa})
+        + \sum_l u_{sl} \ln \sum_a q_{la} p_{sa} \right]
+
+    In stratum :math:`s` and length class :math:`l`, :math:`x_{sla}` fish were aged as :math:`a`,
+    and :math:`u_{sl}` were not aged. :math:`q_{la}` is P(length class | age), and :math:`p_{sa}` is
+    the proportion at age.
 
     An ordinary key carries its sample's age structure to wherever it is used. This one assumes
     only that P(length | age) is the same in every stratum, and gives each its own proportions at
@@ -58,21 +78,34 @@ def combined_key(
     >>> key = combined_key(pd.concat([aged, later]), "year", plus_group=2)
     >>> key.apply(later)["number"].round(3).tolist()
     [0.0, 2.0]
+
+    References
+    ----------
+    Ailloud and Hoenig (2019), A general theory of age-length keys: combining the forward and
+    inverse keys to estimate age composition from incomplete data. It is cited for credit: the
+    likelihood here is the one in ALKr.
     """
-    measured = fish if measured is None else measured
     plain = age_length_key(fish, bin_width, plus_group, age, length, by)
     with collected():  # `apply` will say what there is to say of the measured fish
-        match = plain._match(measured, None, None)
-    strata = pd.concat([plain._strata, match.fish.strata[match.which == POOLED]], ignore_index=True)
-    parts = {part.name: getattr(plain, part.name) for part in fields(plain)} | {"_strata": strata}
-    key = CombinedKey(**parts, _measured=measured)
-    if not key.converged:
-        warn(
-            "The combined key did not converge: the lengths barely tell some ages apart.",
-            "Use a younger plus group.",
-            kind="not_converged",
-            weight="do_not_use",
-        )
+        all_fish = tally(fish if measured is None else measured, length, by)
+    # A stratum with no otoliths gets a key too.
+    unaged_strata = all_fish.strata[find(all_fish.strata, plain._strata) == POOLED]
+    key = CombinedKey(
+        ages=plain.ages,
+        bin_width=bin_width,
+        plus_group=plus_group,
+        excluded=plain.excluded,
+        smooth=False,
+        fill="nearest",
+        _length=length,
+        _fish=plain._fish,
+        _bin=plain._bin,
+        _age=plain._age,
+        _stratum=plain._stratum,
+        _strata=pd.concat([plain._strata, unaged_strata], ignore_index=True),
+        _measured=all_fish,
+    )
+    checks.check_converged(key.converged)
     return key
 
 
@@ -89,7 +122,7 @@ class CombinedKey(AgeLengthKey):
     Its standard errors have no formula, and are blank. Use `bootstrap`, on all the measured fish.
     """
 
-    _measured: pd.DataFrame
+    _measured: Measured
 
     @property
     def llf(self) -> float:
@@ -108,17 +141,18 @@ class CombinedKey(AgeLengthKey):
 
     @cached_property
     def _fitted(self) -> Match:
-        with collected():
-            return self._match(self._measured, None, None)
+        """The fish that the key is fitted to."""
+        return self._beside(self._measured)
 
     @cached_property
     def _fit(self) -> _Fit:
         match = self._fitted
-        return _fit(match.places, match.which, match.aged.table(), match.measured.table(), 1e-10)
+        aged, measured = match.aged.table(), match.measured.table()
+        return _maximise(match.places, match.which, aged, measured, _TOLERANCE)
 
     @cached_property
     def _keys(self) -> dict[int, Conditional]:
-        return conditionals(self._fitted.places, self._fit.counts, False, "nearest")
+        return conditionals(self._fitted.places, self._fit.counts, smooth=False, fill="nearest")
 
     def _sources(self, match: Match) -> Array:
         return np.full(len(match.which), POOLED)
@@ -136,47 +170,80 @@ class CombinedKey(AgeLengthKey):
 def _replicate(places: Array, which: Array, aged: Array, measured: Array) -> Array:
     if not aged.any():
         return np.zeros((len(measured), aged.shape[2]))
-    # A replicate needs fewer digits than the estimate does.
-    fit = _fit(places, which, aged, measured, 1e-6)
-    number = spread(places, which, False, "nearest", fit.counts, measured)
+    fit = _maximise(places, which, aged, measured, _REPLICATE_TOLERANCE)
+    number = spread(places, which, smooth=False, fill="nearest", aged=fit.counts, measured=measured)
     return number if fit.converged else number * np.nan
 
 
-def _fit(places: Array, which: Array, aged: Array, measured: Array, tolerance: float) -> _Fit:
-    """Maximise the likelihood by EM, with a leap along the path after every two rounds."""
-    lengths = np.zeros(aged.shape[:2])
-    np.add.at(lengths, which, measured)
-    known = np.broadcast_to(aged.any(axis=(0, 2)), lengths.shape)
-    unaged = to_nearest(places, np.maximum(lengths - aged.sum(axis=2), 0), known)
-    by_class, by_stratum = aged.sum(axis=0), aged.sum(axis=1)
-    counts, classes = np.vstack([by_class, by_stratum]), len(places)
-    fish = np.maximum(by_stratum.sum(axis=1) + unaged.sum(axis=1), 1)[:, None]
+def _maximise(places: Array, which: Array, aged: Array, measured: Array, tolerance: float) -> _Fit:
+    """Maximise the likelihood by EM.
+
+    The parameters are one array, theta, with a column an age. Its rows are q(class | age) for each
+    class, and then p(age) for each stratum.
+    """
+    n_classes = len(places)
+    unaged = _unaged_fish(places, which, aged, measured)
+    aged_by_class, aged_by_stratum = aged.sum(axis=0), aged.sum(axis=1)
+    aged_counts = np.vstack([aged_by_class, aged_by_stratum])  # laid out as theta is
+    fish = np.maximum(aged_by_stratum.sum(axis=1) + unaged.sum(axis=1), 1)[:, None]
 
     def step(theta: Array) -> Array:
-        """One round. The rows of theta are q(class | age) by class, then p(age) by stratum."""
-        q, p = theta[:classes], theta[classes:]
-        raised = unaged / (p @ q.T + _TINY)
-        q, p = by_class + q * (raised.T @ p), by_stratum + p * (raised @ q)
-        return np.concatenate([q / (q.sum(axis=0) + _TINY), p / fish])
+        """One round: share the unaged fish among ages in proportion to q p, and count again."""
+        q, p = theta[:n_classes], theta[n_classes:]
+        raising = unaged / (p @ q.T + _TINY)
+        by_class = aged_by_class + q * (raising.T @ p)
+        by_stratum = aged_by_stratum + p * (raising @ q)
+        return np.concatenate([by_class / (by_class.sum(axis=0) + _TINY), by_stratum / fish])
 
     def llf(theta: Array) -> float:
-        mixed = theta[classes:] @ theta[:classes].T
-        return np.vdot(counts, np.log(theta + _TINY)) + np.vdot(unaged, np.log(mixed + _TINY))
+        q, p = theta[:n_classes], theta[n_classes:]
+        of_aged = np.vdot(aged_counts, np.log(theta + _TINY))
+        of_unaged = np.vdot(unaged, np.log(p @ q.T + _TINY))
+        return of_aged + of_unaged
 
-    theta = step(np.vstack([by_class / (by_class.sum(axis=0) + _TINY), np.ones_like(by_stratum)]))
-    reach = 1.0
-    for _ in range(_MOST_ROUNDS // 3):
-        second = step(first := step(theta))
-        change, bend = first - theta, second - 2 * first + theta
-        if converged := bool(np.abs(change).max() < tolerance):
-            break
-        # The squared extrapolation. A leap that lowers the likelihood is not taken.
-        leap = min(reach, np.sqrt(np.vdot(change, change) / (np.vdot(bend, bend) + _TINY)))
-        leapt = step(np.maximum(theta + 2 * leap * change + leap**2 * bend, second / 10))
-        better = llf(leapt) >= llf(second) - 1e-9
-        theta, reach = (leapt, max(reach, 2 * leap)) if better else (second, max(1, leap / 2))
+    first_q = aged_by_class / (aged_by_class.sum(axis=0) + _TINY)
+    start = step(np.vstack([first_q, np.ones_like(aged_by_stratum)]))
+    theta, converged = _iterate(step, llf, start, tolerance)
+
+    q, p = theta[:n_classes], theta[n_classes:]
     # A share whose estimate is 0 only dwindles, and its logarithm would wreck a catch curve.
-    q, p = theta[:classes], theta[classes:] * (theta[classes:] * fish > 0.01)
+    p = p * (p * fish > _NO_FISH)
     # A speck in every class gives a stratum the model's key at lengths that it lacks.
-    raised = np.maximum(unaged, 1e-12) / (p @ q.T + _TINY)
-    return _Fit(aged + q * p[:, None] * raised[:, :, None], float(llf(theta)), converged)
+    raising = np.maximum(unaged, _SPECK) / (p @ q.T + _TINY)
+    shared_out = q * p[:, None] * raising[:, :, None]
+    return _Fit(counts=aged + shared_out, llf=float(llf(theta)), converged=converged)
+
+
+def _unaged_fish(places: Array, which: Array, aged: Array, measured: Array) -> Array:
+    """By stratum and class. Those in a class that no stratum aged join the nearest that one did."""
+    all_fish = np.zeros(aged.shape[:2])
+    np.add.at(all_fish, which, measured)
+    aged_anywhere = np.broadcast_to(aged.any(axis=(0, 2)), all_fish.shape)
+    return to_nearest(places, np.maximum(all_fish - aged.sum(axis=2), 0), aged_anywhere)
+
+
+def _iterate(
+    step: Callable[[Array], Array], llf: Callable[[Array], float], theta: Array, tolerance: float
+) -> tuple[Array, bool]:
+    """Repeat `step` until theta settles, and say whether it did.
+
+    Plain EM creeps, so after every two rounds this leaps along their path (squared extrapolation).
+    """
+    longest_leap = 1.0
+    for _ in range(_MOST_ROUNDS // 3):  # each pass takes three rounds
+        first = step(theta)
+        second = step(first)
+        change = first - theta
+        if np.abs(change).max() < tolerance:
+            return theta, True
+        bend = second - 2 * first + theta
+        leap = min(longest_leap, np.sqrt(np.vdot(change, change) / (np.vdot(bend, bend) + _TINY)))
+        # A share that reached 0 could never return, so none may fall below a tenth of itself.
+        leapt = step(np.maximum(theta + 2 * leap * change + leap**2 * bend, second / 10))
+        if llf(leapt) >= llf(second) - _ROUNDING:
+            theta = leapt
+            longest_leap = max(longest_leap, 2 * leap)
+        else:
+            theta = second
+            longest_leap = max(1, leap / 2)
+    return theta, False

@@ -32,17 +32,21 @@ class Conditional:
 
     def donors(self, places: Array) -> Array:
         """For each class, the row of the nearest with aged fish; the shorter, in a tie."""
-        return np.searchsorted((self.places[1:] + self.places[:-1]) / 2, places)
+        midpoints = (self.places[1:] + self.places[:-1]) / 2
+        return np.searchsorted(midpoints, places)
 
     @cached_property
     def _observed(self) -> tuple[Array, Array]:
+        """The proportions at age in each class that has aged fish, and the number aged."""
         n = self.counts.sum(axis=1, keepdims=True)
         return self.counts / n, n
 
     def proportions(self, places: Array) -> Array:
         """q: a row a class, a column an age."""
-        q = self._observed[0][self.donors(places)]
-        if (modelled := self.modelled(places)).any():
+        observed, _ = self._observed
+        q = observed[self.donors(places)]
+        modelled = self.modelled(places)
+        if modelled.any():
             q[modelled] = self._logit.proportions(places[modelled])
         return q
 
@@ -50,7 +54,8 @@ class Conditional:
         """The standard error of each element of `proportions`."""
         q, n = self._observed
         se = np.sqrt(q * (1 - q) / n)[self.donors(places)]
-        if (modelled := self.modelled(places)).any():
+        modelled = self.modelled(places)
+        if modelled.any():
             se[modelled] = np.sqrt(self._logit.variance(places[modelled], np.eye(modelled.sum())))
         return se
 
@@ -76,20 +81,25 @@ class Conditional:
 
 def conditionals(places: Array, aged: Array, smooth: bool, fill: str) -> dict[int, Conditional]:
     """From fish by stratum, class and age: the key of each stratum with any, and the pooled key."""
+    tables = dict(enumerate(aged))
+    tables[POOLED] = aged.sum(axis=0)
     keys = {}
-    for code, counts in [*enumerate(aged), (POOLED, aged.sum(axis=0))]:
-        if (used := counts.any(axis=1)).any():
-            # One length class cannot be smoothed, and is its own best estimate.
-            mode = (smooth, fill) if used.sum() > 1 else (False, "nearest")
-            keys[code] = Conditional(places[used], counts[used], *mode)
+    for code, counts in tables.items():
+        used = counts.any(axis=1)
+        if used.sum() > 1:
+            keys[code] = Conditional(places[used], counts[used], smooth=smooth, fill=fill)
+        elif used.any():  # one length class cannot be smoothed, and is its own best estimate
+            keys[code] = Conditional(places[used], counts[used], smooth=False, fill="nearest")
     return keys
 
 
 def to_nearest(places: Array, measured: Array, used: Array) -> Array:
     """Fish by stratum and class, each moved to the nearest class that its stratum has `used`."""
+    # The nearest used place at or below each class, and the nearest at or above it.
     below = np.maximum.accumulate(np.where(used, places, -np.inf), axis=1)
     above = np.minimum.accumulate(np.where(used, places, np.inf)[:, ::-1], axis=1)[:, ::-1]
     donor = places.searchsorted(np.where(places - below <= above - places, below, above))
+    # Add the fish up at their donors, in one flat table for all the strata.
     cell = donor + len(places) * np.arange(len(measured))[:, None]
     return np.bincount(cell.ravel(), measured.ravel(), measured.size).reshape(measured.shape)
 
@@ -99,17 +109,20 @@ def spread(
 ) -> Array:
     """Fish by stratum and age. Each stratum takes the key `which`, or else the pooled one."""
     number = np.zeros((len(measured), aged.shape[2]))
-    n = aged @ np.ones(aged.shape[2])
-    if not n.any():
+    n_aged = aged @ np.ones(aged.shape[2])  # by key and class: a sum over ages, but quicker
+    if not n_aged.any():
         return number
-    own = (which != POOLED) & (n.sum(axis=1) > 0)[which]
+    # A replicate may draw none of a stratum's otoliths.
+    has_own = (which != POOLED) & (n_aged.sum(axis=1) > 0)[which]
     if smooth or fill == "smooth":
-        keys, which = conditionals(places, aged, smooth, fill), np.where(own, which, POOLED)
+        keys = conditionals(places, aged, smooth, fill)
+        which = np.where(has_own, which, POOLED)
         for code in np.unique(which):
             number[which == code] = measured[which == code] @ keys[code].proportions(places)
         return number
-    n = np.where(own[:, None], n[which], n.sum(axis=0))
-    raised = to_nearest(places, measured, n > 0) / np.where(n > 0, n, 1)
-    number[own] = (raised[own, None] @ aged[which[own]])[:, 0]
-    number[~own] = raised[~own] @ aged.sum(axis=0)
+    # Each aged fish stands for the measured fish of its class, over the number aged in it.
+    n_aged = np.where(has_own[:, None], n_aged[which], n_aged.sum(axis=0))
+    raising = to_nearest(places, measured, n_aged > 0) / np.where(n_aged > 0, n_aged, 1)
+    number[has_own] = (raising[has_own, None] @ aged[which[has_own]])[:, 0]
+    number[~has_own] = raising[~has_own] @ aged.sum(axis=0)
     return number

@@ -23,7 +23,14 @@ def ages_from_curve(
     curve: str | None = None,
     offset: float = 0.0,
 ) -> pd.DataFrame:
-    """Give each fish the age at which the mean curve reaches its length, and add up by stratum.
+    r"""Give each fish the age at which the mean curve reaches its length, and add up by stratum.
+
+    .. math::
+
+        L(a + \delta) \le \ell < L(a + 1 + \delta)
+
+    A fish of length :math:`\ell` gets the whole age :math:`a` for which this holds, where :math:`L`
+    is the growth curve and :math:`\delta` is `offset`.
 
     Parameters
     ----------
@@ -41,18 +48,26 @@ def ages_from_curve(
         The `by` columns, `age` (0 to the plus group), `number` and `proportion`. Fish longer
         than the curve ever gets join the plus group, and are counted in a warning and in
         `attrs["beyond_linf"]`.
+
+    References
+    ----------
+    Saul and Ingram (undated), A categorical approach to modeling catch at age for various sectors
+    of the gray triggerfish fishery in the Gulf of Mexico, Methods and Table 1. The paper does not
+    print the sloped curve's formula, so that is our reading.
     """
     check_size("age classes", plus_group, "Use a younger plus group.")
     ages = np.arange(plus_group + 1)
-    birthdays = mean_length(params, ages[1:] + offset, curve)
-    if plus_group < 1 or not (np.diff(birthdays) >= 0).all():
+    length_at_birthday = mean_length(params, ages[1:] + offset, curve)
+    if plus_group < 1 or not (np.diff(length_at_birthday) >= 0).all():
         raise InputError(
             "The curve must rise from age 1 to the plus group.", "Check c and plus_group."
         )
     fish = tally(measured, length, by)
-    age = np.searchsorted(birthdays, fish.length * (1 + columns.SLACK))
-    table = fish.table(ages, columns.cross_count(fish.stratum, age, (len(fish.strata), len(ages))))
-    beyond = 0 if params.get("c", 0) > 0 else int((fish.length >= params["linf"]).sum())
+    age = np.searchsorted(length_at_birthday, fish.length * (1 + columns.SLACK))
+    number = columns.cross_count(fish.stratum, age, (len(fish.strata), len(ages)))
+    table = fish.table(ages, number)
+    has_no_asymptote = params.get("c", 0) > 0
+    beyond = 0 if has_no_asymptote else int((fish.length >= params["linf"]).sum())
     if beyond:
         warn(
             f"Fish longer than linf have no age, and join the plus group: {beyond:,} in all.",

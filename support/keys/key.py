@@ -11,10 +11,11 @@ from support import columns
 from support.capacity import check_size
 from support.columns import Array, Names, Width
 from support.display import Tabular
-from support.errors import InputError, check_choice, check_level, listed, warn
+from support.errors import InputError, check_choice, check_level
+from support.keys import checks
 from support.keys.bootstrap import Cells, Draws, resample, trip_numbers
-from support.keys.conditional import POOLED, Conditional, conditionals, spread
-from support.keys.tally import Match, find, report_gaps, tally
+from support.keys.conditional import Conditional, conditionals, spread
+from support.keys.tally import Match, Measured, find, tally
 from support.kinds import Fault
 
 
@@ -28,7 +29,13 @@ def age_length_key(
     smooth: bool = False,
     fill: str = "nearest",
 ) -> "AgeLengthKey":
-    """Estimate P(age | length class) from the fish that have an age.
+    r"""Estimate P(age | length class) from the fish that have an age.
+
+    .. math::
+
+        q_{la} = \frac{n_{la}}{n_l}
+
+    Of the :math:`n_l` aged fish in length class :math:`l`, :math:`n_{la}` have age :math:`a`.
 
     Parameters
     ----------
@@ -59,35 +66,38 @@ def age_length_key(
     >>> aged = pd.DataFrame({"age": [1, 1, 2, 2], "length": [210, 230, 240, 260]})
     >>> age_length_key(aged, plus_group=2).apply(aged)["number"].tolist()
     [2.0, 2.0]
+
+    References
+    ----------
+    Saul and Ingram (undated), A categorical approach to modeling catch at age for various sectors
+    of the gray triggerfish fishery in the Gulf of Mexico, Methods, where it is written
+    :math:`p_{ij} = n_{ij} / n_i`.
     """
     check_choice("fill", fill, ("nearest", "smooth"))
     years = columns.age_classes(columns.column(fish, age), plus_group)
     size = columns.numbers(columns.column(fish, length))
-    aged = ~np.isnan(years)
-    faults = columns.age_faults(years[aged]) | columns.length_faults(size[aged])
-    aged[aged.copy()], excluded = columns.screen(fish.index[aged], faults)
-    if not aged.any():
+    # A fish with no age was only measured, which is no fault.
+    has_age = ~np.isnan(years)
+    faults = columns.age_faults(years[has_age]) | columns.length_faults(size[has_age])
+    sound, excluded = columns.screen(fish.index[has_age], faults)
+    used = has_age.copy()
+    used[has_age] = sound
+    if not used.any():
         raise InputError(
             f"No fish has both an age in '{age}' and a length in '{length}'.", kind=Fault.NO_FISH
         )
-    fish, years = fish[aged], years[aged].astype(int)
-    bins = columns.length_bins(size[aged], bin_width)
-    if bins.min() == bins.max():
-        warn(
-            "All aged fish fall in one length class, so lengths say nothing of age.",
-            "Check that bin_width is in their unit.",
-            kind="one_class",
-            weight="caution",
-        )
+    fish, years = fish[used], years[used].astype(int)
+    bins = columns.length_bins(size[used], bin_width)
+    checks.check_classes(bins)
     ages = np.arange(years.min(), int(plus_group or years.max()) + 1)
     stratum, strata = columns.strata(fish, by)
     return AgeLengthKey(
-        ages,
-        bin_width,
-        plus_group,
-        excluded,
-        smooth,
-        fill,
+        ages=ages,
+        bin_width=bin_width,
+        plus_group=plus_group,
+        excluded=excluded,
+        smooth=smooth,
+        fill=fill,
         _length=length,
         _fish=fish,
         _bin=bins,
@@ -107,11 +117,11 @@ class AgeLengthKey(Tabular):
     excluded: pd.Series
     smooth: bool
     fill: str
-    _length: str
-    _fish: pd.DataFrame
+    _length: str  # the name of the length column
+    _fish: pd.DataFrame  # the aged fish. The next three have a value for each
     _bin: Array
-    _age: Array
-    _stratum: Array
+    _age: Array  # its place in `ages`
+    _stratum: Array  # its row of `_strata`
     _strata: pd.DataFrame
 
     @property
@@ -125,29 +135,44 @@ class AgeLengthKey(Tabular):
     def table(self) -> pd.DataFrame:
         """The key: any strata, `length` (the class's lower edge), `n` aged in the class, `age`,
         `proportion` and its `se`. Classes with n = 0 show their fill."""
-        grid = np.arange(self._bin.min(), self._bin.max() + 1)
-        places, ages = columns.bin_places(grid, self.bin_width), len(self.ages)
-        n = columns.cross_count(self._stratum, self._bin - grid[0], (len(self._strata), len(grid)))
-        keys = [self._keys[code] for code in self._strata.index]
-        spans = np.array([(k.places[0] <= places) & (places <= k.places[-1]) for k in keys])
-        rows, cols = np.nonzero(spans)
-        pairs = list(zip(keys, spans, strict=True))
-        return (
-            self._strata.iloc[rows.repeat(ages)]
-            .reset_index(drop=True)
-            .assign(
-                length=columns.bin_edges(grid[cols], self.bin_width).repeat(ages),
-                n=n[spans].repeat(ages),
-                age=np.tile(self.ages, len(rows)),
-                proportion=np.vstack([k.proportions(places[at]) for k, at in pairs]).ravel(),
-                se=np.vstack([k.errors(places[at]) for k, at in pairs]).ravel(),
-            )
+        bins = np.arange(self._bin.min(), self._bin.max() + 1)
+        places = columns.bin_places(bins, self.bin_width)
+        shape = (len(self._strata), len(bins))
+        aged = columns.cross_count(self._stratum, self._bin - bins[0], shape)
+
+        # Each stratum's key is shown from its shortest aged fish to its longest.
+        shown = np.zeros(shape, dtype=bool)
+        proportions, errors = [], []
+        for code in self._strata.index:
+            key = self._keys[code]
+            shown[code] = (key.places[0] <= places) & (places <= key.places[-1])
+            proportions.append(key.proportions(places[shown[code]]))
+            errors.append(key.errors(places[shown[code]]))
+
+        stratum, length_class = np.nonzero(shown)
+        n_ages = len(self.ages)
+        labels = self._strata.iloc[stratum.repeat(n_ages)].reset_index(drop=True)
+        return labels.assign(
+            length=columns.bin_edges(bins[length_class], self.bin_width).repeat(n_ages),
+            n=aged[shown].repeat(n_ages),
+            age=np.tile(self.ages, len(stratum)),
+            proportion=np.vstack(proportions).ravel(),
+            se=np.vstack(errors).ravel(),
         )
 
     def apply(
         self, measured: pd.DataFrame, by: Names = None, length: str | None = None
     ) -> pd.DataFrame:
-        """Spread each measured fish over the ages, and add up by stratum. Fish in equal fish out.
+        r"""Spread each measured fish over the ages, and add up by stratum. Fish in equal fish out.
+
+        .. math::
+
+            p_a = \sum_l w_l q_{la}, \qquad
+            \operatorname{Var}(p_a) = \sum_l \frac{w_l^2 q_{la} (1 - q_{la})}{n_l - 1}
+            + \frac{1}{N} \sum_l w_l (q_{la} - p_a)^2
+
+        A share :math:`w_l` of the :math:`N` measured fish are in length class :math:`l`, where
+        :math:`n_l` fish were aged and a share :math:`q_{la}` of those have age :math:`a`.
 
         Parameters
         ----------
@@ -165,53 +190,61 @@ class AgeLengthKey(Tabular):
             The `by` columns, `age`, `number`, `proportion`, and two SEs of the proportion: `se`
             for two-stage sampling, and `se_summed`, the paper's sum over fish. Both take fish
             to be independent; see `bootstrap`.
+
+        References
+        ----------
+        Saul and Ingram (undated), A categorical approach to modeling catch at age for various
+        sectors of the gray triggerfish fishery in the Gulf of Mexico, Methods, for the sums over
+        fish. The two-stage variance is not in that paper.
         """
         return self._apply(self._match(measured, by, length))
 
     def _apply(self, match: Match) -> pd.DataFrame:
-        counts, places = match.measured.table(), match.places
-        if len(self._strata.columns) and (match.which == POOLED).any():
-            names = columns.stratum_names(match.fish.strata, match.which == POOLED)
-            warn(
-                f"No fish were aged in {listed(names, 5)}. "
-                "The pooled key was used there, which brings in other strata's age structure.",
-                kind="borrowed_key",
-                weight="caution",
-                facts={"strata": names},
-            )
+        if len(self._strata.columns):
+            checks.check_own_keys(match)
         edges = columns.bin_edges(match.bins, self.bin_width)
-        report_gaps(match, edges, self._unaged(match), self.smooth or self.fill == "smooth")
+        checks.check_unaged(match, edges, self._unaged(match), self._modelled)
+
+        counts = match.measured.table()  # by stratum and class
         total = counts.sum(axis=1, keepdims=True)
         shares = counts / total
-        p, variance, summed = (np.empty((len(counts), len(self.ages))) for _ in range(3))
+        shape = (len(counts), len(self.ages))
+        p, variance, se_summed = np.empty(shape), np.empty(shape), np.empty(shape)
         for code in np.unique(match.which):
-            rows, key = match.which == code, self._keys[code]
-            q = key.proportions(places)
+            key = self._keys[code]
+            rows = match.which == code  # the strata that use this key
+            q = key.proportions(match.places)
             p[rows] = counts[rows] @ q / total[rows]
-            between = np.maximum(shares[rows] @ q**2 - p[rows] ** 2, 0) / total[rows]
-            variance[rows] = key.variance(places, shares[rows]) + between
-            summed[rows] = shares[rows] @ key.errors(places)
-        return match.fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=summed)
+            # The two stages: which fish were aged in each class, and which were measured.
+            within_classes = key.variance(match.places, shares[rows])
+            between_classes = np.maximum(shares[rows] @ q**2 - p[rows] ** 2, 0) / total[rows]
+            variance[rows] = within_classes + between_classes
+            se_summed[rows] = shares[rows] @ key.errors(match.places)
+        return match.fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=se_summed)
 
     def gaps(
         self, measured: pd.DataFrame, by: Names = None, length: str | None = None
     ) -> pd.DataFrame:
         """The classes that have measured fish but no aged ones: the `by` columns, `length`,
         `number`, their `share` of the stratum, and the `fill` they got."""
-        match = self._match(measured, by, length)
-        counts, edges = match.measured.table(), columns.bin_edges(match.bins, self.bin_width)
-        rows, cols = np.nonzero(self._unaged(match))
-        fills = ["multinomial logit"] * len(rows)
-        if not self.smooth and self.fill == "nearest":
-            keys = (self._keys[code] for code in match.which[rows])
-            donors = [
-                k.places[k.donors(at)] for k, at in zip(keys, match.places[cols], strict=True)
-            ]
+        return self._gaps(self._match(measured, by, length))
+
+    def _gaps(self, match: Match) -> pd.DataFrame:
+        counts = match.measured.table()
+        edges = columns.bin_edges(match.bins, self.bin_width)
+        stratum, length_class = np.nonzero(self._unaged(match))
+        if self._modelled:
+            fills = ["multinomial logit"] * len(stratum)
+        else:
+            donors = []
+            for code, place in zip(match.which[stratum], match.places[length_class], strict=True):
+                key = self._keys[code]
+                donors.append(key.places[key.donors(place)])
             fills = [f"copy of class {edge:g}" for edge in edges[match.places.searchsorted(donors)]]
-        table = match.fish.strata.iloc[rows].reset_index(drop=True)
-        number = counts[rows, cols]
-        share = number / counts.sum(axis=1)[rows]
-        return table.assign(length=edges[cols], number=number, share=share, fill=fills)
+        labels = match.fish.strata.iloc[stratum].reset_index(drop=True)
+        number = counts[stratum, length_class]
+        share = number / counts.sum(axis=1)[stratum]
+        return labels.assign(length=edges[length_class], number=number, share=share, fill=fills)
 
     def bootstrap(
         self,
@@ -245,19 +278,46 @@ class AgeLengthKey(Tabular):
     ) -> Draws:
         """The replicates behind `bootstrap`. Give them to `catch_curves` for limits of Z."""
         match = self._match(measured, by, length)
+        return self._resample(match, measured, cluster, replicates, seed, workers)
+
+    def _resample(
+        self,
+        match: Match,
+        measured: pd.DataFrame,
+        cluster: str | None,
+        replicates: int,
+        seed: int,
+        workers: int | None,
+    ) -> Draws:
         table = self._apply(match)
         check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
-        trips, worth = None, np.full(len(match.which), np.inf)
+        trips = None
+        effective_trips = np.full(len(match.which), np.inf)
         if cluster is not None:
-            own = columns.column(self._fish, cluster).to_frame("trip").assign(bin=self._bin)
-            ids = columns.column(measured, cluster)[match.fish.kept].to_frame("trip")
-            trips = trip_numbers(own, ids.assign(bin=match.bins[match.measured.cell]))
-            worth = match.measured.trips(trips[1])[:-1]
-            worth = np.minimum(worth, match.aged.trips(trips[0])[self._sources(match)])
-        samples = match.aged, match.measured
+            aged_ids = columns.column(self._fish, cluster).to_frame("trip")
+            measured_ids = columns.column(measured, cluster)[match.fish.kept].to_frame("trip")
+            aged_trip, measured_trip = trip_numbers(
+                aged_ids.assign(bin=self._bin),
+                measured_ids.assign(bin=match.bins[match.measured.cell]),
+            )
+            trips = [aged_trip, measured_trip]
+            # A stratum's ages rest on its lengths and on its key: whichever has fewer trips.
+            behind_lengths = match.measured.effective_trips(measured_trip)[:-1]
+            behind_key = match.aged.effective_trips(aged_trip)[self._sources(match)]
+            effective_trips = np.minimum(behind_lengths, behind_key)
+        samples = [match.aged, match.measured]
         number = resample(samples, trips, self._estimator(match), replicates, seed, workers)
-        number[:, worth <= 1] = np.nan
-        return Draws(table, number.reshape(replicates, -1), worth.repeat(len(self.ages)))
+        number[:, effective_trips <= 1] = np.nan
+        return Draws(
+            ages=table,
+            number=number.reshape(replicates, -1),
+            trips=effective_trips.repeat(len(self.ages)),
+        )
+
+    @property
+    def _modelled(self) -> bool:
+        """Whether classes with no aged fish take their ages from the logit."""
+        return self.smooth or self.fill == "smooth"
 
     def _sources(self, match: Match) -> Array:
         """Whose aged fish each stratum's ages rest on."""
@@ -269,26 +329,52 @@ class AgeLengthKey(Tabular):
 
     @cached_property
     def _keys(self) -> dict[int, Conditional]:
+        """Each stratum's key by its number, and the pooled key under POOLED."""
         bins = np.arange(self._bin.min(), self._bin.max() + 1)
         places = columns.bin_places(bins, self.bin_width)
         return conditionals(places, self._cells(bins).table(), self.smooth, self.fill)
 
     def _cells(self, bins: Array) -> Cells:
+        """The aged fish, placed in a table by stratum, these bins and age."""
         cell = bins.searchsorted(self._bin) * len(self.ages) + self._age
-        return Cells(self._stratum, cell, (len(self._strata), len(bins), len(self.ages)))
+        return Cells(self._stratum, cell, shape=(len(self._strata), len(bins), len(self.ages)))
 
     def _match(self, measured: pd.DataFrame, by: Names, length: str | None) -> Match:
-        own = list(self._strata.columns)
-        fish = tally(measured, length or self._length, [*columns.names(by), *own])
-        each = columns.length_bins(fish.length, self.bin_width)
-        span = np.arange(each.min(), each.max() + 1)
-        bins = np.union1d(span[np.bincount(each - span[0]) > 0], pd.unique(self._bin))
-        place = bins.searchsorted(span)[each - span[0]]
-        cells = Cells(fish.stratum, place, (len(fish.strata), len(bins)))
-        places, which = columns.bin_places(bins, self.bin_width), find(fish.strata, self._strata)
-        return Match(fish, bins, places, self._cells(bins), cells, which)
+        """Check the measured fish, and set them beside the aged ones."""
+        by = [*columns.names(by), *self._strata.columns]
+        return self._beside(tally(measured, length or self._length, by))
+
+    def _beside(self, fish: Measured) -> Match:
+        fish_bin = columns.length_bins(fish.length, self.bin_width)
+        # Counting over the range of bins is much quicker than sorting or searching for each fish.
+        span = np.arange(fish_bin.min(), fish_bin.max() + 1)
+        in_span = fish_bin - span[0]
+        bins = np.union1d(span[np.bincount(in_span) > 0], pd.unique(self._bin))
+        cell = bins.searchsorted(span)[in_span]
+        return Match(
+            fish=fish,
+            bins=bins,
+            places=columns.bin_places(bins, self.bin_width),
+            aged=self._cells(bins),
+            measured=Cells(fish.stratum, cell, shape=(len(fish.strata), len(bins))),
+            which=find(fish.strata, self._strata),
+        )
 
     def _unaged(self, match: Match) -> Array:
         """The measured fish, by stratum and bin, whose key has no aged fish in their bin."""
-        empty = {code: ~np.isin(match.places, self._keys[code].places) for code in {*match.which}}
+        empty = {code: ~np.isin(match.places, self._keys[code].places) for code in set(match.which)}
         return match.measured.table() * np.array([empty[code] for code in match.which])
+
+
+def draws_and_gaps(
+    key: AgeLengthKey,
+    measured: pd.DataFrame,
+    by: Names,
+    cluster: str | None,
+    replicates: int,
+    seed: int,
+) -> tuple[Draws, pd.DataFrame]:
+    """What a key's `resample` and `gaps` give, from one pass over the measured fish."""
+    match = key._match(measured, by, length=None)
+    draws = key._resample(match, measured, cluster, replicates, seed, workers=None)
+    return draws, key._gaps(match)

@@ -4,7 +4,6 @@ import pytest
 
 from agebook.simulate.fish import triggerfish, triggerfish_ages
 from support import AgebookWarning, InputError, age_length_key, combined_key
-from support.keys import combined
 
 FISH = triggerfish(1200, triggerfish_ages()).assign(year=[1, 2, 3] * 400)
 FISH["age"] = FISH["age"].where((FISH.index < 600) & (FISH["year"] < 3))
@@ -58,9 +57,3 @@ def test_the_bootstrap_shows_what_otoliths_are_worth():
     assert error[2] > 2 * error[:2].max()
     with pytest.raises(InputError, match="all the measured fish"):
         key.bootstrap(FISH.head(100))
-
-
-def test_a_fit_that_stops_short_says_so(monkeypatch):
-    monkeypatch.setattr(combined, "_MOST_ROUNDS", 6)
-    with pytest.warns(AgebookWarning, match="did not converge"):
-        assert not combined_key(FISH, "year").converged

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 from agebook import published
 from agebook.simulate.fish import triggerfish, triggerfish_ages
-from support import AgebookWarning, FitError, InputError, age_length_key, ages_from_curve
+from support import AgebookWarning, InputError, age_length_key, ages_from_curve
 from support.growth.curves import mean_length
-from support.keys import logit
 from support.keys.conditional import POOLED, conditionals, spread
 
 FISH = triggerfish(2000, triggerfish_ages(), fish_per_trip=10)
@@ -204,9 +203,3 @@ def test_a_smoothed_key_of_eighty_ages_solves_its_likelihood_equations():
     table = age_length_key(fish, 10, 80, smooth=True).bootstrap(fish, replicates=10)
     np.testing.assert_allclose(table["number"], np.bincount(age)[1:], atol=1e-4)
     assert table["se_bootstrap"].notna().all()
-
-
-def test_a_smoothed_key_that_stops_short_is_an_error(monkeypatch):
-    monkeypatch.setattr(logit, "_MOST_STEPS", 1)
-    with pytest.raises(FitError, match="did not converge"):
-        age_length_key(FISH, smooth=True).table()

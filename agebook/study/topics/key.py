@@ -1,23 +1,29 @@
 """A study's age-length key, and the ages of its measured fish."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from agebook.checks import key as checks
 from agebook.files.source import as_list, entry
 from agebook.study.fish import Fish
 from agebook.study.schema import Length, Names, PlusGroup, Replicates, Selection
 from agebook.study.topic import Run, Topic, mark_plus
 from support import capacity, columns
+from support.columns import Width
 from support.errors import collected, warn
-from support.keys import checks
 from support.keys.bootstrap import Draws
+from support.keys.checks import StratumWithoutKey
 from support.keys.combined import combined_key
-from support.keys.key import AgeLengthKey, age_length_key
+from support.keys.key import AgeLengthKey, age_length_key, draws_and_gaps
 from support.size_limits import LIMITS, has_limit
+
+#: The default plus group is the papers' 10, or else the first age past this share of the fish.
+USUAL_PLUS_GROUP = 10
+BELOW_PLUS_GROUP = 0.99
 
 
 class Settings(Selection):
@@ -80,69 +86,118 @@ class Key(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not (fish := run.fish):
+        fish = run.fish
+        if not fish:
             return None
         by = columns.names(settings.by)
-        fish.lengths.need(by)
-        fish.ages.need(by if settings.separate else [])
-        kept = [*by, "calendar_age", "length", "trip", *LIMITS]
-        aged = fish.select(fish.ages, settings, fish.aged).filter(kept)
-        measured = fish.select(fish.lengths, settings).filter(kept)
-        # A file with no trip ids, beside one that has them, is resampled by single fish.
-        if trip := "trip" if "trip" in aged or "trip" in measured else None:
-            aged = _with_blanks(aged, measured, [trip])
-            measured = _with_blanks(measured, aged, [trip])
+        aged, measured = _samples(fish, settings)
+        trip = "trip" if "trip" in measured else None
         own = [] if settings.separate is False else [name for name in by if name in aged]
-        usual = _plus_group(fish, aged)
-        plus = fish.plus_group(settings.plus_group, 0) if settings.plus_group else usual
-        older = usual if usual and plus and usual > plus else None
-        sizes = [size.to(fish.unit) for size in settings.bin_width or []]
-        classes: dict[str, Any] = {"plus_group": plus, "age": "calendar_age"}
-        classes["bin_width"] = sizes[0] if len(sizes) == 1 else sizes or fish.bin_width(None)
+
+        default_plus = _default_plus_group(fish, aged)
+        plus = fish.plus_group(settings.plus_group, 0) if settings.plus_group else default_plus
+        older = default_plus if default_plus and plus and default_plus > plus else None
 
         with collected() as notices:
-            made: AgeLengthKey
-            if settings.combined:
-                labelled = _with_blanks(aged, measured, by)
-                made = combined_key(labelled, by, measured=measured, **classes)
-            else:
-                mode: dict[str, Any] = settings.model_dump(include={"smooth", "fill"})
-                made = age_length_key(aged, by=own, **mode, **classes)
-            cells = len(columns.strata(measured, by)[1]) * len(made.ages)
+            key = _make_key(aged, measured, settings, own, _bin_width(fish, settings), plus)
+            cells = len(columns.strata(measured, by)[1]) * len(key.ages)
             replicates = min(settings.replicates, capacity.LIMITS["cells in one table"] // cells)
-            draws = made.resample(measured, by, None, trip, replicates, run.study.seed)
-            tables = {"key": mark_plus(made.table(), plus), "key_gaps": made.gaps(measured, by)}
+            draws, gaps = draws_and_gaps(key, measured, by, trip, replicates, run.study.seed)
+            tables = {"key": mark_plus(key.table(), plus), "key_gaps": gaps}
         ages = draws.table()
+        # For single fish the formula's SE serves, and the bootstrap's is not shown.
         shown = ages if trip or settings.combined else draws.ages
         tables["age_composition"] = mark_plus(shown, plus)
 
-        found = [notice for notice in notices if notice.kind != "borrowed_key"]
-        found += checks.borrowing(aged, measured, ages, by, own, settings.combined, **classes)
-        found += [*checks.quota(measured, by), *checks.precision(ages, by)]
-        for notice in [*found, *checks.plus_group(ages, plus, older)]:
-            if settings.modelled and "combined" in notice.settings:
-                notice = notice.but(remedy="Age fish from every stratum.", settings={})
+        # The study's check on borrowing says all that the method's does, and measures it.
+        found = [notice for notice in notices if notice.check is not StratumWithoutKey]
+        found += checks.borrowing(key, aged, measured, ages, by, own)
+        found += checks.quota(measured, by)
+        found += checks.precision(ages, by)
+        found += checks.plus_group(ages, plus, older)
+        for notice in found:
             warn(notice)
-        limits = _limits(aged, measured, by)
-        return cls(tables, settings, made, aged, len(measured), own, draws, limits, older)
+        return cls(
+            tables=tables,
+            settings=settings,
+            fit=key,
+            aged=aged,
+            measured=len(measured),
+            own=own,
+            draws=draws,
+            limits=_limits(aged, measured, by),
+            older_plus_group=older,
+        )
 
     def headline(self) -> str:
         totals = self.tables["age_composition"].groupby("age")["number"].sum()
-        age = f"{totals.idxmax()}+" if totals.idxmax() == self.fit.plus_group else totals.idxmax()
-        kind = f"Keys by {' and '.join(self.own)} give" if self.own else "One key gives"
+        commonest = totals.idxmax()
+        age = f"{commonest}+" if commonest == self.fit.plus_group else commonest
+        if self.settings.combined:
+            opening = "The combined key gives"
+        elif self.own:
+            opening = f"Keys by {' and '.join(self.own)} give"
+        else:
+            opening = "One key gives"
         return (
-            f"{'The combined key gives' if self.settings.combined else kind} ages "
-            f"to {self.measured:,} measured fish, from {self.fit.nobs:,} aged ones. "
+            f"{opening} ages to {self.measured:,} measured fish, from {self.fit.nobs:,} aged ones. "
             f"The commonest age is {age}, with {totals.max() / totals.sum():.0%} of the fish."
         )
 
 
-def _plus_group(fish: Fish, aged: pd.DataFrame) -> int | None:
+def _samples(fish: Fish, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The aged fish and the measured fish. Both have a trip column, or neither has."""
+    by = columns.names(settings.by)
+    fish.lengths.need(by)
+    fish.ages.need(by if settings.separate else [])
+    kept = [*by, "calendar_age", "length", "trip", *LIMITS]
+    aged = fish.select(fish.ages, settings, fish.aged).filter(kept)
+    measured = fish.select(fish.lengths, settings).filter(kept)
+    # A file with no trip ids, beside one that has them, is resampled by single fish.
+    if "trip" in aged or "trip" in measured:
+        aged = _with_blanks(aged, measured, ["trip"])
+        measured = _with_blanks(measured, aged, ["trip"])
+    return aged, measured
+
+
+def _bin_width(fish: Fish, settings: Settings) -> Width:
+    """A width, or the lower edges of uneven classes, in the unit of the fish."""
+    if not settings.bin_width:
+        return fish.bin_width(None)
+    sizes = [size.to(fish.unit) for size in settings.bin_width]
+    return sizes[0] if len(sizes) == 1 else sizes
+
+
+def _make_key(
+    aged: pd.DataFrame,
+    measured: pd.DataFrame,
+    settings: Settings,
+    own: list[str],
+    bin_width: Width,
+    plus_group: int | None,
+) -> AgeLengthKey:
+    if settings.combined:
+        by = columns.names(settings.by)
+        labelled = _with_blanks(aged, measured, by)
+        return combined_key(labelled, by, bin_width, plus_group, "calendar_age", measured=measured)
+    return age_length_key(
+        aged,
+        bin_width,
+        plus_group,
+        "calendar_age",
+        by=own,
+        smooth=settings.smooth,
+        fill=settings.fill,
+    )
+
+
+def _default_plus_group(fish: Fish, aged: pd.DataFrame) -> int | None:
     """The papers' 10, or older if that would gather over 1% of the fish. None if none is so old."""
     age = aged["calendar_age"]
-    if age.max() < min(10, fish.oldest_known):
+    if age.max() < min(USUAL_PLUS_GROUP, fish.oldest_known):
         return None
-    return fish.plus_group(None, max(10, int(np.quantile(age, 0.99, method="inverted_cdf")) + 1))
+    past_most = int(np.quantile(age, BELOW_PLUS_GROUP, method="inverted_cdf")) + 1
+    return fish.plus_group(None, max(USUAL_PLUS_GROUP, past_most))
 
 
 def _limits(aged: pd.DataFrame, measured: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -156,4 +211,6 @@ def _limits(aged: pd.DataFrame, measured: pd.DataFrame, by: list[str]) -> pd.Dat
 
 def _with_blanks(fish: pd.DataFrame, other: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """The fish, with a blank column for each of these that only the other file has."""
-    return fish.assign(**{n: other[n].iloc[:0].reindex(fish.index) for n in names if n not in fish})
+    missing = [name for name in names if name not in fish]
+    # An empty slice of the other file's column gives the blanks its type.
+    return fish.assign(**{name: other[name].iloc[:0].reindex(fish.index) for name in missing})
