@@ -1,18 +1,26 @@
 """A study's design effects."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 import support
+from agebook.checks.design_effects import check_trip_ids, check_trip_sizes
 from agebook.files.source import entry
 from agebook.study.schema import Length, Names, Replicates, Selection
 from agebook.study.topic import Run, Topic
 from support import columns
-from support.clusters import FEW_TRIPS
-from support.errors import collected, warn
+from support.errors import collected
+
+#: The other designs that are tried: each number of trips, with each of several caps on their fish.
+TRIPS_TRIED = (10, 25, 50, 100, 200)
+CAPS_TRIED = (1, 2, 5, 10, 20, 50)
+MOST_CAPS = 5
+#: A cap above this quantile of the trips' sizes would seldom bind, and is not tried.
+LARGE_TRIP = 0.95
 
 
 class Settings(Selection):
@@ -39,7 +47,8 @@ class DesignEffects(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not (fish := run.fish):
+        fish = run.fish
+        if not fish:
             return None
         table = fish.lengths if "trip" in fish.lengths.frame else fish.ages
         if "trip" not in table.frame and cls.key not in run.study.model_fields_set:
@@ -48,33 +57,40 @@ class DesignEffects(Topic):
         rows = fish.select(table, settings)[["length", "trip", *columns.names(settings.by)]]
         ids = rows["trip"]
         rows["trip"] = columns.cluster_codes(ids)  # so that the ids are sorted only once
-        common: dict[str, Any] = {"min_trip_size": settings.min_trip_size}
-        binned = {**common, "bin_width": fish.bin_width(settings.bin_width)}
-        seeded = {**binned, "replicates": settings.replicates, "seed": run.study.seed}
+        min_trip_size = settings.min_trip_size
+        bin_width = fish.bin_width(settings.bin_width)
+        bootstrap = partial(
+            support.effective_size,
+            rows,
+            min_trip_size=min_trip_size,
+            bin_width=bin_width,
+            replicates=settings.replicates,
+            seed=run.study.seed,
+        )
 
         def effects(by: list[str]) -> pd.DataFrame:
-            formula = support.design_effect(rows, by=by, **common).reset_index(drop=not by)
-            with collected():
-                return formula.join(
-                    support.effective_size(rows, by=by, **seeded).filter(like="effective_n")
-                )
+            by_formula = support.design_effect(rows, by=by, min_trip_size=min_trip_size)
+            with collected():  # the same fish are set aside, and that has been said
+                by_bootstrap = bootstrap(by=by).filter(like="effective_n")
+            return by_formula.reset_index(drop=not by).join(by_bootstrap)
 
-        tables = {"design_effect": effects([])}
+        overall = effects([])
+        tables = {"design_effect": overall}
         if settings.by:
             tables["design_effect_by_group"] = effects(settings.by)
         with collected():
-            trips = support.dispersion_index(rows, **binned)
-            large = max(2, trips["n"].quantile(0.95))
-            sizes = [size for size in (1, 2, 5, 10, 20, 50) if size <= large][-5:]
-            tables["effective_size_curve"] = support.effective_size(
-                rows, trips=[10, 25, 50, 100, 200], fish_per_trip=sizes, **seeded
-            )
-        _check(tables["design_effect"].iloc[0], trips)
-        if settings.min_trip_size == 1:
-            _check_ids(tables["design_effect"].at[0, "deff"], rows, ids.isna())
-        first = ~rows["trip"].duplicated()
-        trips["trip"] = trips["trip"].map(ids[first].set_axis(rows["trip"][first]))
-        return cls(tables, row_lists={"dispersion": trips})
+            trips = support.dispersion_index(rows, min_trip_size=min_trip_size, bin_width=bin_width)
+            caps = _caps_to_try(trips["n"])
+            tables["effective_size_curve"] = bootstrap(trips=TRIPS_TRIED, fish_per_trip=caps)
+
+        check_trip_sizes(overall.at[0, "effective_n"], trips["n"])
+        if min_trip_size == 1:  # or else the fish with no id were set aside
+            check_trip_ids(overall.at[0, "deff"], rows, no_id=ids.isna())
+
+        first_of_trip = ~rows["trip"].duplicated()
+        id_of_code = ids[first_of_trip].set_axis(rows["trip"][first_of_trip])
+        trips["trip"] = trips["trip"].map(id_of_code)
+        return cls(tables=tables, row_lists={"dispersion": trips})
 
     def headline(self) -> str:
         row = self.tables["design_effect"].iloc[0]
@@ -87,43 +103,7 @@ class DesignEffects(Topic):
         )
 
 
-def _check(whole: pd.Series, trips: pd.DataFrame) -> None:
-    """The doubts about the design effect of all the fish together."""
-    worth = trips["n"].sum() ** 2 / (trips["n"] ** 2).sum()
-    if not np.isfinite(whole["effective_n"]):
-        cause = (
-            "are from one trip" if len(trips) == 1 else "have the same mean length on every trip"
-        )
-        warn(
-            f"The fish {cause}, so they do not determine a design effect.",
-            "Check the trip and length columns.",
-            kind="undetermined",
-            weight="do_not_use",
-        )
-    elif worth < FEW_TRIPS <= len(trips):
-        warn(
-            f"The largest trip has {trips['n'].max() / whole['n']:.0%} of the fish, "
-            f"and the effective number of trips is only {worth:.0f}. "
-            "A design effect from so few can be out by a factor of two or more.",
-            "Check that no id, such as a code for unknown, joins several trips.",
-            kind="few_trips",
-            weight="caution",
-        )
-
-
-def _check_ids(deff: float, rows: pd.DataFrame, blank: pd.Series) -> None:
-    if blank.mean() > 0.1:
-        said = [
-            f"There is no trip id for {blank.mean():.0%} of the fish, which count as independent."
-        ]
-        with collected():
-            rest = np.nan if blank.all() else support.design_effect(rows[~blank]).at[0, "deff"]
-        if known := np.isfinite(rest):
-            said.append(f"The others have a design effect of {rest:.1f}, not {deff:.1f}.")
-        warn(
-            " ".join(said),
-            "Fill in the ids, or leave out those fish with" if known else "Fill in the ids.",
-            settings={"unless": {"trip": [None]}} if known else {},
-            kind="missing_trips",
-            weight="caution",
-        )
+def _caps_to_try(trip_sizes: pd.Series) -> list[int]:
+    """The largest caps that these trips can fill, and at least 1 and 2."""
+    largest = max(2, trip_sizes.quantile(LARGE_TRIP))
+    return [cap for cap in CAPS_TRIED if cap <= largest][-MOST_CAPS:]
