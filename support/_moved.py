@@ -15,6 +15,7 @@ MOVED = {
     "support.cli": "agebook.cli",
     "support.export": "agebook.export",
     "support.files": "agebook.files",
+    "support.mortality.checks": "agebook.checks.mortality",
     "support.published": "agebook.published",
     "support.report": "agebook.report",
     "support.reproduce": "agebook.reproduce",

@@ -3,10 +3,10 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.checks.mortality import LABELS, RETAINED
 from agebook.report.study import open_page
 from support import plot
 from support.display import number
-from support.mortality.checks import LABELS, RETAINED
 from support.plot.theme import split
 
 page, results = open_page("mortality")

@@ -50,7 +50,13 @@ def catch_curve(
     plus_group: int | None = None,
     sample_size: float | None = None,
 ) -> CatchCurve:
-    """Estimate Z from catch at age.
+    r"""Estimate Z from catch at age.
+
+    .. math::
+
+        C_a = C_r \, e^{-Z (a - r)}
+
+    :math:`C_a` is the expected catch at age :math:`a`, from the first age :math:`r` on.
 
     Parameters
     ----------
@@ -83,6 +89,15 @@ def catch_curve(
     --------
     >>> round(catch_curve(pd.Series({1: 10, 2: 80, 3: 40, 4: 20, 5: 10})).z, 3)
     0.693
+
+    References
+    ----------
+    Saul and Ingram (undated), A categorical approach to modeling catch at age for various sectors
+    of the gray triggerfish fishery in the Gulf of Mexico, Methods, where it is written :math:`N_t =
+    N_a e^{-Z(t - t_a)}`.
+
+    Chapman and Robson (1960), The analysis of a catch curve, Biometrics 16: 354-368, as cited in
+    FSA.
     """
     check_choice("catch-curve method", method, METHODS)
     if not isinstance(catch, pd.Series):
@@ -92,13 +107,21 @@ def catch_curve(
     ages = catch.index.to_series(name="age")
     checked = read_catch(ages, columns.numbers(catch)[None], plus_group, sample_size)
     first, last = checked.span(first_age, last_age)
-    z, se, fitted, survival = (value[0] for value in checked.fit(method, first, last))
-    for note in (notes := checked.notes(method, first, last, z)):
+    fit = checked.fit(method, first, last)  # of one row, since there are no replicates
+    notes = checked.notes(method, first, last, fit.z[0])
+    for note in notes:
         warn(note)
     limb = pd.Series(checked.number[0]).rename_axis("age").loc[first:last]
-    fitted = pd.Series(fitted, limb.index)
     return CatchCurve(
-        float(z), float(se), float(survival), method, first, last, limb, fitted, tuple(notes)
+        z=float(fit.z[0]),
+        se=float(fit.se[0]),
+        survival=float(fit.survival[0]),
+        method=method,
+        first_age=first,
+        last_age=last,
+        catch=limb,
+        fitted=pd.Series(fit.fitted[0], limb.index),
+        notes=tuple(notes),
     )
 
 
@@ -111,7 +134,13 @@ def catch_curves(
     last_age: int | None = None,
     sample_size: float | str | None = None,
 ) -> pd.DataFrame:
-    """Catch curves for each stratum of a table of `age` and `number`, such as a key returns.
+    r"""Catch curves for each stratum of a table of `age` and `number`, such as a key returns.
+
+    .. math::
+
+        C_{sa} = C_{sr} \, e^{-Z_s (a - r)}
+
+    Each stratum :math:`s` has its own :math:`Z_s` and first age :math:`r`, as in `catch_curve`.
 
     Each method is fitted without the plus group. If there is one, a further row, "paper", is
     Saul and Ingram's regression through it. A stratum that is too thin gets a note in place of
@@ -130,6 +159,11 @@ def catch_curves(
     -------
     DataFrame
         The `by` columns, method, first_age, last_age, z, se, note.
+
+    References
+    ----------
+    Saul and Ingram (undated), A categorical approach to modeling catch at age for various sectors
+    of the gray triggerfish fishery in the Gulf of Mexico, Methods.
     """
     for method in methods:
         check_choice("catch-curve method", method, METHODS)
@@ -143,7 +177,8 @@ def catch_curves(
             kind=Note.FEW_AGES,
             facts={"strata": names},
         )
-    if rising := int((result.loc[result["method"] != "paper", "z"] <= 0).sum()):
+    rising = int((result.loc[result["method"] != "paper", "z"] <= 0).sum())
+    if rising:
         warn(
             f"Z is zero or less in {rising} of the curves: catch does not fall with age there.",
             kind=Note.RISING_CATCH,
@@ -158,40 +193,57 @@ def by_stratum(
     """The strata, and each one's catch."""
     table = data.ages if isinstance(data, Draws) else data
     codes, strata = columns.strata(table, by)
-    ages, number = columns.column(table, "age"), columns.numbers(columns.column(table, "number"))
-    number, trips = number[None], np.full(len(table), np.inf)
+    ages = columns.column(table, "age")
+    number = columns.numbers(columns.column(table, "number"))[None]
+    trips = np.full(len(table), np.inf)
     if isinstance(data, Draws):
-        number, trips = np.vstack([number, data.number]), data.trips
+        number = np.vstack([number, data.number])
+        trips = data.trips
     catches = []
     for rows in pd.Series(codes).groupby(codes).indices.values():
-        size, total = sample_size, number[0, rows].sum()
-        if isinstance(size, str):
-            size = float(columns.column(table, size).iloc[rows[0]])
-        if size is None and 2 <= total < np.inf and np.isclose(total, round(total)):
-            size = total
+        if isinstance(sample_size, str):
+            size: float | None = float(columns.column(table, sample_size).iloc[rows[0]])
+        elif sample_size is None:
+            size = _count_of_fish(number[0, rows].sum())
+        else:
+            size = sample_size
         catches.append(
             read_catch(ages.iloc[rows], number[:, rows], plus_group, size, trips[rows[0]])
         )
     return strata, catches
 
 
+def _count_of_fish(total: float) -> float | None:
+    """A key splits fish among ages, but their total stays whole. A total of 1 is of proportions."""
+    if 2 <= total < np.inf and np.isclose(total, round(total)):
+        return total
+    return None
+
+
 def curves(
     catch: Catch, methods: Sequence[str], first_age: int | None, last_age: int | None
 ) -> Iterator[dict[str, Any]]:
     """A stratum's rows of `catch_curves`."""
-    variants = {method: (method, last_age) for method in methods}
+    for method in methods:
+        yield _row(catch, method, first_age, last_age)
     if catch.plus_group is not None:
-        variants["paper"] = ("regression", catch.plus_group)
-    for name, (method, end) in variants.items():
-        first, last = catch.span(first_age, end)
-        try:
-            fit = catch.fit(method, first, last)
-        except FitError as error:
-            yield {"method": name, "note": str(error)}
-        else:
-            row = {"method": name, "first_age": first, "last_age": last, "z": fit.z[0]}
-            note = " ".join(catch.notes(method, first, last, fit.z[0]))
-            yield row | catch.limits(fit) | {"note": note}
+        yield _row(catch, "regression", first_age, catch.plus_group) | {"method": "paper"}
+
+
+def _row(catch: Catch, method: str, first_age: int | None, last_age: int | None) -> dict[str, Any]:
+    first, last = catch.span(first_age, last_age)
+    try:
+        fit = catch.fit(method, first, last)
+    except FitError as error:
+        return {"method": method, "note": str(error)}
+    return {
+        "method": method,
+        "first_age": first,
+        "last_age": last,
+        "z": fit.z[0],
+        **catch.limits(fit),
+        "note": " ".join(catch.notes(method, first, last, fit.z[0])),
+    }
 
 
 def tabulate(strata: pd.DataFrame, rows: Sequence[Sequence[dict[str, Any]]]) -> pd.DataFrame:

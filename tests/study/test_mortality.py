@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 from agebook.simulate.stock import age_shares, catch
 from agebook.study import run_study
@@ -66,6 +69,22 @@ def test_the_curve_starts_where_the_limit_keeps_the_fish(mortality):
     assert mortality(fish, limit + lines(doubts["partly_retained"]))[0]["z"] == pytest.approx(
         row["z"], rel=1e-9
     )
+
+
+def test_retention_is_that_of_fish_at_the_middle_of_their_year(mortality):
+    stock = {"linf": 890, "k": 0.23, "t0": -0.41, "cv": 0.06, "z": 0.5}
+
+    def legal(age):
+        mean = stock["linf"] * -np.expm1(-stock["k"] * (age - stock["t0"]))
+        return norm.sf(460.5, mean, stock["cv"] * mean)
+
+    assert legal(3) < 0.85 and legal(3.5) > 0.97  # so age 3 is fully retained only at mid-year
+    fish = catch(stock, 8000).query("length > 460")
+    limit = "size_limits: {min: 460.5}\n"
+    assert mortality(fish, limit)[0]["first_age"] == 3
+    doubt = mortality(fish, limit + "mortality: {first_age: 2}")[1]["partly_retained"]
+    percent = int(re.search(r"as little as (\d+)%", doubt.text)[1])
+    assert percent == pytest.approx(100 * legal(2.5), abs=5)
 
 
 def test_the_curve_ends_where_a_maximum_size_takes_hold(mortality):

@@ -1,12 +1,12 @@
 """A study's total mortality, from the catch curves of its key."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
 
+from agebook.checks import mortality as checks
 from agebook.files.source import Section, entry
 from agebook.study.schema import Age, one_of
 from agebook.study.topic import Run, Topic
@@ -15,10 +15,9 @@ from agebook.study.topics.key import Key
 from support import columns
 from support.columns import Array
 from support.display import number
-from support.errors import Notice, warn
 from support.keys.conditional import POOLED
 from support.keys.tally import find
-from support.mortality import METHODS, checks
+from support.mortality import METHODS
 from support.mortality.curves import by_stratum, curves, tabulate
 from support.size_limits import LIMITS
 
@@ -64,117 +63,118 @@ class Mortality(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not (key := run.use(Key)):
+        key = run.use(Key)
+        if not key:
             return None
-        by, method = key.settings.by, _method(settings, key)
-        stated = settings.first_age, settings.last_age
-        draws = replace(key.draws, ages=key.draws.ages.assign(_n=_worth(key)))
-        strata, catches = by_stratum(draws, by, key.fit.plus_group, "_n")
+        by = key.settings.by
+        method = _method(settings, key)
+        checks.check_method(method, combined_key=key.settings.combined)
+        draws = replace(key.draws, ages=key.draws.ages.assign(_n=_sample_sizes(key)))
+        strata, catches = by_stratum(draws, by, key.fit.plus_group, sample_size="_n")
         retention = _retention(run, key, strata)
-        rows, found, narrowed = [], {}, 0
+
+        rows = []
+        found: dict[str, list[checks.Doubt]] = {}
+        narrowed = 0
         for code, (catch, legal) in enumerate(zip(catches, retention, strict=True)):
-            span = checks.retained_span(catch, legal, *stated)
-            narrowed += span != catch.span(*stated)
-            rows.append(list(curves(catch, METHODS, *span)))
-            doubts = list(checks.doubts(catch, method, *span, legal))
+            first, last = checks.retained_span(catch, legal, settings.first_age, settings.last_age)
+            if (first, last) != catch.span(settings.first_age, settings.last_age):
+                narrowed += 1
+            doubts = list(checks.doubts(catch, method, first, last, legal))
             found[columns.stratum_name(columns.stratum_labels(strata, code))] = doubts
-            if brief := "; ".join(filter(None, (doubt.facts["brief"] for doubt in doubts))):
-                row = rows[-1][METHODS.index(method)]
-                row["note"] = f"{brief[0].upper()}{brief[1:]}. {row['note']}".strip()
+            by_method = list(curves(catch, METHODS, first, last))
+            recommended = by_method[METHODS.index(method)]
+            recommended["note"] = _with_doubts(recommended["note"], doubts)
+            rows.append(by_method)
+        checks.report(found, key.older_plus_group)
+
         table = tabulate(strata, rows)
         table.insert(len(table.columns) - 1, "recommended", table["method"] == method)
-        sound = [all(d.weight != "do_not_use" for d in doubts) for doubts in found.values()]
-        _report(found, any(sound), key)
-        return cls({"mortality": table}, method, by, table[table["recommended"]][sound], narrowed)
+        usable = [checks.is_usable(doubts) for doubts in found.values()]
+        return cls(
+            tables={"mortality": table},
+            method=method,
+            by=by,
+            usable=table[table["recommended"]][usable],
+            narrowed=narrowed,
+        )
 
     def headline(self) -> str:
-        table, rows, label = self.tables["mortality"], self.usable, checks.LABELS[self.method]
-        if rows.empty:
+        if self.usable.empty:
             return "The catch curves give no Z that can be used."
-        row, strata = rows.iloc[0], table["recommended"].sum()
-        left = f" No value is recommended for the other {strata - len(rows)}."
-        if len(rows) > 1:
-            low, high = number(rows["z"].min(), 3), number(rows["z"].max(), 3)
-            text = f"Z runs from {low} to {high} per year over {len(rows)} strata, by {label}."
-            return text + left if len(rows) < strata else text
-        limits = f"95% limits {number(row['lower'], 3)} to {number(row['upper'], 3)}"
+        table = self.tables["mortality"]
+        label = checks.LABELS[self.method]
+        n_strata, n_usable = table["recommended"].sum(), len(self.usable)
+        others = ""
+        if n_usable < n_strata:
+            others = f" No value is recommended for the other {n_strata - n_usable}."
+        if n_usable > 1:
+            span = _range_of(self.usable["z"])
+            return f"Z runs from {span} per year over {n_usable} strata, by {label}.{others}"
+
+        row = self.usable.iloc[0]
+        limits = "no limits"
+        if np.isfinite(row["lower"]):
+            limits = f"95% limits {number(row['lower'], 3)} to {number(row['upper'], 3)}"
         text = (
-            f"Z = {number(row['z'], 3)} per year "
-            f"({limits if np.isfinite(row['lower']) else 'no limits'}), "
+            f"Z = {number(row['z'], 3)} per year ({limits}), "
             f"by {label} over ages {row['first_age']} to {row['last_age']}"
         )
-        if strata > 1:
-            return f"{text}, for {columns.stratum_name(row[self.by])}.{left}"
-        each = table.loc[table["method"] != "paper", "z"]
-        low, high = number(each.min(), 3), number(each.max(), 3)
-        return f"{text}. The estimators range from {low} to {high}."
+        if n_strata > 1:
+            return f"{text}, for {columns.stratum_name(row[self.by])}.{others}"
+        by_method = table.loc[table["method"] != "paper", "z"]
+        return f"{text}. The estimators range from {_range_of(by_method)}."
+
+
+def _range_of(z: pd.Series) -> str:
+    return f"{number(z.min(), 3)} to {number(z.max(), 3)}"
+
+
+def _with_doubts(note: str, doubts: list[checks.Doubt]) -> str:
+    """A row's note, after a few words on each doubt."""
+    brief = "; ".join(doubt.brief for doubt in doubts if doubt.brief)
+    if not brief:
+        return note
+    return f"{brief[0].upper()}{brief[1:]}. {note}".strip()
 
 
 def _method(settings: Settings, key: Key) -> str:
     """The combined key gathers old fish into a few ages, but keeps their mean age."""
-    if not key.settings.combined:
-        return settings.method
-    if "method" not in settings.model_fields_set:
+    if key.settings.combined and "method" not in settings.model_fields_set:
         return "poisson"
-    if settings.method in ("regression", "weighted"):
-        warn(
-            "The combined key leaves some old ages empty and heaps their fish on others. "
-            "A regression skips the empty ones, so its Z can be 20% too low, or more.",
-            "Use an estimator that keeps them, with",
-            kind="regression_on_combined_key",
-            weight="caution",
-            settings={"method": "poisson"},
-        )
     return settings.method
 
 
-def _worth(key: Key) -> Array:
-    """A stratum's ages are known no better than from its measured fish, or those of its key."""
+def _sample_sizes(key: Key) -> Array:
+    """For each row of the key's ages: the lesser of its measured fish and its key's aged fish."""
     ages = key.draws.ages
     stratum, strata = columns.strata(ages, key.settings.by)
-    codes, own = columns.strata(key.aged, key.own)
-    which = POOLED if key.settings.combined else find(strata, own)
+    codes, keyed_strata = columns.strata(key.aged, key.own)
+    which = POOLED if key.settings.combined else find(strata, keyed_strata)
+    # POOLED is -1, which picks the total at the end.
     aged = np.append(np.bincount(codes), len(codes))[which]
-    return np.minimum(np.bincount(stratum, ages["number"]), aged)[stratum]
+    measured = np.bincount(stratum, ages["number"])
+    return np.minimum(measured, aged)[stratum]
 
 
 def _retention(run: Run, key: Key, strata: pd.DataFrame) -> Array:
     """By stratum and age, the legal share under the strictest limit of all but a few fish."""
-    ages, limits = np.arange(key.fit.ages[-1] + 1), key.limits
+    ages = np.arange(key.fit.ages[-1] + 1)
+    limits = key.limits
     retention = np.ones((len(strata), len(ages)))
-    if limits.empty or not (growth := run.peek(Growth)):
+    growth = None if limits.empty else run.peek(Growth)
+    if not growth:
         return retention
-    sizes = (limits[[name]].to_numpy() for name in LIMITS)
-    legal = np.nan_to_num(growth.fit.retention(ages + growth.mid_year, *sizes), nan=1)
-    codes, known = columns.strata(limits, [name for name in strata if name in limits])
-    for row, code in zip(retention, find(strata, known), strict=True):
-        own = (codes == code) | (code == POOLED)
-        fish = limits["n"].to_numpy()[own]
-        row[:] = np.quantile(legal[own], FEW_FISH, axis=0, method="inverted_cdf", weights=fish)
+    min_size, max_size = (limits[[name]].to_numpy() for name in LIMITS)
+    # Fish of a whole age are caught all through their year, so the curve is read at its middle.
+    legal = growth.fit.retention(ages + growth.mid_year, min_size, max_size)  # by limit and age
+    legal = np.nan_to_num(legal, nan=1)
+    codes, limited_strata = columns.strata(limits, [name for name in strata if name in limits])
+    for stratum, code in enumerate(find(strata, limited_strata)):
+        # A stratum with no limits on record takes those of all the fish.
+        applies = (codes == code) | (code == POOLED)
+        fish = limits["n"].to_numpy()[applies]
+        retention[stratum] = np.quantile(
+            legal[applies], FEW_FISH, axis=0, method="inverted_cdf", weights=fish
+        )
     return retention
-
-
-def _report(found: Mapping[str, list[Notice]], any_sound: bool, key: Key) -> None:
-    """One notice for each kind of doubt, in the words of the stratum where it is largest."""
-    kinds: dict[tuple[str, bool], list[tuple[str, Notice]]] = {}
-    for name, doubts in found.items():
-        for doubt in doubts:
-            kinds.setdefault((doubt.kind, doubt.weight == "note"), []).append((name, doubt))
-    for (kind, only_a_note), cases in kinds.items():
-        if only_a_note and (kind, False) in kinds:
-            continue
-        name, doubt = max(cases, key=lambda case: (case[1].weight, case[1].facts["size"]))
-        if len(found) > 1:
-            where = f"For {name}"
-            if len(cases) > 1:
-                where = f"In {len(cases)} of {len(found)} strata, as for {name}"
-            doubt = doubt.but(
-                text=f"{where}: {doubt.text}", facts={"strata": [name for name, _ in cases]}
-            )
-        if any_sound and doubt.weight == "do_not_use":
-            doubt = doubt.but(weight="caution")
-        wants_ages = kind in ("large_plus_group", "imprecise", "few_ages", "partly_retained")
-        if wants_ages and not doubt.settings and key.older_plus_group:
-            settings = {"key.plus_group": key.older_plus_group}
-            doubt = doubt.but(remedy="Bring in the older ages with", settings=settings)
-        warn(doubt)
