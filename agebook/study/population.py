@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
+from agebook.checks.census import doubt_unread
 from agebook.files.layout import Layout
 from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, read_table
 from agebook.files.source import Source
@@ -26,6 +26,7 @@ def renamed(labels: pd.Series, rename: Mapping[str, str]) -> pd.Series:
 
 
 def with_years(table: Table) -> Table:
+    """The table, with its rows that have no year set aside."""
     return table.without(table.frame["year"].isna(), "no year")
 
 
@@ -38,18 +39,21 @@ def read_population(
         return all(layout.places(source.mapped.get(name, name)) for name in names)
 
     def states(layout: Layout) -> list[str]:
+        """The columns that are named after a state of the catch."""
         names = [*source.mapped, *map(fold, layout.named)]
         return [name for name in names if name in rename and has(layout, [name])]
 
     def suits(layout: Layout) -> bool:
+        """Whether this row of the file is its header row."""
         wide = len(layout.named) > 1 and bool(states(layout))
         return has(layout, ["state"]) or (wide and not _plain_years(layout.named))
 
-    censuses: dict[str, int] = {}
+    censuses: dict[str, int] = {}  # the year of each column, if `kinds` finds a column a census
 
     def kinds(layout: Layout) -> dict[str, ColumnType]:
         if has(layout, ["state"]):
-            if not has(layout, ["year"]) and (found := _census_columns(source, layout)):
+            found = {} if has(layout, ["year"]) else _census_columns(source, layout)
+            if found:
                 censuses.update(found)
                 return {"state": "label", **dict.fromkeys(found, AMOUNT)}
             return {"year": YEAR, "state": "label", "people": AMOUNT}
@@ -64,14 +68,14 @@ def read_population(
         return {year: YEAR, **dict.fromkeys(states(layout), AMOUNT)}
 
     table = read_table(source, folder, kinds, [], suits, key="hindcast.population")
-    if censuses:
+    if censuses:  # a row a state, and a column a census
         long = table.frame.melt("state", var_name="year", value_name="people", ignore_index=False)
         long["year"] = long["year"].map(censuses)
-    elif "state" in table.frame:
+    elif "state" in table.frame:  # a row for each state and census
         table.need(["year", "people"])
         table = with_years(table)
         long = table.frame
-    else:
+    else:  # a row a census, and a column a state
         frame = table.frame.rename(columns={table.frame.columns[0]: "year"})
         table = with_years(replace(table, frame=frame))
         long = table.frame.melt("year", var_name="state", value_name="people", ignore_index=False)
@@ -79,7 +83,9 @@ def read_population(
 
 
 def _plain_years(headers: Iterable[str]) -> dict[str, int]:
-    return {fold(h): int(label(h)) for h in headers if re.fullmatch(r"\d{4}", label(h))}
+    """The headers that are just a year, and those years."""
+    plain = [header for header in headers if re.fullmatch(r"\d{4}", label(header))]
+    return {fold(header): int(label(header)) for header in plain}
 
 
 def _census_columns(source: Source, layout: Layout) -> dict[str, int]:
@@ -100,41 +106,15 @@ def _census_columns(source: Source, layout: Layout) -> dict[str, int]:
                 kind=Note.CENSUS_HEADER,
             )
         else:
-            header = (likely or headers)[0]
-            warn(
-                f"The column '{header}' was not read, so there is no census of {year}.",
-                "If it is no census, map its header to null under columns. If it is, read it with",
-                kind="census_unread",
-                weight="caution",
-                settings={f"population.columns.{year}": header},
-            )
+            doubt_unread(likely[0] if likely else headers[0], year)
     return found
 
 
 def _is_census(header: str, layout: Layout) -> bool:
     """Whether a header says no more than a year and a footnote, and stands over counts."""
     words = re.findall(r"[^\W\d_]+|%", fold(header))
-    if len(places := layout.places(header)) != 1 or not all(map(_BESIDE.fullmatch, words)):
+    places = layout.places(header)
+    if len(places) != 1 or not all(map(_BESIDE.fullmatch, words)):
         return False
     cells = {fold(cell) for cell in layout.distinct(places[0])} - MISSING
     return all(min(number_readings(tidy(cell)).values(), default=0) > 0 for cell in cells)
-
-
-def check_gaps(population: pd.DataFrame, name: str, first: int, last: int) -> None:
-    """Doubt a census that is missing from among those that the years first to last rest on."""
-    gaps = []
-    for state, years in population.dropna().groupby("state")["year"]:
-        known = np.unique(years).astype(int)
-        usual = max(10, np.diff(known).min())
-        gaps += [
-            f"{state} between {before} and {after}"
-            for before, after in zip(known, known[1:], strict=False)
-            if after - before > 1.5 * usual and after > first and before < last
-        ]
-    if gaps:
-        warn(
-            f"{name}: There is no census for {listed(gaps, 3)}, so the population is interpolated.",
-            "Look for a blank, a mistyped year, or a state that is spelt in two ways.",
-            kind="census_gap",
-            weight="caution",
-        )

@@ -28,7 +28,8 @@ def _blame(source: str) -> Iterator[None]:
 def whole_years(values: pd.Series) -> Array:
     """Years as integers. A blank or a fraction is an error."""
     years = columns.numbers(values)
-    if (bad := ~np.isfinite(years) | (years != np.round(years))).any():
+    bad = ~np.isfinite(years) | (years != np.round(years))
+    if bad.any():
         raise InputError(
             f"The year in row {values.index[bad][0]} is {years[bad][0]}.", "Give whole years."
         )
@@ -38,7 +39,8 @@ def whole_years(values: pd.Series) -> Array:
 
 
 def _refuse_repeats(table: pd.DataFrame, key: list[str], what: str) -> None:
-    if len(twice := table[table.duplicated(key)]):
+    twice = table[table.duplicated(key)]
+    if len(twice):
         raise InputError(
             f"The {what} has more than one row for {columns.stratum_name(twice[key].iloc[0])}.",
             "Combine them into one.",
@@ -56,24 +58,19 @@ def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     that lacks either is set aside, since its catch would be too low. A zero is not fitted, but is
     among the records if its state and year have other catches.
     """
-    parts = ["catch"]
-    if "discards" in catch and catch["discards"].isna().all():
-        catch = catch.drop(columns="discards")
-    if "catch" not in catch and "landings" in catch:
-        parts = ["landings", *(["discards"] if "discards" in catch else [])]
-    elif "discards" in catch and "landings" not in catch:
-        raise InputError(
-            "There are 'catch' and 'discards' columns, and catch may include the discards.",
-            "Name it 'landings' if it does not; drop 'discards' if it does.",
-        )
-    values = {part: columns.numbers(columns.column(catch, part)) for part in parts}
-    total = sum(values.values(), np.zeros(len(catch)))
+    parts = {part: columns.numbers(columns.column(catch, part)) for part in _catch_columns(catch)}
+    total = sum(parts.values(), np.zeros(len(catch)))
     year = columns.numbers(columns.column(catch, "year"))
     faults = {"no year": np.isnan(year)}
-    faults |= {f"no {n}": columns.label_codes(columns.column(catch, n))[0] < 0 for n in SERIES}
-    faults |= {f"no {part}": np.isnan(value) for part, value in values.items()}
-    faults |= {f"impossible {part}": (v < 0) | np.isinf(v) for part, v in values.items()}
+    for name in SERIES:
+        codes, _ = columns.label_codes(columns.column(catch, name))
+        faults[f"no {name}"] = codes < 0
+    for part, amount in parts.items():
+        faults[f"no {part}"] = np.isnan(amount)
+    for part, amount in parts.items():
+        faults[f"impossible {part}"] = (amount < 0) | np.isinf(amount)
     keep, excluded = columns.screen(catch.index, faults | {"zero catch": total == 0})
+
     table = catch.loc[keep, SERIES].astype(str)
     table = table.assign(year=whole_years(catch.loc[keep, "year"]), catch=total[keep])
     if table.empty:
@@ -83,11 +80,24 @@ def read_catch(catch: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
     _refuse_repeats(table, ["year", *SERIES], "catch")
     check_size("catch series", len(table[SERIES].drop_duplicates()), "Pool states or modes.")
     if "zero catch" in excluded.to_numpy():
-        zeros = catch[SERIES].astype(str).assign(year=year, catch=0.0)
-        zeros = zeros[(total == 0) & ~np.any(list(faults.values()), axis=0)]
+        faulty = np.any(list(faults.values()), axis=0)
+        zeros = catch[SERIES].astype(str).assign(year=year, catch=0.0)[(total == 0) & ~faulty]
         zeros = zeros[zeros["year"].isin(table["year"]) & zeros["state"].isin(table["state"])]
         table = pd.concat([table, zeros.astype({"year": int})]).drop_duplicates(["year", *SERIES])
     return table, excluded
+
+
+def _catch_columns(catch: pd.DataFrame) -> list[str]:
+    """The columns that add up to the catch."""
+    has_discards = "discards" in catch and not catch["discards"].isna().all()
+    if "catch" not in catch and "landings" in catch:
+        return ["landings", "discards"] if has_discards else ["landings"]
+    if has_discards and "landings" not in catch:
+        raise InputError(
+            "There are 'catch' and 'discards' columns, and catch may include the discards.",
+            "Name it 'landings' if it does not; drop 'discards' if it does.",
+        )
+    return ["catch"]
 
 
 @_blame("population")
@@ -114,7 +124,14 @@ def annual_population(
     interpolation: str = "linear",
     extrapolate: bool = False,
 ) -> pd.DataFrame:
-    """People in each year (rows) and state (columns), interpolated between censuses.
+    r"""People in each year (rows) and state (columns), interpolated between censuses.
+
+    .. math::
+
+        P_y = P_a + (P_b - P_a) \frac{y - a}{b - a}
+
+    Year :math:`y` lies between the censuses of years :math:`a` and :math:`b`. Geometric
+    interpolation does the same with :math:`\ln P`.
 
     Parameters
     ----------
@@ -123,6 +140,11 @@ def annual_population(
     interpolation : {"linear", "geometric"}
     extrapolate : bool
         Continue the first or last interval beyond the censuses. Otherwise such years are refused.
+
+    References
+    ----------
+    Scott (2004), Estimates of historical red snapper recreational catch levels using US census data
+    and recreational survey information, Data, Methods, & Results, and Table 1a.
     """
     census, wanted = read_population(population), np.array(list(years))
     table = {
@@ -148,8 +170,10 @@ def people_in(
             "Add it, or give each state one name in both tables.",
             kind=Fault.NO_POPULATION,
         )
-    known, people = census.index.to_numpy()[~np.isnan(people)], people[~np.isnan(people)]
-    if (bad := (people <= 0) | np.isinf(people)).any():
+    counted = ~np.isnan(people)
+    known, people = census.index.to_numpy()[counted], people[counted]
+    bad = (people <= 0) | np.isinf(people)
+    if bad.any():
         raise InputError(
             f"The population of {state} in {known[bad][0]} is {people[bad][0]:g}.",
             "Give a number above zero, or leave it blank.",
@@ -165,11 +189,9 @@ def people_in(
             kind=Fault.OUTSIDE_CENSUSES,
             settings={"extrapolate": True},
         )
-    y = np.log(people) if interpolation == "geometric" else people
-    i = np.searchsorted(known, years).clip(1, len(known) - 1)
-    line = y[i - 1] + (y[i] - y[i - 1]) * (years - known[i - 1]) / (known[i] - known[i - 1])
     if interpolation == "geometric":
-        return np.exp(line)
+        return np.exp(_on_line(years, known, np.log(people)))
+    line = _on_line(years, known, people)
     if (line <= 0).any():
         raise InputError(
             f"Extrapolation leaves {state} with no people in {years[line <= 0][-1]}.",
@@ -180,16 +202,36 @@ def people_in(
     return line
 
 
+def _on_line(years: Array, known: Array, values: Array) -> Array:
+    """Linear interpolation between the `known` years, with the end intervals carried on."""
+    after = np.searchsorted(known, years).clip(1, len(known) - 1)
+    before = after - 1
+    rise, run = values[after] - values[before], known[after] - known[before]
+    return values[before] + rise * (years - known[before]) / run
+
+
 def abundance_index(surveys: pd.DataFrame, window: int = 3) -> pd.Series:
-    """Scott's index: the running mean, over a year and the two before, of the averaged surveys.
+    r"""Scott's index: the running mean, over a year and the two before, of the averaged surveys.
+
+    .. math::
+
+        I_y = \frac{1}{w} \sum_{j=0}^{w-1} \bar S_{y-j}
+
+    :math:`\bar S_y` is the average of the surveys in year :math:`y`, and :math:`w` is `window`.
 
     `surveys` has `year` and a column for each survey, all on one scale. A year's average uses
     the surveys it has. The index starts with the first full window; `fit_hindcast` carries that
     value backward.
+
+    References
+    ----------
+    Scott (2004), Estimates of historical red snapper recreational catch levels using US census data
+    and recreational survey information, Data, Methods, & Results.
     """
     years = whole_years(columns.column(surveys, "year"))
     _refuse_repeats(surveys, ["year"], "survey table")
-    values = {n: columns.numbers(columns.column(surveys, n)) for n in surveys if n != "year"}
+    names = [name for name in surveys if name != "year"]
+    values = {name: columns.numbers(columns.column(surveys, name)) for name in names}
     table = pd.DataFrame(values, index=years)
     if (table < 0).any(axis=None):
         raise InputError(
@@ -212,16 +254,17 @@ def read_abundance(abundance: pd.Series | pd.DataFrame) -> pd.Series:
         abundance = abundance.rename("abundance").rename_axis("year").reset_index()
     if "abundance" not in abundance:
         return abundance_index(abundance).dropna()
-    return abundance_index(
-        abundance[[columns.column(abundance, "year").name, "abundance"]], 1
-    ).dropna()
+    columns.column(abundance, "year")  # for its clear error, if there is none
+    # A window of one year checks the index, and leaves it as it is.
+    return abundance_index(abundance[["year", "abundance"]], window=1).dropna()
 
 
 @_blame("abundance")
 def abundance_at(index: pd.Series, years: Array) -> Array:
     """The index in these years, with its first value carried backward."""
     values = index.reindex(np.maximum(years, index.index[0])).to_numpy()
-    if (bad := ~(values > 0)).any():
+    bad = ~(values > 0)
+    if bad.any():
         raise InputError(
             f"The abundance index has no value above zero for {listed(np.unique(years[bad]))}.",
             "Add surveys for those years, or leave the years out.",

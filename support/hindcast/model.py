@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from support.columns import Array
 from support.display import Tabular
 from support.errors import FitError, InputError, Notice, check_choice, check_level
 from support.hindcast import checks, inputs
@@ -23,7 +24,15 @@ def fit_hindcast(
     interpolation: str = "linear",
     extrapolate: bool = False,
 ) -> "Hindcast":
-    """Regress ln(catch) on ln(people), as Scott (2004) did.
+    r"""Regress ln(catch) on ln(people), as Scott (2004) did.
+
+    .. math::
+
+        \ln C_{ysm} = \alpha_s + \beta \ln P_{ys} + \gamma_s y + \delta_{sm} + \varepsilon_{ysm}
+
+    :math:`C` is the catch of state :math:`s` and mode :math:`m` in year :math:`y`, and :math:`P` is
+    the state's population. That is Model B. Model A adds :math:`\lambda \ln I_y`, for the abundance
+    index :math:`I`.
 
     Parameters
     ----------
@@ -50,10 +59,16 @@ def fit_hindcast(
     -----
     Model B was checked against R's `lm` on Gulf red snapper landings, Model A and the intervals
     by simulation. Scott's own catches are not public, so his Table 3 cannot be refitted.
+
+    References
+    ----------
+    Scott (2004), Estimates of historical red snapper recreational catch levels using US census data
+    and recreational survey information, Data, Methods, & Results. The terms are those of its Table
+    3.
     """
     rows, excluded = inputs.read_catch(catch)
     if terms is None:
-        terms = [*SCOTT, *([] if abundance is None else ["ln(abundance)"])]
+        terms = SCOTT if abundance is None else [*SCOTT, "ln(abundance)"]
     for term in terms:
         check_choice("term", term, TERMS)
     if ("ln(abundance)" in terms) != (abundance is not None):
@@ -63,11 +78,19 @@ def fit_hindcast(
     index = None if abundance is None else inputs.read_abundance(abundance)
     groups = pooled(pool or {}, sorted(rows["state"].unique()))
     census = inputs.read_population(population)
-    covariates = Covariates(census, groups, index, interpolation, extrapolate)
-    if (zero := rows["catch"] == 0).any():
+    covariates = Covariates(
+        census=census,
+        groups=groups,
+        abundance=index,
+        interpolation=interpolation,
+        extrapolate=extrapolate,
+    )
+    zero = rows["catch"] == 0
+    if zero.any():  # a zero is not fitted, so one beyond its state's censuses is no error
         rows = rows[~zero | covariates.spans(rows)]
     ordered = tuple(term for term in TERMS if term in terms)
-    return Hindcast(ordered, excluded, Regression(ordered, covariates.of(rows), covariates))
+    regression = Regression(ordered, covariates.of(rows), covariates)
+    return Hindcast(terms=ordered, excluded=excluded, _fit=regression)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,7 +153,10 @@ class Hindcast(Tabular):
         design, data = self._fit.design, self._fit.data
         matrix = design.matrix(data, centred=True)
         full = self._fit.regress(matrix.to_numpy())
-        for term, block in list(design.blocks(data).items())[1:]:
+        # A Type III test drops one term, with the factors coded to sum to zero.
+        for term, block in design.blocks(data).items():
+            if term == "Intercept":
+                continue
             without = self._fit.regress(matrix.drop(columns=list(block)).to_numpy())
             f, p, df = full.compare_f_test(without)
             rows[term] = (df, f * df * full.scale, f * full.scale, f, p)
@@ -235,23 +261,22 @@ class Hindcast(Tabular):
                 f"Cannot hide {hide} of {len(years)} years.", "Hide fewer, and at least 1."
             )
         later = self._fit.since(years[hide])
-        base = later.data[later.data.groupby("series")["year"].rank() <= hide]
-        rate = np.bincount(base["series"], base["catch"]) / np.bincount(
-            base["series"], base["people"]
-        )
+        # The hidden catches take the refit's numbers for their series, and those it lacks drop out.
         hidden = data[data["year"] < years[hide]].drop(columns="series").sort_values("year")
         hidden = hidden.merge(later.series.reset_index(names="series"))
         if hidden.empty:
             raise FitError(f"No series of the first {hide} years goes on.", "Hide fewer.")
-        ours, year = later.predict(hidden, seed).totals(), pd.factorize(hidden["year"])[0]
+        predicted = later.predict(hidden, seed).totals()
+        year, _ = pd.factorize(hidden["year"])
         observed = np.bincount(year, hidden["catch"])
         totals = {
-            name: ours[name].to_numpy() for name in ("catch", "catch_corrected", "catch_mean")
+            name: predicted[name].to_numpy() for name in ("catch", "catch_corrected", "catch_mean")
         }
-        totals["proportional"] = np.bincount(year, rate[hidden["series"]] * hidden["people"])
+        per_person = _catch_per_person(later.data, hide)[hidden["series"]]
+        totals["proportional"] = np.bincount(year, per_person * hidden["people"])
         errors = {f"{name}_error": total / observed - 1 for name, total in totals.items()}
-        limits = {name: ours[name] for name in ("lower", "upper")}
-        return pd.DataFrame({"observed": observed} | totals | errors | limits, ours.index)
+        limits = {name: predicted[name] for name in ("lower", "upper")}
+        return pd.DataFrame({"observed": observed} | totals | errors | limits, predicted.index)
 
     def doubts(self, years: Iterable[int], seed: int = 0) -> list[Notice]:
         """What these data say against a hindcast of these years. An empty list is good.
@@ -259,6 +284,13 @@ class Hindcast(Tabular):
         Each is a sentence, with a `kind`, and a `weight` of "caution" or "do_not_use".
         """
         return list(checks.doubts(self._fit, self._fit.hindcast(sorted(years), seed)))
+
+
+def _catch_per_person(data: pd.DataFrame, years: int) -> Array:
+    """For each series, over its first so many years."""
+    first = data[data.groupby("series")["year"].rank() <= years]
+    catch = np.bincount(first["series"], first["catch"])
+    return catch / np.bincount(first["series"], first["people"])
 
 
 def _with_weight(table: pd.DataFrame, mean_weight: float | None) -> pd.DataFrame:

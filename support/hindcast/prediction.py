@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,21 @@ def back_transform(logs: Array) -> Array:
     return _exp(logs)
 
 
+class _Year(NamedTuple):
+    """One year's rows, and by row and draw, two errors of log catch."""
+
+    rows: Array
+    scatter: Array  # of the actual catch about the true model
+    miss: Array  # of the fitted model about the true one
+
+
+class TotalDraws(NamedTuple):
+    """By year and draw."""
+
+    ratios: Array  # the actual total over its estimate
+    means: Array  # the estimate of `catch_mean`
+
+
 @dataclass(frozen=True, eq=False)
 class Prediction:
     """Some series in some years. `matrix` and `catches` have a row for each of the `rows`."""
@@ -39,47 +55,57 @@ class Prediction:
     scatter: Scatter
     independent: bool
 
-    def _years(self) -> Iterator[tuple[Array, Array, Array]]:
-        """For each year: its rows' places, and the draws of their errors and their estimates'."""
-        year, series = self.rows["year"].to_numpy(), self.rows["series"].to_numpy()
-        for one in pd.unique(year):
-            at = np.flatnonzero(year == one)
-            yield at, self.scatter.errors(one)[series[at]], self.matrix[at] @ self.scatter.shift
+    def _years(self) -> Iterator[_Year]:
+        years, series = self.rows["year"].to_numpy(), self.rows["series"].to_numpy()
+        for year in pd.unique(years):
+            rows = np.flatnonzero(years == year)
+            yield _Year(
+                rows=rows,
+                scatter=self.scatter.errors(year)[series[rows]],
+                miss=self.matrix[rows] @ self.scatter.shift,
+            )
 
     @cached_property
-    def draws(self) -> tuple[Array, Array]:
-        """By year and draw: the actual total over its estimate, and the estimate of `catch_mean`.
+    def draws(self) -> TotalDraws:
+        """The bootstrap's draws of each year's total.
 
         Error in the coefficients inflates a sum of exponentials, and the ratio takes that out
         again. The textbook limits of `independent` do not.
         """
-        catches, ratios, means = self.catches[["catch", "catch_mean"]].to_numpy().T, [], []
-        for at, error, miss in self._years():
-            median, (estimate, mean) = catches[0, at], _summed(catches[:, at], miss)
+        medians_and_means = self.catches[["catch", "catch_mean"]].to_numpy().T
+        ratios, means = [], []
+        for year in self._years():
+            median = medians_and_means[0, year.rows]
+            drawn_median, drawn_mean = _summed(medians_and_means[:, year.rows], year.miss)
             if self.independent:
-                error, estimate = error - miss, median.sum()
-            ratios.append(_summed(median, error) / estimate)
-            means.append(mean)
-        return np.array(ratios), np.array(means)
+                ratios.append(_summed(median, year.scatter - year.miss) / median.sum())
+            else:
+                ratios.append(_summed(median, year.scatter) / drawn_median)
+            means.append(drawn_mean)
+        return TotalDraws(ratios=np.array(ratios), means=np.array(means))
 
     def totals(self, alpha: float = 0.05) -> pd.DataFrame:
         """The catches summed by year, with limits."""
         levels = [alpha / 2, 1 - alpha / 2, 0.025, 0.975]
-        lower, upper, low, high = np.log(quantiles(self.draws[0], levels)).T
+        lower, upper, lower_95, upper_95 = np.log(quantiles(self.draws.ratios, levels)).T
+        se_log = (upper_95 - lower_95) / (2 * Z95)
         table = self.catches.groupby(self.rows["year"].to_numpy(), sort=False).sum()
-        return _limited(table, lower, upper, (high - low) / (2 * Z95)).rename_axis("year")
+        return _with_limits(table, lower, upper, se_log).rename_axis("year")
 
     def each(self, alpha: float) -> pd.DataFrame:
         """The catch of each row, with limits."""
+        # One series' log error is symmetric, so its limits are a quantile of the error's size.
         widths = np.empty((2, len(self.rows)))
-        for at, error, miss in self._years():
-            widths[:, at] = quantiles(np.abs(error - miss), [1 - alpha, 0.95]).T
-        return _limited(self.catches, -widths[0], widths[0], widths[1] / Z95)
+        for year in self._years():
+            widths[:, year.rows] = quantiles(np.abs(year.scatter - year.miss), [1 - alpha, 0.95]).T
+        half_width, half_width_95 = widths
+        return _with_limits(self.catches, -half_width, half_width, se_log=half_width_95 / Z95)
 
 
 def quantiles(draws: Array, levels: list[float]) -> Array:
     """By row and level. One sort is several times faster than `np.quantile`."""
-    return np.sort(draws)[:, np.round(np.multiply(levels, draws.shape[1] - 1)).astype(int)]
+    ranks = np.round(np.multiply(levels, draws.shape[1] - 1)).astype(int)
+    return np.sort(draws)[:, ranks]
 
 
 def _exp(logs: Array) -> Array:
@@ -92,7 +118,7 @@ def _summed(catches: Array, errors: Array) -> Array:
     return np.hstack([catches @ factors, catches @ (1 / factors)])
 
 
-def _limited(catches: pd.DataFrame, lower: Array, upper: Array, se_log: Array) -> pd.DataFrame:
+def _with_limits(catches: pd.DataFrame, lower: Array, upper: Array, se_log: Array) -> pd.DataFrame:
     """The catches with limits, which are given as logs of their ratio to the plain catch."""
     plain, corrected, mean = catches.to_numpy().T
     table = {"catch": plain, "catch_corrected": corrected}

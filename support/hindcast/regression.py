@@ -22,12 +22,14 @@ class Regression:
     """
 
     def __init__(self, terms: Sequence[str], records: pd.DataFrame, covariates: Covariates) -> None:
-        codes, positive = records.groupby(SERIES).ngroup().to_numpy(), records["catch"] > 0
-        kept, first = np.unique(codes[positive], return_index=True)
+        # A series that has only zeros is left out, and the others are numbered from 0.
+        codes = records.groupby(SERIES).ngroup().to_numpy()
+        kept, first_row = np.unique(codes[records["catch"] > 0], return_index=True)
         self.records = records.assign(series=kept.searchsorted(codes))[np.isin(codes, kept)]
         self.data = self.records[self.records["catch"] > 0]
-        self.series = self.data.iloc[first][SERIES].reset_index(drop=True)
-        self.covariates, self.design = covariates, Design.of(terms, self.data)
+        self.series = self.data.iloc[first_row][SERIES].reset_index(drop=True)
+        self.covariates = covariates
+        self.design = Design.of(terms, self.data)
         self.design.check(self.data)
         self.ols = self.regress(self.design.matrix(self.data))
         self.correction = float(np.exp(self.ols.scale / 2))
@@ -39,6 +41,7 @@ class Regression:
         self._latest: dict[object, Prediction] = {}
 
     def regress(self, matrix: pd.DataFrame | Array) -> Any:
+        """statsmodels' fit of log catch on these columns."""
         from statsmodels.regression.linear_model import OLS
 
         return OLS(np.log(self.data["catch"].to_numpy()), matrix, hasconst=True).fit(method="qr")
@@ -49,6 +52,7 @@ class Regression:
         return Regression(self.design.terms, later, self.covariates)
 
     def medians(self, rows: pd.DataFrame) -> Array:
+        """The median catch of rows that have their covariates."""
         return back_transform(self.design.log_catch(rows, self.ols.params))
 
     def grid(self, years: Iterable[int]) -> pd.DataFrame:
@@ -76,12 +80,19 @@ class Regression:
         catches = {"catch": median, "catch_corrected": median * self.correction}
         catches["catch_mean"] = median * self.factors[rows["series"]]
         scatter = self.scatter(seed, independent)
-        return Prediction(rows, matrix, pd.DataFrame(catches), scatter, independent)
+        return Prediction(
+            rows=rows,
+            matrix=matrix,
+            catches=pd.DataFrame(catches),
+            scatter=scatter,
+            independent=independent,
+        )
 
     def hindcast(self, years: Iterable[int], seed: int, independent: bool = False) -> Prediction:
         """The prediction for every series in these years. The latest one is kept for reuse."""
         years = tuple(years)
-        if (key := (years, seed, independent)) not in self._latest:
+        key = (years, seed, independent)
+        if key not in self._latest:
             rows = self.covariates.of(self.grid(years))
             self._latest = {key: self.predict(rows, seed, independent)}
         return self._latest[key]

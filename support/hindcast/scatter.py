@@ -15,9 +15,9 @@ from support.capacity import check_size
 from support.columns import Array
 
 DRAWS = 1000  # each is used with both signs
-STEPS = 4
+STEPS = 4  # corrections of each draw's rho and shared
 GAIN = 1.4  # about the inverse of the share of a correlation that survives in the residuals
-MOST_RHO = 0.95
+MOST_RHO = 0.95  # at 1 the errors would be a constant, which the intercept hides
 BORROWED = 2  # years' worth of the pooled variance that steady each series' own
 
 
@@ -44,38 +44,59 @@ def draw_scatter(
     matrix: Array, residuals: Array, year: Array, series: Array, seed: int, independent: bool
 ) -> Scatter:
     """Bootstrap a least-squares fit, given each row's year and its series' number from 0."""
-    years, when = np.unique(year, return_inverse=True)
-    shape = len(years), series.max() + 1
-    check_size("cells in one table", np.prod(shape) * DRAWS, "Pool states or modes.")
+    years, year_of_row = np.unique(year, return_inverse=True)
+    n_years, n_series = len(years), series.max() + 1
+    check_size("cells in one table", n_years * n_series * DRAWS, "Pool states or modes.")
 
     def gridded(rows: Array) -> Array:
-        grid = np.zeros((*shape, rows.shape[1]))
-        grid[when, series] = rows
+        """Rows laid out by year and series, with zeros where there is no catch."""
+        grid = np.zeros((n_years, n_series, rows.shape[1]))
+        grid[year_of_row, series] = rows
         return grid
 
+    # With matrix = Q R, least squares explains Q Q' e of any errors e, and is off by R⁻¹ Q' e.
     q, r = np.linalg.qr(matrix)
-    basis, seen = gridded(q).reshape(-1, len(r)), gridded(np.ones((len(year), 1)))
-    noise = np.random.default_rng(seed).standard_normal((shape[0] + 1, shape[1] + 1, DRAWS))
-    squares, real = _summary(gridded(residuals[:, None]), seen)
+    basis = gridded(q).reshape(-1, len(r))
+    seen = gridded(np.ones((len(year), 1)))
+    # The extra year is one far from the others. The extra series is what all share in a year.
+    noise = np.random.default_rng(seed).standard_normal((n_years + 1, n_series + 1, DRAWS))
+    gaps = np.append(np.diff(years), np.inf)
+    squares, observed = _summary(gridded(residuals[:, None]), seen)
 
-    values = np.zeros((2, DRAWS)) if independent else _bounded(GAIN * real).repeat(DRAWS, 1)
-    for steps_left in reversed(range(1 if independent else STEPS + 1)):
-        unit = _correlated(noise, np.append(np.diff(years), np.inf), *values)
-        explained = basis @ (basis.T @ unit[:-1].reshape(-1, DRAWS))
-        drawn_squares, drawn = _summary(seen * unit[:-1] - explained.reshape(*shape, -1), seen)
-        if steps_left:
-            values = _bounded(values + GAIN * (real - drawn))
+    # A row for rho and a row for shared, with a column a draw.
+    if independent:
+        correlations, steps = np.zeros((2, DRAWS)), 0
+    else:
+        correlations, steps = _bounded(GAIN * observed).repeat(DRAWS, axis=1), STEPS
+    for step in range(steps + 1):
+        rho, shared = correlations
+        unit_errors = _correlated(noise, gaps, rho, shared)
+        explained = basis @ (basis.T @ unit_errors[:-1].reshape(-1, DRAWS))
+        drawn_residuals = seen * unit_errors[:-1] - explained.reshape(n_years, n_series, -1)
+        drawn_squares, drawn = _summary(drawn_residuals, seen)
+        if step < steps:
+            correlations = _bounded(correlations + GAIN * (observed - drawn))
 
+    # Each variance is the one that scales a draw's sum of squares to the real one.
     pooled = squares.sum() / drawn_squares.sum(axis=0)
     own = (squares + BORROWED * pooled) / (drawn_squares + BORROWED)
     sd = np.sqrt(np.broadcast_to(pooled, own.shape) if independent else own)
-    errors = sd * unit
+    errors = sd * unit_errors
     shift = np.linalg.solve(r, basis.T @ errors[:-1].reshape(-1, DRAWS))
-    return Scatter(values[0], values[1], sd, shift, years, errors[:-1], errors[-1])
+    return Scatter(
+        rho=rho,
+        shared=shared,
+        sd=sd,
+        shift=shift,
+        years=years,
+        fitted=errors[:-1],
+        fresh=errors[-1],
+    )
 
 
-def _bounded(values: Array) -> Array:
-    return values.clip(0, [[MOST_RHO], [1.0]])
+def _bounded(correlations: Array) -> Array:
+    """Rows of rho and of shared, each kept within its range."""
+    return correlations.clip(0, [[MOST_RHO], [1.0]])
 
 
 def _correlated(noise: Array, gaps: Array, rho: Array, shared: Array) -> Array:
@@ -91,11 +112,15 @@ def _correlated(noise: Array, gaps: Array, rho: Array, shared: Array) -> Array:
 def _summary(residuals: Array, seen: Array) -> tuple[Array, Array]:
     """Each series' sum of squares; and the correlations between years and between series."""
 
-    def pairs(x: Array) -> Array:
-        between = (x.sum(axis=1) ** 2).sum(axis=0) - np.einsum("ysd,ysd->d", x, x)
-        return np.array([np.einsum("ysd,ysd->d", x[1:], x[:-1]), between])
+    def products(x: Array) -> Array:
+        """Sums of products: of a series in successive years, and of two series in one year."""
+        # The axes are year, series and draw.
+        successive = np.einsum("ysd,ysd->d", x[1:], x[:-1])
+        same_year = (x.sum(axis=1) ** 2).sum(axis=0) - np.einsum("ysd,ysd->d", x, x)
+        return np.array([successive, same_year])
 
     squares = np.einsum("ysd,ysd->sd", residuals, residuals)
     pooled = squares.sum(axis=0) / seen.sum() + np.finfo(float).tiny
     sd = np.sqrt((squares + BORROWED * pooled) / (seen.sum(axis=0) + BORROWED))
-    return squares, pairs(residuals / sd) / np.maximum(pairs(seen), 1)
+    n_pairs = np.maximum(products(seen), 1)
+    return squares, products(residuals / sd) / n_pairs

@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 from agebook import published
+from agebook.kinds import Note
 from agebook.simulate import catch as simulated
 from agebook.study import run_study
 from benchmarks.trust import hindcast as trust
 from benchmarks.trust.harness import score
 from support import InputError
+from support.hindcast.regression import Regression
 
 CENSUS = published.coastal_population().query("year >= 1960")
 ACROSS = CENSUS.set_index("year").T.rename(columns=str).reset_index(names="state")
@@ -81,6 +83,24 @@ def test_a_step_in_the_first_years_fails_the_backtest(tmp_path):
     catch = simulated.history(simulated.catches(range(1981, 2001)), 0.3, 0, 0)
     catch.loc[catch["year"] < 1986, "catch"] *= 4
     assert "failed_backtest" in verdicts(run(tmp_path, POOL, catch=catch)).index
+
+
+def test_too_few_years_for_a_backtest_are_noted(tmp_path):
+    results = run(tmp_path, POOL, "hindcast.backtest_years: 19")
+    assert Note.NO_BACKTEST in [notice.kind for _, notice in results.notices]
+    assert "hindcast_backtest" not in results.tables
+
+
+def test_no_prediction_is_made_twice(tmp_path, monkeypatch):
+    made, predict = [], Regression.predict
+
+    def recorded(fit, rows, seed, independent=False):
+        made.append((rows["year"].min(), independent))
+        return predict(fit, rows, seed, independent)
+
+    monkeypatch.setattr(Regression, "predict", recorded)
+    run(tmp_path, POOL, "hindcast.independent: true")
+    assert sorted(made) == [(1960, False), (1960, True), (1981, False)]  # the last is the backtest
 
 
 def test_a_respelt_mode_is_one_series(tmp_path, clean):
