@@ -14,6 +14,8 @@ from support.columns import Array
 from support.errors import FitError, InputError
 from support.kinds import Fault
 
+MOST_STEPS = 100  # of Newton's method
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MaturityFit(regression.Regression):
@@ -199,7 +201,7 @@ def _newton(counts: _Counts) -> tuple[Array, Array, float]:
     def llf(line: Array) -> float:
         return yes @ log_expit(line @ design) + (n - yes) @ log_expit(-line @ design)
 
-    for _ in range(100):
+    for _ in range(MOST_STEPS):
         p = expit(line @ design)
         cov = np.linalg.inv(design * (n * p * (1 - p)) @ design.T)
         score = design @ (yes - n * p)

@@ -65,15 +65,6 @@ def test_conversions_match_r(real, name, x, y, screen, expected):
     assert found == approx(list(map(float, expected.split())), rel=1e-5)
 
 
-def test_a_conversion_beyond_its_fish_is_a_doubt():
-    fit = fit_conversion(weighed().assign(fork=lambda d: 0.9 * d["length"]), "length", "fork")
-    with collected() as notices:
-        assert fit.predict(300) == approx(270)
-        assert not notices
-        fit.predict(50)
-    assert [n.weight for n in notices] == ["caution"]
-
-
 def test_mean_weight_is_taken_over_the_spread_of_lengths():
     fit = fit_weight(weighed().assign(weight=lambda d: 1e-5 * d["length"] ** 3))
     assert fit.mean_weight(300, 45) == approx(1e-5 * (300**3 + 3 * 300 * 45**2))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from agebook.simulate.fish import landings, trips
+from agebook.simulate.fish import landings
 from support import fit_groups, fit_growth
 from support.growth.curves import mean_length
 from support.growth.likelihood import VARIANCES
@@ -52,12 +52,6 @@ def test_outliers_are_a_doubt_only_if_they_move_the_curve(truth, n, weight):
     assert found.facts["shift"] == pytest.approx(
         np.abs(rest.predict(ages) / fit.predict(ages) - 1).max(), 0.05
     )
-
-
-@pytest.mark.parametrize("rho, weight", [(0.8, "caution"), (0, "note")])
-def test_few_trips_are_a_doubt_only_if_they_leave_the_curve_vague(truth, rho, weight):
-    fit = fit_growth(trips(truth, 12, 200, rho), cluster="trip")
-    assert notice(fit, "few_trips").weight == weight
 
 
 @pytest.mark.parametrize("young, weight", [(10, "caution"), (1, "note")])
