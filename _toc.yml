@@ -27,6 +27,7 @@ parts:
       - file: book/guide/assessment
       - file: book/guide/files
       - file: book/guide/study_file
+      - file: book/guide/checks
       - file: book/guide/api
       - file: book/guide/reference
       - file: book/guide/validation

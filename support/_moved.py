@@ -16,6 +16,7 @@ MOVED = {
     "support.export": "agebook.export",
     "support.files": "agebook.files",
     "support.mortality.checks": "agebook.checks.mortality",
+    "support.keys.quota": "agebook.study.quota",
     "support.published": "agebook.published",
     "support.report": "agebook.report",
     "support.reproduce": "agebook.reproduce",

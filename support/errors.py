@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
 
-from support.kinds import Fault
+from support.kinds import Fault, NoticeKind
 
 if TYPE_CHECKING:
     from support.checks import Check
@@ -32,8 +32,7 @@ class Details(TypedDict, total=False):
 class Parts(Details, total=False):
     """The same, for an error or a note, whose kind is from a closed list."""
 
-    kind: str  # TIGHTEN: NoticeKind
-    weight: Weight  # TIGHTEN: delete
+    kind: NoticeKind
 
 
 class Changes(Parts, total=False):

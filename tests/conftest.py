@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -35,7 +36,10 @@ def scaled_threshold(request, monkeypatch):
     )
     if mark and scale and mark.args[1]:
         old = getattr(*mark.args)
-        monkeypatch.setattr(*mark.args, Threshold(old * scale, old.reason))
+        modules = [m for name, m in sys.modules.items() if name.startswith(("support", "agebook"))]
+        for owner in [mark.args[0], *modules]:  # a shared threshold also has a name in its module
+            for name in [name for name, value in vars(owner).items() if value is old]:
+                monkeypatch.setattr(owner, name, Threshold(old * scale, old.reason))
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 
 import agebook.checks
-import agebook.study
+import agebook.study.run  # which brings in the checks of the methods and of files
 from support.checks import Check
 
 

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from agebook.study.quota import QUOTA_CHANCE
+from agebook.study.sampling import SamplingDesign
 from support import columns
 from support.checks import Check, Threshold
 from support.errors import Notice, collected, listed
 from support.keys.combined import CombinedKey
 from support.keys.key import AgeLengthKey, age_length_key
-from support.keys.quota import flat_top
 from support.keys.tally import find
 from support.kinds import Note
 
@@ -167,10 +168,9 @@ class FlatLengths(Check):
     worst = "do_not_use"
     remedy = "Add the fish that were measured but not aged, as rows with a blank age or with"
     sets = "lengths"
+    chance = QUOTA_CHANCE
     unusable_chance = Threshold(
-        1e-6,
-        "The chance that random sampling gives so even a run of length classes, among all the "
-        "fish. Many runs are tried, so a result is ruled out only on a very small chance.",
+        1e-6, "The same chance, among all the fish. A result is ruled out only on a very small one."
     )
     stratum_chance = Threshold(
         1e-5,
@@ -184,15 +184,15 @@ class FlatLengths(Check):
     )
 
 
-def quota(measured: pd.DataFrame, by: list[str]) -> Iterator[Notice]:
+def quota(sampling: SamplingDesign, measured: pd.DataFrame, by: list[str]) -> Iterator[Notice]:
     """Measured fish that were chosen by length: all of them, or those of one large stratum."""
-    length = measured["length"].to_numpy()
+    length = measured["length"]
     codes, strata = columns.strata(measured, by)
     large = (np.bincount(codes) / len(codes) > FlatLengths.smallest_stratum) & (len(strata) > 1)
     names = zip(columns.stratum_names(strata, large), np.flatnonzero(large), strict=True)
     parts = {"": length} | {f" {name}": length[codes == code] for name, code in names}
     for where, part in parts.items():
-        top = flat_top(part)
+        top = sampling.quota(part)
         all_fish = not where
         if top and (all_fish or top.chance < FlatLengths.stratum_chance):
             unusable = all_fish and top.chance < FlatLengths.unusable_chance

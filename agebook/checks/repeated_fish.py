@@ -84,7 +84,7 @@ class RepeatsDisagree(Check):
     worst = "do_not_use"
     remedy = (
         "If the numbers of the fish start again each year or trip, "
-        "list those columns too, as  fish: [Year, Haul, Number]"
+        "list those columns too, as  fish: [Year, Haul, Number]."
     )
     some_rows = _SOME_ROWS
     many_rows = _MANY_ROWS

@@ -10,6 +10,7 @@ from agebook.export.blocks import Blocks, fields
 from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
 from agebook.export.scales import Scales
 from agebook.kinds import Fault
+from agebook.study.age_scale import AgeScale
 from agebook.units import convert_length
 from support.columns import Array
 from support.errors import FitError, InputError
@@ -30,13 +31,16 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     for name, parameter in zip("ab", biology.weight_line(out, scales, "mm") or [], strict=False):
         out.row(parameter.value, name)
     out.block("Maturity")
-    if (mature := _ogive(out, scales, "maturity", ages)) is not None:
+    mature = _ogive(out, scales, "maturity", ages)
+    if mature is not None:
         out.row(mature, "proportion mature at age")
     out.block("Proportion female")
-    if (male := _ogive(out, scales, "proportion_male", ages)) is not None:
+    male = _ogive(out, scales, "proportion_male", ages)
+    if male is not None:
         out.row(1 - male, "proportion female at age")
     out.block("Natural mortality")
-    if (m := biology.mortality_at(out, scales, ages)) is not None:
+    m = biology.mortality_at(out, scales, ages)
+    if m is not None:
         out.row(m, "M at age")
     if samples := Samples.of(out, scales, None):
         _compositions(out, scales, samples)
@@ -48,16 +52,18 @@ def write_bam(out: Blocks, scales: Scales) -> None:
 
 
 def _curve(
-    out: Blocks, scales: Scales, linf: Estimate, k: Estimate, t0: Estimate, cv: Estimate
+    out: Blocks, ages: AgeScale, linf: Estimate, k: Estimate, t0: Estimate, cv: Estimate
 ) -> None:
-    t0 = Estimate(t0.value + scales.shift, t0.se, signed=True)
+    """Four parameter lines. `ages` is the scale of the fish that the curve was fitted to."""
+    t0 = Estimate(t0.value + ages.shift, t0.se, signed=True)
     for name, parameter in {"Linf": linf, "K": k, "t0": t0, "CV": cv}.items():
         variance = parameter.se**2 if parameter.se > 0 else -0.25
         out.row([parameter.value, *parameter.bounds, -3, parameter.value, variance, 1], name)
 
 
 def _population(out: Blocks, scales: Scales, ages: Array) -> None:
-    if not (fit := biology.population_curve(out, scales, "mm")):
+    fit = biology.population_curve(out, scales, "mm")
+    if not fit:
         return
     length = scales.length(fit.predict(ages + 0.5 - scales.shift), "mm")
     if length[0] <= 0:
@@ -76,7 +82,7 @@ def _population(out: Blocks, scales: Scales, ages: Array) -> None:
     cv = _constant_cv(out, fit, ages + 0.5 - scales.shift)
     out.note("initial lower upper phase prior_mean prior_var prior_pdf")
     linf = estimate(fit, "linf", float(scales.length(1, "mm")))
-    _curve(out, scales, linf, estimate(fit, "k"), estimate(fit, "t0"), cv)
+    _curve(out, scales.curve, linf, estimate(fit, "k"), estimate(fit, "t0"), cv)
 
 
 def _constant_cv(out: Blocks, fit: GrowthFit, ages: Array) -> Estimate:
@@ -86,7 +92,8 @@ def _constant_cv(out: Blocks, fit: GrowthFit, ages: Array) -> Estimate:
     if fit.variance == "lognormal":
         out.tell("Our lengths are lognormal. The model takes them to be normal, with the same CV.")
         sd, se, _ = estimate(fit, "sd_log")
-        return Estimate(cv := np.sqrt(np.expm1(sd**2)), se * sd * np.exp(sd**2) / cv)
+        cv = np.sqrt(np.expm1(sd**2))
+        return Estimate(cv, se * sd * np.exp(sd**2) / cv)  # by the delta method
     held = fit.params[["linf", "k", "t0"]].to_dict()
     refit = out.results["growth"].model.variant(variance="constant_cv", fixed=held)
     settings = {"growth.variance": "constant_cv"}
@@ -102,13 +109,14 @@ def _constant_cv(out: Blocks, fit: GrowthFit, ages: Array) -> Estimate:
         f"The model has only a constant CV. Ours runs from {ours.max():.2f} to {ours.min():.2f}, "
         f"so {refit.params['cv']:.2f} was fitted with our curve held as it is.",
         "Fit the curve and a CV together, with",
-        **settings,
+        settings,
     )
     return estimate(refit, "cv")
 
 
 def _landings(out: Blocks, scales: Scales) -> None:
-    if not (landed := out.usable("length_at_age")):
+    landed = out.usable("length_at_age")
+    if not landed:
         return
     if "landings_curves" not in landed.tables:
         out.leave_out("No curve could be fitted to the landings.")
@@ -118,6 +126,9 @@ def _landings(out: Blocks, scales: Scales) -> None:
         "with no correction for size limits.",
         "Units, t0 and fields are as above. The CV is that of the fish about the curve.",
     )
+    ages = landed.age_scale.counted_from(out.results.study.export.birthday)
+    if ages.gap_to(scales.curve):
+        out.note(f"These fish are aged otherwise. {ages.origin()} So t0 is ours {ages.shift:+g}.")
     cells = landed.tables["landings_residuals"].merge(
         landed.tables["length_at_age"][["period", "age", "mean"]]
     )
@@ -129,16 +140,15 @@ def _landings(out: Blocks, scales: Scales) -> None:
         cv = np.average((own["rmse_curve"] / own["mean"]) ** 2, weights=own["n"]) ** 0.5
         out.note(f"Period: {curve.period}{' (DO NOT USE: a doubtful fit)' if curve.note else ''}")
         linf = float(scales.length(curve.linf, "mm"))
-        _curve(out, scales, *map(Estimate, [linf, curve.k, curve.t0, cv]))
+        _curve(out, ages, Estimate(linf), Estimate(curve.k), Estimate(curve.t0), Estimate(cv))
 
 
 def _ogive(out: Blocks, scales: Scales, name: str, ages: Array) -> Array | None:
-    if not (topic := out.usable(name)):
+    topic = out.usable(name)
+    if not topic:
         return None
     if "age" not in topic.fits:
-        out.leave_out(
-            "It needs the curve by age.", "Fit it with", **{f"{name}.x": ["age", "length"]}
-        )
+        out.leave_out("It needs the curve by age.", "Fit it with", {f"{name}.x": ["age", "length"]})
         return None
     out.note(f"The logistic curve, at whole ages {ages[0]} to {ages[-1]}.")
     return biology.by_model_age(out, scales, topic.fits["age"]).predict(ages)

@@ -40,7 +40,8 @@ def estimate(fit: GrowthFit | MaturityFit, name: str, scale: float = 1) -> Estim
 
 def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None:
     """The study's curve, if it may be exported, after comments on how it is converted."""
-    if not (growth := out.usable("growth")):
+    growth = out.usable("growth")
+    if not growth:
         return None
     if growth.fit.curve != "von_bertalanffy":
         raise InputError(
@@ -54,18 +55,19 @@ def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None
     out.note(
         "The population's von Bertalanffy curve. "
         f"Lengths are in {unit}; the study's are in {scales.fish.unit}.",
-        f"The model's ages count from 1 January. {scales.origin} So t0 {moved}.",
+        f"The model's ages count from 1 January. {scales.curve.origin()} So t0 {moved}.",
     )
     return growth.fit
 
 
 def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estimate] | None:
     """a and b of mean weight in kg = a (length in `unit`)^b."""
-    if not (weight := out.usable("weight")):
+    weight = out.usable("weight")
+    if not weight:
         return None
     if weight.unit is None:
         remedy = "Give it as g, kg, lb or oz, with"
-        out.leave_out("The unit of weight is not stated.", remedy, **{"weight.unit": "<unit>"})
+        out.leave_out("The unit of weight is not stated.", remedy, {"weight.unit": "<unit>"})
         return None
     b = estimate(weight.fit, "b")
     out.note(
@@ -83,7 +85,8 @@ def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estim
 def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
     """A logistic curve by age, fitted again if the model puts some of its fish at other ages."""
     fish = fit.data.assign(age=scales.age, trip=scales.fish.aged.get("trip"))
-    if not (moved := (fish["age"] != fish["x"]).sum()):
+    moved = (fish["age"] != fish["x"]).sum()
+    if not moved:
         return fit
     out.tell(
         f"When ages go up on 1 January, {moved:,} of {len(fish):,} fish are of another age, "
@@ -95,7 +98,8 @@ def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
 
 def mortality_at(out: Blocks, scales: Scales, ages: Array) -> Array | None:
     """M at each of the model's ages, from the curve's length in the middle of the model's year."""
-    if not (mortality := out.usable("natural_mortality")):
+    mortality = out.usable("natural_mortality")
+    if not mortality:
         return None
     options = mortality.options | {"offset": 0.5 - scales.shift}
     first, last = options["over"]
@@ -106,7 +110,8 @@ def mortality_at(out: Blocks, scales: Scales, ages: Array) -> Array | None:
     if abs(options["offset"] - mortality.options["offset"]) > 0.05:
         out.tell("M differs from the study's table, whose years of age start on another day.")
     grown = ages[mortality.curve.predict(ages + options["offset"]) > 0]
-    if len(grown) and (youngest := grown[0]) > ages[0]:
+    if len(grown) and grown[0] > ages[0]:
+        youngest = grown[0]
         out.tell(f"The curve has no length before age {youngest}, so younger ages take its M.")
         ages = np.maximum(ages, youngest)
     return support.natural_mortality(mortality.curve, ages, **options).to_numpy()

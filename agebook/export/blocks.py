@@ -1,6 +1,6 @@
 """The files of an export, as commented blocks, and the rule on which results may enter them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Any
@@ -61,18 +61,20 @@ class Blocks:
     def note(self, *sentences: str) -> None:
         self._lines += [comment(sentence) for sentence in sentences if sentence]
 
-    def tell(self, text: str, remedy: str = "", **settings: Any) -> None:
-        """A note that the terminal gets too. Its settings are keys under `export`."""
-        keys = {key if "." in key else f"export.{key}": value for key, value in settings.items()}
-        self.pass_on(Notice(text, remedy, kind=Note.EXPORT, settings=keys))
+    def tell(self, text: str, remedy: str = "", settings: Mapping[str, Any] | None = None) -> None:
+        """A note that the terminal gets too."""
+        self.pass_on(Notice(text, remedy, kind=Note.EXPORT, settings=settings))
 
     def pass_on(self, notice: Notice) -> None:
         self.note(worded(notice))
-        if (line := comment(worded(notice, private=True))[2:]) not in self.told:
+        line = comment(worded(notice, private=True)).removeprefix("# ")
+        if line not in self.told:
             self.told.append(line)
 
-    def leave_out(self, why: str, remedy: str = "", **settings: Any) -> None:
-        self.tell(f"Left out: {self._title.lower()}. {why}", remedy, **settings)
+    def leave_out(
+        self, why: str, remedy: str = "", settings: Mapping[str, Any] | None = None
+    ) -> None:
+        self.tell(f"Left out: {self._title.lower()}. {why}", remedy, settings)
 
     def row(self, values: Any, label: str = "") -> None:
         self._lines.append(f"{fields(np.ravel(values))} {comment(label) if label else ''}".strip())

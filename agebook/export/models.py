@@ -9,7 +9,7 @@ from agebook.export.ss3_control import write_control
 from agebook.export.ss3_data import write_catch, write_fish
 from agebook.files.write import csv_text
 from agebook.study import Results
-from agebook.study.wording import worded
+from agebook.study.topic import in_study_terms
 from support.errors import InputError
 
 
@@ -22,7 +22,7 @@ def export(results: Results, model: str, folder: Path, force: bool = False) -> l
     try:
         {"ss3": _ss3, "bam": _bam}[model](out)
     except InputError as error:
-        raise type(error)(worded(error.notice, True), kind=error.notice.kind) from None
+        raise in_study_terms(error) from None
     out.other_doubts()
     for name, lines in out.files.items():
         (folder / name).write_bytes("".join(f"{line}\n" for line in lines).encode())
@@ -51,7 +51,8 @@ def _ss3(out: Blocks) -> None:
     out.start("data.txt", "Data for the data file of Stock Synthesis 3.30")
     if scales:
         out.block("Dimensions")
-        if not (sexes := out.results.study.export.sexes):
+        sexes = out.results.study.export.sexes
+        if not sexes:
             out.tell("The study names no export.sexes, so the model has one sex.")
         out.row(2 if sexes else 1, "Nsexes")
         out.row(scales.oldest, "Nages: the oldest age, a plus group")

@@ -8,7 +8,8 @@ import pandas as pd
 
 import support
 from agebook.export.blocks import Blocks
-from agebook.export.scales import Scales, recording_step
+from agebook.export.length_bins import recording_step
+from agebook.export.scales import Scales
 from agebook.export.settings import Fleet, Sexes
 from agebook.files.read import Table
 from agebook.kinds import Fault
@@ -52,7 +53,7 @@ class Samples:
         if measured.empty and aged.empty:
             if settings.year is None:
                 remedy = "Map a year or date column or, for fish of one year, state it with"
-                out.leave_out("No fish of a fleet has a year.", remedy, year="<year>")
+                out.leave_out("No fish of a fleet has a year.", remedy, {"export.year": "<year>"})
             return None
         bins = scales.age_bins
         aged["age_bin"] = scales.age[aged.index].clip(bins[0], bins[-1]).astype(int) - bins[0]
@@ -81,7 +82,8 @@ def _placed(
     frame = table.frame
     table.need(name for fleet in fleets for name in (*fleet.where, *fleet.unless))
     member = np.array([rules.selected(frame, fleet)[0] for fleet in fleets])
-    if (twice := member.sum(axis=0) > 1).any():
+    twice = member.sum(axis=0) > 1
+    if twice.any():
         numbers = [fleets[i].number for i in np.flatnonzero(member[:, twice].any(axis=1))]
         raise InputError(
             "export.fleets: "
@@ -90,7 +92,8 @@ def _placed(
             kind=Fault.FLEETS_OVERLAP,
         )
     year = frame.reindex(columns=["year"])["year"].astype(float)
-    if year.isna().all() and (stated := out.results.study.export.year):
+    stated = out.results.study.export.year
+    if stated and year.isna().all():
         year[:] = stated
     fish = frame[["length"]].assign(fleet=member.argmax(axis=0), year=year, sex=0)
     if sexes and (what == "aged" or sexes.by in frame):
@@ -158,7 +161,7 @@ def _check_recording(out: Blocks, scales: Scales) -> None:
         f"in steps of {step:g} cm{', taken to be rounded to the nearest' if half else ''}. "
         f"The bins cut across those steps, which moves fish by up to {step / 2:g} cm.",
         "Line them up with",
-        length_bins={"from": f"{start - half * step:g} cm", "width": f"{width:g} cm"},
+        {"export.length_bins": {"from": f"{start - half * step:g} cm", "width": f"{width:g} cm"}},
     )
 
 

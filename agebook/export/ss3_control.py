@@ -30,7 +30,8 @@ def write_control(out: Blocks, scales: Scales) -> None:
     """The set-up lines in the order that the model reads them, and then the parameter lines."""
     sexes = ["Fem", "Mal"] if out.results.study.export.sexes else ["Fem"]
     out.block("Natural mortality")
-    if (m := biology.mortality_at(out, scales, np.arange(scales.oldest + 1))) is not None:
+    m = biology.mortality_at(out, scales, np.arange(scales.oldest + 1))
+    if m is not None:
         out.note("Remove the NatM parameter lines, which this type does not read.")
         out.row(3, "natM_type: by age")
         for sex in sexes:
@@ -68,7 +69,8 @@ def write_control(out: Blocks, scales: Scales) -> None:
 
 
 def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
-    if not (pooled := biology.population_curve(out, scales, "cm")):
+    pooled = biology.population_curve(out, scales, "cm")
+    if not pooled:
         return None
     fits, first_bin = _by_sex(out, pooled), scales.population_bins[0]
 
@@ -90,7 +92,8 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
             settings={"export.amin": able[0]} if able else {},
         )
     longest = max(float(scales.length(fit.predict(scales.oldest))) for fit in fits)
-    if longest > (last_bin := scales.population_bins[-1]):
+    last_bin = scales.population_bins[-1]
+    if longest > last_bin:
         out.tell(
             f"The curve reaches {longest:.3g} cm, past the last population bin, "
             f"{last_bin:g} cm, so the model would make its old fish too light.",
@@ -116,7 +119,8 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
 def _by_sex(out: Blocks, pooled: GrowthFit) -> list[GrowthFit]:
     """A curve for each of the model's sexes."""
     study, groups = out.results.study, out.results["growth"].groups
-    if not (sexes := study.export.sexes):
+    sexes = study.export.sexes
+    if not sexes:
         return [pooled]
     named = {fold(label(str(name))): fit for name, fit in groups.items()}
     fits = [
@@ -124,7 +128,7 @@ def _by_sex(out: Blocks, pooled: GrowthFit) -> list[GrowthFit]:
         for labels in (sexes.female, sexes.male)
     ]
     if study.growth.by != sexes.by:
-        out.tell("Both sexes get the pooled curve.", "Fit each with", **{"growth.by": sexes.by})
+        out.tell("Both sexes get the pooled curve.", "Fit each with", {"growth.by": sexes.by})
     elif all(len(own) == 1 and (out.force or not own[0].doubtful) for own in fits):
         return [own[0] for own in fits]
     else:
@@ -158,7 +162,8 @@ def _curve(fit: GrowthFit, scales: Scales, amin: float) -> Parameters:
 
 
 def _maturity(out: Blocks, scales: Scales) -> Parameters:
-    if not (maturity := out.usable("maturity")):
+    maturity = out.usable("maturity")
+    if not maturity:
         return {}
     x = out.results.study.export.maturity or min(maturity.fits)
     if x not in maturity.fits:

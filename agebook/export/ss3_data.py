@@ -20,7 +20,8 @@ PARTS = {"all": 0, "discarded": 1, "retained": 2}
 
 def write_catch(out: Blocks) -> None:
     out.block("Catch")
-    if not (hindcast := out.usable("hindcast")):
+    hindcast = out.usable("hindcast")
+    if not hindcast:
         return
     ours = hindcast.settings.catch_unit
     if fold(ours) not in CATCH_UNITS:
@@ -150,7 +151,8 @@ class _Rows:
     def mean_sizes(self) -> None:
         out, fish, bins = self.out, self.samples.aged, self.scales.age_bins
         out.block("Mean size-at-age")
-        if not (landed := out.usable("length_at_age")):
+        landed = out.usable("length_at_age")
+        if not landed:
             return
         weights = out.results.topics.get("reweighting") and out.results["reweighting"].weight
         fish = fish.assign(weight=1.0 if weights is None else weights).query("weight > 0")
@@ -158,11 +160,12 @@ class _Rows:
         cells = sizes(fish, [*SAMPLE, "sex", "age_bin"], "length", given="age_bin").reset_index()
         worth = cells["n"].where(cells["fish"] >= least, 0)
         n = self._tally(cells, SAMPLE, "age_bin", "a", bins, worth)
-        if (n := n[n.any(axis=1)]).empty:
+        n = n[n.any(axis=1)]
+        if n.empty:
             out.leave_out(
                 f"No year has {least} fish of one age in one fleet.",
                 "Accept fewer, as with",
-                **{"length_at_age.min_n": 5},
+                {"length_at_age.min_n": 5},
             )
             return
         total, weight = (

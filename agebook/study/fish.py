@@ -11,10 +11,12 @@ import pyarrow as pa
 
 from agebook.checks.file_units import check_aged_and_measured
 from agebook.checks.labels import check_spelling
+from agebook.checks.plus_group import check_oldest
 from agebook.files.read import ColumnType, Table
 from agebook.kinds import Fault, Note
 from agebook.study import limits, privacy, rules
-from agebook.study.ages import check_oldest, since_birthday, with_calendar_ages
+from agebook.study.age_scale import AgeScale
+from agebook.study.ages import since_birthday, with_calendar_ages
 from agebook.study.privacy import hidden_names
 from agebook.study.records import (
     AGE,
@@ -87,6 +89,11 @@ class Fish:
     def aged(self) -> pd.DataFrame:
         frame = self.ages.frame
         return frame.dropna(subset="calendar_age") if frame["calendar_age"].hasnans else frame
+
+    @cached_property
+    def age_scale(self) -> AgeScale:
+        """What the ages mean. For a selection of the fish, ask its `among`."""
+        return AgeScale.of(self.aged, self.birthday)
 
     def select(
         self, table: Table, selection: Selection, rows: pd.DataFrame | None = None

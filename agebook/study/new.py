@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 import yaml
 
+from agebook.checks.recording import length_step
 from agebook.files.read import open_table
 from agebook.kinds import Fault
-from agebook.study import guesses, sampling
+from agebook.study import guesses
 from agebook.study.fish import Fish, read_fish
 from agebook.study.guesses import ColumnSummary, candidates
 from agebook.study.load import WholeStudy, undotted
+from agebook.study.sampling import SamplingDesign
 from agebook.study.schema import FishSource
 from support.columns import is_whole
 from support.errors import InputError, Notice, collected
@@ -24,6 +26,8 @@ from support.errors import InputError, Notice, collected
 #: A comment, and the settings that it explains.
 Offer = tuple[str, dict[str, Any]]
 _COLUMNS = ("age", "length", "calendar_age", "trip", "date", "year", "fishery", "sex", "weight")
+#: Lengths in steps of over this share of their median are worth a question about rounding.
+WIDE_STEP = 0.025
 #: For errors whose own remedy is a line in the study file, which is not there yet.
 _REMEDIES = {
     "several_sheets": "Choose one with --sheet NAME",
@@ -141,7 +145,8 @@ def _map_columns(
         found = [column for column in every if column.sureness(name) == "sure"] or every
         if len(found) == 1:
             trial[name], about = found[0].header, found[0].about(name)
-            if name == "trip" and len(parts := guesses.trip_parts(found[0], columns)) > 1:
+            parts = guesses.trip_parts(found[0], columns) if name == "trip" else []
+            if len(parts) > 1:
                 trial[name], about = parts, "its numbers come again in each of these"
             lines = [_line(name, trial[name], f"guess ({found[0].sureness(name)}): {about}")]
             found = [column for column in every if column not in found and name == "length"]
@@ -170,19 +175,19 @@ def _try(
     sections: dict[str, list[str]] = {"ages": [], "ages.columns": []}
     seen: set[str] = set()
     while True:
-        with collected() as notices:
-            try:
-                fish = read_fish(WholeStudy.model_validate(undotted(study)), Path())
-            except InputError as error:
-                fish, notices = None, [*notices, error.notice.but(weight="do_not_use")]
-        new = [n for n in notices if n.settings and n.weight != "note" and n.kind not in seen]
-        new = [n for n in new if n.kind not in ("no_column", "length_unit")]
+        fish, doubts, error = _read(study)
+        findings = [*doubts, error] if error else doubts
+        passed_over = {*seen, "no_column", "length_unit"}
+        new = [n for n in findings if n.settings and n.kind not in passed_over]
         if not new:
             return fish, sections
-        notice = max(new, key=lambda notice: (notice.kind == "repeated_fish", notice.weight))
+        certain = [n for n in new if n is error or n.weight == "do_not_use"]
+        # Repeated fish come first, since they can cause the other doubts.
+        repeats = [n for n in new if n.kind == "repeated_fish"]
+        notice = (repeats or certain or new)[0]
         seen.add(notice.kind)
         ((key, value),) = notice.settings.items()
-        sure = notice.weight == "do_not_use" or notice.facts.get("sure")
+        sure = notice in certain or notice.facts.get("sure")
         place, _, name = key.rpartition(".")
         lines = sections[place]
         lines += _comment(notice.text.split(": ", 1)[-1])
@@ -195,6 +200,17 @@ def _try(
             lines += [*_comment(f"{notice.remedy}:"), "# " + _line(name, value)]
 
 
+def _read(study: dict[str, Any]) -> tuple[Fish | None, list[Notice], Notice | None]:
+    """The study's fish, the doubts about them, and the error if they cannot be read."""
+    fish, error = None, None
+    with collected() as notices:
+        try:
+            fish = read_fish(WholeStudy.model_validate(undotted(study)), Path())
+        except InputError as stopped:
+            error = stopped.notice
+    return fish, [notice for notice in notices if notice.weight != "note"], error
+
+
 def _species_lines(notice: Notice, columns: list[ColumnSummary]) -> list[str]:
     counts = next(c for c in columns if c.written == notice.facts["column"]).counts
     name = next(iter(notice.settings["ages.where"]))
@@ -205,30 +221,25 @@ def _species_lines(notice: Notice, columns: list[ColumnSummary]) -> list[str]:
 def _design(fish: Fish) -> Iterator[Offer]:
     """Offers for the way that the fish seem to have been sampled and recorded."""
     frame = fish.aged
-    with collected():
-        chosen = sampling.chosen_by_length(fish)
-    if chosen:
+    if chosen := SamplingDesign(fish).length_stratified:
         yield (
             "The share of fish that were aged varies with length, "
             "as if otoliths were chosen by length. "
             "Allow for that with one of these; the second takes the width of the classes.",
-            chosen[1] | {"growth.stratified": f"{fish.bin_width(None):g} {fish.unit}"},
+            chosen.remedy | {"growth.stratified": f"{fish.bin_width(None):g} {fish.unit}"},
         )
-    steps = np.diff(np.unique(frame["length"]))
-    step = float(np.median(steps)) if 3 < len(steps) < len(frame) / 3 else 0.0
-    if step > 0.025 * frame["length"].median() and (steps > 0.8 * step).mean() > 0.9:
+    step = length_step(frame["length"])
+    if step > WIDE_STEP * frame["length"].median():
         yield (
             "The lengths come in wide steps. If each is the lower edge of its class, use this.",
             {"ages.rounded_down_to": f"{step:.4g} {fish.unit}"},
         )
-    if "_first_day" in frame and is_whole(frame["age"]).all():
-        days = frame["_first_day"][frame["_last_day"] - frame["_first_day"] < 32]
-        if (days % 365.25 // 30.5).nunique() > 3:
-            yield (
-                "The ages are whole, but fish were caught through the year. "
-                "For fractional ages, put the stock's own birthday (month and day) here.",
-                {"ages.birthday": "01-01"},
-            )
+    if fish.age_scale.needs_birthday and is_whole(frame["age"]).all():
+        yield (
+            "The ages are whole, but fish were caught through the year. "
+            "For fractional ages, put the stock's own birthday (month and day) here.",
+            {"ages.birthday": "01-01"},
+        )
 
 
 def _topics(columns: list[ColumnSummary], trial: dict[str, Any]) -> Iterator[Offer]:
@@ -247,7 +258,8 @@ def _topics(columns: list[ColumnSummary], trial: dict[str, Any]) -> Iterator[Off
                 }
             },
         )
-    if len(reads := [c.header for c in columns if c.suits("reads")]) > 1:
+    reads = [c.header for c in columns if c.suits("reads")]
+    if len(reads) > 1:
         yield ("These look like repeat reads, for ageing error.", {"ageing_error.reads": reads})
     usual = {c.header: np.median(c.numbers) for c in candidates("length", columns)}
     own = usual.pop(trial["length"])

@@ -16,7 +16,7 @@ from agebook.study.fish import Fish, hidden_names
 from agebook.study.load import load_study
 from agebook.study.privacy import publishable
 from agebook.study.schema import Study
-from agebook.study.topic import DATA, Run, Stopped, Topic
+from agebook.study.topic import DATA, Run, Stopped, Topic, in_study_terms
 from agebook.study.topics import TOPICS
 from agebook.study.wording import worded
 from support.display import Tabular
@@ -68,7 +68,7 @@ class Results(Tabular):
 
     def verdict(self, name: str) -> str:
         """A result's verdict: "use", "caution" or "do_not_use"."""
-        return self.doubts[name][0].weight if self.doubts[name] else "use"
+        return verdicts.verdict(self.doubts[name])
 
     def headline(self, name: str) -> str:
         """A result in a sentence or two. One that must not be used is withheld."""
@@ -116,37 +116,45 @@ def run_study(
                 run.peek(topic)
     except Stopped as stop:
         error = stop.args[0]
-        raise type(error)(worded(error.notice, True), kind=error.notice.kind) from None
+        raise in_study_terms(error) from None
 
-    topics = {t.name: result for t in TOPICS if (result := run.results.get(t.name))}
-    skipped = {t.name: f"Needs {t.needs}." for t in TOPICS if t.name in run.results.keys() - topics}
-    skipped |= {name: worded(notice) for name, notice in run.failures.items()}
+    return _results(run, path, written)
+
+
+def _results(run: Run, path: Path, written: dict[str, Any]) -> Results:
+    """Judge what the run found, and gather its tables."""
+    topics, skipped = {}, {}
+    for topic in TOPICS:
+        if result := run.results.get(topic.name):
+            topics[topic.name] = result
+        elif topic.name in run.failures:
+            skipped[topic.name] = worded(run.failures[topic.name])
+        elif topic.name in run.results:
+            skipped[topic.name] = f"Needs {topic.needs}."
     doubts = {name: verdicts.doubts(run, name, TITLES) for name in topics}
+
     tables = {"verdicts": verdicts.table(doubts), "provenance": _provenance(run, path)}
     row_lists: dict[str, pd.DataFrame] = {}
     for name, result in topics.items():
-        if doubts[name] and doubts[name][0].weight == "do_not_use":
-            result.tables.update(
-                {k: t.assign(verdict="do_not_use") for k, t in result.tables.items()}
-            )
+        if verdicts.verdict(doubts[name]) == "do_not_use":
+            for title, table in result.tables.items():
+                result.tables[title] = table.assign(verdict="do_not_use")
         tables |= result.tables
         row_lists |= result.row_lists
     tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
     warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
     tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
-    fish = vars(run).get("_fish")  # if any topic asked for them
-    written_safely = publishable(written, hidden_names(study))
     return Results(
-        study,
-        written_safely,
-        run.folder,
-        fish,
-        topics,
-        skipped,
-        run.notices,
-        doubts,
-        tables,
-        row_lists,
+        study=run.study,
+        written=publishable(written, hidden_names(run.study)),
+        folder=run.folder,
+        fish=vars(run).get("_fish"),  # if any topic asked for them
+        topics=topics,
+        skipped=skipped,
+        notices=run.notices,
+        doubts=doubts,
+        tables=tables,
+        row_lists=row_lists,
     )
 
 

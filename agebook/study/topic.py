@@ -11,7 +11,9 @@ import pandas as pd
 
 from agebook.files.read import Table
 from agebook.study.fish import Fish, read_fish
+from agebook.study.sampling import SamplingDesign
 from agebook.study.schema import Study
+from agebook.study.wording import worded
 from support.errors import FitError, InputError, Notice, collected
 
 DATA = "data"
@@ -90,6 +92,12 @@ class Run:
         except InputError as error:
             raise Stopped(error) from None
 
+    @cached_property
+    def sampling(self) -> SamplingDesign:
+        """How the fish were sampled, in a study that has fish."""
+        assert self._fish
+        return SamplingDesign(self._fish)
+
     def use(self, topic: type[T]) -> T | None:
         """Another topic's result, whose doubts the asking topic inherits."""
         self.made_from[self._waiting[-1]].add(topic.name)
@@ -129,10 +137,12 @@ class Run:
     def _filed(self, name: str, key_of: Callable[[str], str]) -> Iterator[None]:
         """File a step's notices under its name, with study keys in place of arguments."""
 
+        def study_key(key: str) -> str:
+            is_whole_key = key.split(".")[0] in self.study.entries()
+            return key if is_whole_key else key_of(key)
+
         def keyed(notice: Notice) -> Notice:
-            whole = {key for key in notice.settings if key.split(".")[0] in self.study.entries()}
-            settings = {k if k in whole else key_of(k): v for k, v in notice.settings.items()}
-            return notice.but(settings=settings)
+            return notice.but(settings={study_key(k): v for k, v in notice.settings.items()})
 
         try:
             with collected() as notices:
@@ -140,6 +150,15 @@ class Run:
         except InputError as error:
             raise type(error)(keyed(error.notice)) from None
         self.notices += [(name, keyed(notice)) for notice in notices]
+
+
+def in_study_terms(error: InputError) -> InputError:
+    """The error with its remedy written as lines of study.yml, for the terminal."""
+    return type(error)(
+        error.notice.but(
+            text=worded(error.notice, private=True), remedy="", settings={}, private=""
+        )
+    )
 
 
 def stack(parts: Mapping[Any, pd.DataFrame], name: str) -> pd.DataFrame:

@@ -141,7 +141,7 @@ print(results.tables["weight"][["parameter", "estimate", "se"]].head(2).round(3)
 # ## Notices
 #
 # Each error and warning carries a `notice`. Test its `kind`, since its words may change. Its `settings` are the arguments that carry out
-# its remedy.
+# its remedy. [The catalogue of checks](checks.ipynb) lists every kind that can set a verdict.
 
 # %%
 import warnings

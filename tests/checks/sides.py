@@ -6,7 +6,7 @@ to a third. Every test that has a threshold should then fail for at least one of
 
 import pytest
 
-from support.errors import WEIGHTS
+from support.errors import WEIGHTS, collected
 
 #: Each (check, name of a threshold) that has a test. The name is None for a check with none.
 TESTED = set()
@@ -28,3 +28,10 @@ def found(check, notices):
         notices = [notice for _, notice in notices.notices]
     weights = [notice.weight for notice in notices if notice.check is check]
     return max(weights, key=WEIGHTS.index, default=None)
+
+
+def given(check, function, *arguments):
+    """The same, for the notices that a function gives."""
+    with collected() as notices:
+        function(*arguments)
+    return found(check, notices)

@@ -1,17 +1,20 @@
 """The checks of the age-length key, and its errors and notes."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from agebook.checks import key as checks
 from agebook.checks.key import BorrowedKey, CombinedKeyUnconfirmed, FlatLengths, ImpreciseAges
+from agebook.study.quota import FlatTop
+from agebook.study.sampling import SamplingDesign
 from support import InputError, age_length_key, ages_from_curve, combined_key
 from support.errors import collected
 from support.keys import combined, logit
 from support.keys.checks import CombinedKeyUnconverged, OneClass, StratumWithoutKey, UnagedClasses
 from support.keys.key import AgeLengthKey, draws_and_gaps
-from support.keys.quota import FlatTop
 from support.kinds import Fault, Note
 from tests.checks.sides import each_side, found
 
@@ -135,16 +138,23 @@ def test_a_combined_key_with_few_otoliths_to_confirm_it(value, expected):
 
 
 @pytest.fixture
-def flat(monkeypatch):
+def flat():
     """The doubts about 100 fish, if the first so many are a stratum with a flat top."""
 
     def run(fish, chance):
         top = FlatTop(width=25, classes=8, fish=10, chance=chance)
-        monkeypatch.setattr(checks, "flat_top", lambda part: top if len(part) == fish else None)
+        sampling = SimpleNamespace(quota=lambda part: top if len(part) == fish else None)
         frame = pd.DataFrame({"length": 300.0, "first": np.arange(100) < fish})
-        return found(FlatLengths, list(checks.quota(frame, ["first"])))
+        return found(FlatLengths, list(checks.quota(sampling, frame, ["first"])))
 
     return run
+
+
+@each_side(FlatLengths, "chance", {3e-5: "caution", 9e-5: None})
+def test_classes_that_could_be_even_by_chance(value, expected, monkeypatch):
+    monkeypatch.setattr("agebook.study.quota.chdtr", lambda df, _: np.full(len(df), value))
+    measured = pd.DataFrame({"length": np.linspace(200, 600, 400)})
+    assert found(FlatLengths, list(checks.quota(SamplingDesign(None), measured, []))) == expected
 
 
 @each_side(FlatLengths, "unusable_chance", {1.4e-6: "caution", 0.7e-6: "do_not_use"})

@@ -6,13 +6,16 @@ from typing import Annotated, Any, Self
 import numpy as np
 import pandas as pd
 
-import support
+from agebook.checks.groups import check_pooling, check_testable
 from agebook.files.source import Name, as_list, entry
+from agebook.study.fish import Fish
+from agebook.study.growth_model import Model
+from agebook.study.sampling import in_ages_file
 from agebook.study.schema import Selection
 from agebook.study.topic import Run, Topic, stack
-from agebook.study.topics.growth import Growth, doubt_pooling
+from agebook.study.topics.growth import Growth
 from support.display import p_clause
-from support.errors import collected, warn
+from support.errors import warn
 from support.growth.compare import GroupFits
 
 
@@ -41,52 +44,51 @@ class Comparison(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: list[Settings]) -> Self | None:
-        if not (settings and (fish := run.fish) and (growth := run.use(Growth))):
+        if not settings:
+            return None
+        fish, growth = run.fish, run.use(Growth)
+        if not (fish and growth):
             return None
         groups: dict[str, GroupFits] = {}
         for section in settings:
-            fish.ages.need(labels := [section.by, *section.where, *section.unless])
             name = section.by if section.by not in groups else f"{section.by} ({len(groups) + 1})"
-            rows = growth.model.rows  # the unaged fish of a lengths file have no row to select by
-            needed = [*labels, "age", "length", *growth.options.values()]
-            rows = rows[[column for column in rows if column in needed]]  # to save memory
-            unaged = rows.index < 0
-            chosen = fish.select(fish.ages, section, rows[~unaged] if unaged.any() else rows)
-            rows = pd.concat([chosen, rows[unaged]]) if unaged.any() else chosen
-            with collected() as notices:
-                groups[name] = support.fit_groups(rows, section.by, **growth.options)
-            del rows, chosen  # copies of millions of fish, which the tests do not need
-            for notice in notices:
-                if notice.kind != "outliers":  # they are judged, and listed, by the pooled curve
-                    # One loose group leaves the others' curves, and the tests among them, standing.
-                    warn(notice if notice.weight == "note" else notice.but(weight="caution"))
-        curves = {name: g.table().rename_axis("group").reset_index() for name, g in groups.items()}
-        tests, pairs = {}, {}
+            groups[name] = _fit(fish, growth.model, section)
+        check_testable(groups)
+
+        curves, tests, pairs = {}, {}, {}
         for name, group in groups.items():
+            curves[name] = group.table().rename_axis("group").reset_index()
             if len(group.fits) < 2:
-                warn(
-                    f"'{name}' has fewer than two groups with a fitted curve, "
-                    "so nothing is tested.",
-                    kind="too_few_groups",
-                    weight="do_not_use" if len(groups) == 1 else "caution",
-                    facts={"by": name},
-                )
                 continue
-            tests[name] = (
-                group.test().filter(["p_cluster", "statistic", "df", "p", "note"]).reset_index()
-            )
-            pairs[name] = group.pairwise()
-            overall = tests[name].iloc[-1]
+            test = group.test().filter(["p_cluster", "statistic", "df", "p", "note"])
+            tests[name], pairs[name] = test.reset_index(), group.pairwise()
             if not growth.fit.doubtful and group.by != growth.settings.by:
-                doubt_pooling(growth.fit, group, overall.get("p_cluster", overall["p"]))
+                overall = test.loc["all"]
+                check_pooling(growth.fit, group, overall.get("p_cluster", overall["p"]))
         parts = {"comparison_curves": curves, "comparison_tests": tests, "comparison_pairs": pairs}
-        return cls({name: stack(part, "by") for name, part in parts.items() if part}, groups)
+        tables = {name: stack(part, "by") for name, part in parts.items() if part}
+        return cls(tables=tables, groups=groups)
 
     def headline(self) -> str:
         if "comparison_tests" not in self.tables:
             return "Too few groups could be fitted to test anything."
         overall = self.tables["comparison_tests"].query("equal == 'all'")
         return " ".join(map(_conclusion, overall.to_dict("records")))
+
+
+def _fit(fish: Fish, model: Model, section: Settings) -> GroupFits:
+    """A curve for each group among the selected fish."""
+    fish.ages.need([section.by, *section.where, *section.unless])
+    if section.where or section.unless:
+        labelled = in_ages_file(model.rows)  # the others have no row to select by
+        selected = fish.select(fish.ages, section, model.rows[labelled])
+        model = model.but(pd.concat([selected, model.rows[~labelled]]))
+    groups, notices = model.by_group(section.by)
+    for notice in notices:
+        if notice.kind != "outliers":  # they are judged, and listed, by the pooled curve
+            # One loose group leaves the others' curves, and the tests among them, standing.
+            warn(notice.at_most("caution"))
+    return groups
 
 
 def _conclusion(test: dict[str, Any]) -> str:

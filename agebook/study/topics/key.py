@@ -112,7 +112,7 @@ class Key(Topic):
         # The study's check on borrowing says all that the method's does, and measures it.
         found = [notice for notice in notices if notice.check is not StratumWithoutKey]
         found += checks.borrowing(key, aged, measured, ages, by, own)
-        found += checks.quota(measured, by)
+        found += checks.quota(run.sampling, measured, by)
         found += checks.precision(ages, by)
         found += checks.plus_group(ages, plus, older)
         for notice in found:

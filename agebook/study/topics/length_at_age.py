@@ -7,15 +7,18 @@ import pandas as pd
 from pydantic import BeforeValidator
 
 import support
+from agebook.checks.selection import check_means_sampling
 from agebook.files.source import Section, as_list, entry
 from agebook.kinds import Note
-from agebook.study import rules, sampling
+from agebook.study import rules
+from agebook.study.age_scale import AgeScale
 from agebook.study.schema import Age, Ages, Length, PlusGroup, Selection, Span, one_of
 from agebook.study.topic import Run, Topic, mark_plus, marked, stack
-from agebook.study.topics.growth import MOVES, Growth
+from agebook.study.topics.growth import Growth
 from agebook.study.topics.reweighting import Reweighting
 from support.errors import FitError, about, collected, listed, warn
 from support.length_at_age import OBSERVED, RULES, UNFILLED, default_fills
+from support.size_limits import NO_LIMIT
 
 
 class Fill(Section):
@@ -76,90 +79,64 @@ class LengthAtAge(Topic):
     settings: Settings
     periods: dict[str, Filled]
     plus_group: int
-    offset: float
+    offset: float  # from a calendar age to the age at which the default fills read the curve
+    age_scale: AgeScale  # of these fish, and so of the curves for the landings
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not ((fish := run.fish) and (growth := run.peek(Growth))):
+        fish, growth = run.fish, run.peek(Growth)
+        if not (fish and growth):
             return None
-        curve, reweighting = growth.fit, run.use(Reweighting)
+        reweighting = run.use(Reweighting)
         fish.ages.need([*settings.where, *settings.unless])
-        rows = fish.select(fish.ages, settings, fish.aged).assign(
-            _weight=reweighting.weight if reweighting else 1.0
-        )
-        plus, periods = fish.plus_group(settings.plus_group, 20), settings.periods or [Period()]
-        members = rules.assign_periods(
-            rows, periods, [p.name or rules.span_name(p) for p in periods]
-        )
-        if outside := int((~members.any(axis=1)).sum()):
-            warn(
-                f"Of {len(rows):,} aged fish, "
-                f"{outside:,} have no date or are in no period, and are left out.",
-                kind=Note.NO_PERIOD,
-                facts={"fish": outside},
-            )
-        if (members.sum(axis=1) > 1).any():
-            warn(
-                "The periods overlap, so some fish count in more than one.",
-                kind=Note.PERIODS_OVERLAP,
-            )
-        # Calendar age a is not age a on the curve: fish are caught through the year.
-        offset = round(float((rows["age"] - rows["calendar_age"]).mean()), 1) + 0.0
+        rows = fish.select(fish.ages, settings, fish.aged)
+        rows["_weight"] = reweighting.weight if reweighting else 1.0
+        plus, youngest = fish.plus_group(settings.plus_group, 20), int(rows["calendar_age"].min())
+        periods = settings.periods or [Period()]
+        members = _members(rows, periods)
+        age_scale = fish.age_scale.among(rows)
+        offset = _offset(rows, age_scale, growth.age_scale)
+        stratified = None if reweighting else run.sampling.length_stratified
 
-        found = None if reweighting else sampling.chosen_by_length(fish)
-        tables, residuals, curves, summary = {}, {}, {}, {}
+        means, curves, residuals, summary = {}, {}, {}, {}
         for period, name in zip(periods, members, strict=True):
             part = rows[members[name]]
             with about(name):
                 if part.empty:
                     warn("No aged fish fall in this period.", kind=Note.EMPTY_PERIOD)
                     continue
-                limit = (
-                    period.min_size.to(fish.unit) if period.min_size else part["min_size"].median()
-                )
+                limit = part["min_size"].median()
+                if period.min_size:
+                    limit = period.min_size.to(fish.unit)
                 stated = settings.fills if period.fills is None else period.fills
-                fills = default_fills(not curve.doubtful, limit > 0, offset)
-                if stated is not None:
-                    fills = [rule.model_dump(exclude_none=True) for rule in stated]
-                for rule in fills:
-                    if fish.birthday and rule["use"] == "curve":
-                        rule.setdefault("offset", offset)
-                if found:
-                    _check_selection(part, *found, settings.min_n)
-                first = int(rows["calendar_age"].min())
+                if stated is None:
+                    fills = default_fills(not growth.fit.doubtful, limit > NO_LIMIT, offset)
+                else:
+                    fills = _stated_rules(stated, offset if fish.birthday else None)
+                if stratified:
+                    check_means_sampling(part, stratified, settings.min_n)
+
                 table = support.length_at_age(
-                    part, plus, "calendar_age", "length", "_weight", first
+                    part, plus, age="calendar_age", weights="_weight", first_age=youngest
                 )
-                table = support.fill_length_at_age(table, fills, curve, settings.min_n, limit)
+                table = support.fill_length_at_age(table, fills, growth.fit, settings.min_n, limit)
                 if table.attrs["from_curve"]:
                     run.use(Growth)
-                tables[name] = mark_plus(table.reset_index(), plus)
-                summary[name] = Filled(len(part), fills, stated is None)
-                exact = part[~part["_age_plus"]]
-                try:
-                    with collected():  # a doubtful landings curve is marked in its table
-                        fit, by_age = support.landings_residuals(
-                            exact, plus, calendar_age="calendar_age"
-                        )
-                except FitError as error:
-                    warn(
-                        f"No curve could be fitted to the landings. {error}",
-                        kind=Note.NO_LANDINGS_CURVE,
-                    )
-                    continue
-                curves[name] = pd.DataFrame(
-                    [{**fit.params, "note": "doubtful fit" if fit.doubtful else ""}]
-                )
-                residuals[name] = marked(mark_plus(by_age.reset_index(), plus), fit.doubtful)
-        if not tables:
+                means[name] = mark_plus(table.reset_index(), plus)
+                summary[name] = Filled(n=len(part), rules=fills, chosen=stated is None)
+                if landed := _landings_curve(part, plus):
+                    curves[name], residuals[name] = landed
+        if not means:
             raise FitError("No aged fish fall in any period.", "Check the periods' dates.")
-        parts = {
-            "length_at_age": tables,
-            "landings_curves": curves,
-            "landings_residuals": residuals,
-        }
-        stacked = {name: stack(part, "period") for name, part in parts.items() if part}
-        return cls(stacked, settings, summary, plus, offset)
+        parts = {"length_at_age": means, "landings_curves": curves, "landings_residuals": residuals}
+        return cls(
+            tables={name: stack(part, "period") for name, part in parts.items() if part},
+            settings=settings,
+            periods=summary,
+            plus_group=plus,
+            offset=offset,
+            age_scale=age_scale,
+        )
 
     def headline(self) -> str:
         source = self.tables["length_at_age"]["mean_source"]
@@ -175,21 +152,45 @@ class LengthAtAge(Topic):
         )
 
 
-def _check_selection(fish: pd.DataFrame, weight: pd.Series, line: dict, min_n: int) -> None:
-    """Would weights for otoliths chosen by length move the mean of a well-sampled age?"""
-    sums = (
-        pd.DataFrame({"w": weight, "wl": weight * fish["length"]})
-        .groupby(fish["calendar_age"])
-        .sum()
-    )
-    plain = fish.groupby("calendar_age")["length"].agg(["mean", "size"])
-    share = (sums["wl"] / sums["w"] / plain["mean"] - 1)[plain["size"] >= min_n].abs()
-    if share.max() > MOVES:
+def _members(rows: pd.DataFrame, periods: list[Period]) -> pd.DataFrame:
+    """A true or false column for each period, by its name."""
+    names = [period.name or rules.span_name(period) for period in periods]
+    members = rules.assign_periods(rows, periods, names)
+    if outside := int((~members.any(axis=1)).sum()):
         warn(
-            "The share of fish that were aged varies with length. "
-            f"Allowing for that moves the mean at age {share.idxmax():g} by {share.max():.1%}.",
-            "Reweight the otoliths with",
-            kind="chosen_by_length",
-            weight="caution",
-            settings=line,
+            f"Of {len(rows):,} aged fish, "
+            f"{outside:,} have no date or are in no period, and are left out.",
+            kind=Note.NO_PERIOD,
+            facts={"fish": outside},
         )
+    if (members.sum(axis=1) > 1).any():
+        warn("The periods overlap, so some fish count in more than one.", kind=Note.PERIODS_OVERLAP)
+    return members
+
+
+def _offset(rows: pd.DataFrame, own: AgeScale, curve: AgeScale) -> float:
+    """From a calendar age to the age, on the curve, at which such fish were caught on average."""
+    since_birthday = float((rows["age"] - rows["calendar_age"]).mean())
+    return round(since_birthday + own.gap_to(curve), 1) + 0.0  # which turns -0.0 into 0.0
+
+
+def _stated_rules(stated: list[Fill], offset: float | None) -> list[dict[str, Any]]:
+    """The study's rules as the method takes them. Any `offset` is the default for the curve."""
+    fills = [rule.model_dump(exclude_none=True) for rule in stated]
+    for rule in fills:
+        if offset is not None and rule["use"] == "curve":
+            rule.setdefault("offset", offset)
+    return fills
+
+
+def _landings_curve(rows: pd.DataFrame, plus: int) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """The parameters of a curve for a period's landings, and its residuals by age."""
+    exact = rows[~rows["_age_plus"]]
+    try:
+        with collected():  # a doubtful landings curve is marked in its table
+            fit, by_age = support.landings_residuals(exact, plus, calendar_age="calendar_age")
+    except FitError as error:
+        warn(f"No curve could be fitted to the landings. {error}", kind=Note.NO_LANDINGS_CURVE)
+        return None
+    curve = pd.DataFrame([{**fit.params, "note": "doubtful fit" if fit.doubtful else ""}])
+    return curve, marked(mark_plus(by_age.reset_index(), plus), fit.doubtful)

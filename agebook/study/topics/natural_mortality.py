@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import support
+from agebook.checks import natural_mortality as checks
 from agebook.files.source import Section, entry
 from agebook.kinds import Fault
-from agebook.study.fish import Fish
 from agebook.study.schema import Age, PlusGroup, one_of
 from agebook.study.topic import Run, Topic
 from agebook.study.topics.growth import Growth
@@ -19,12 +19,11 @@ from agebook.study.topics.weight import Weight
 from agebook.units import convert_length
 from support.columns import Array
 from support.display import number
-from support.errors import FitError, InputError, warn
+from support.errors import FitError, InputError
 from support.growth.result import GrowthFit
 from support.natural_mortality import ESTIMATORS, SHAPES
 
 LONGEVITY = "hamel_cope", "then"
-LONGER = "If fish live half as long again, M is a third lower."
 
 
 class Settings(Section):
@@ -72,67 +71,52 @@ class NaturalMortality(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not ((fish := run.fish) and (growth := run.use(Growth))):
+        fish, growth = run.fish, run.use(Growth)
+        if not (fish and growth):
             return None
         counts = np.bincount(fish.aged["calendar_age"].to_numpy(int))
-        oldest = settings.max_age or len(counts) - 1
-        peak = min(max(1, int(counts.argmax())), oldest)
-        first = peak if settings.first_age is None else settings.first_age
-        if first > oldest:
-            raise InputError(f"first_age is past the oldest age, {oldest}.", "Lower it.")
-        if not oldest:
-            raise FitError("No fish is a year old.", "State max_age.", kind=Fault.NO_LONGEVITY)
+        first, oldest = _scaling_ages(counts, settings)
         estimates = _constants(growth.fit, oldest, fish.unit)
-        if not (target := settings.target or estimates["m"].get(settings.estimator)):
+        estimator = None if settings.target else settings.estimator
+        target = settings.target or estimates["m"].get(settings.estimator)
+        if not target:
             raise InputError(
                 "An estimate from growth needs a von Bertalanffy curve.",
                 "Use longevity, with",
                 kind=Fault.NOT_VON_BERTALANFFY,
                 settings={"estimator": "hamel_cope"},
             )
-        options: dict[str, Any] = {"target": float(target), "over": (first, oldest)}
-        options |= {"shape": settings.shape, "b": _power(run, settings), "offset": growth.mid_year}
+        options = {
+            "target": float(target),
+            "over": (first, oldest),
+            "shape": settings.shape,
+            "b": _power(run, settings),
+            "offset": growth.mid_year,
+        }
+        table = _by_shape(growth.fit, options)
+        uncorrected = growth.uncorrected
+        if uncorrected and uncorrected.predict(first + growth.mid_year) > 0:
+            estimates["m_uncorrected"] = _constants(uncorrected, oldest, fish.unit)["m"]
+            own = estimates["m_uncorrected"].fillna(target)[estimator] if estimator else target
+            table["m_uncorrected"] = _at_age(uncorrected, options | {"target": own})
+        unsampled = table.index < np.argmax(counts > 0)
+        table["note"] = np.where(unsampled, "younger than any fish", "")
 
-        def at_age(fit: GrowthFit, **changes: Any) -> pd.Series:
-            ages = np.flatnonzero(fit.predict(np.arange(oldest + 1) + growth.mid_year) > 0)
-            return support.natural_mortality(fit, ages, **options | changes)
-
-        table = at_age(growth.fit).to_frame()
-        table.insert(0, "length", growth.fit.predict(table.index + growth.mid_year))
-        for shape in SHAPES:
-            if options["b"] or shape != "lorenzen":
-                table[shape] = at_age(growth.fit, shape=shape)
-        if (plain := growth.uncorrected) and plain.predict(first + growth.mid_year) > 0:
-            estimates["m_uncorrected"] = _constants(plain, oldest, fish.unit)["m"]
-            own = settings.target or estimates["m_uncorrected"].fillna(target)[settings.estimator]
-            table["m_uncorrected"] = at_age(plain, target=own)
-        table["note"] = np.where(table.index < np.argmax(counts > 0), "younger than any fish", "")
-
-        estimator = None if settings.target else settings.estimator
-        if not settings.max_age:
-            _check_longevity(fish, counts, growth.fit, estimator in LONGEVITY)
-        if (older := counts[oldest + 1 :].sum() / counts.sum()) > 0.01:
-            warn(
-                f"The stated longevity is {oldest} years, but {older:.0%} of the fish are older.",
-                "Raise it, as to the oldest fish with",
-                kind="fish_past_longevity",
-                weight="caution",
-                settings={"max_age": len(counts) - 1},
-            )
-        if (guess := table.loc[table["note"] != "", "m"]).max() > 3:
-            warn(
-                f"M at age {guess.idxmax()} is {guess.max():.1f} per year, "
-                "because the curve is close to zero length there. No fish of that age was sampled.",
-                "Use M from the youngest sampled age on, or add young fish.",
-                kind="extrapolated",
-                weight="caution",
-            )
-        tables = {"natural_mortality": estimates.reset_index()}
-        tables["natural_mortality_at_age"] = table.reset_index()
+        from_longevity = estimator in LONGEVITY
+        if settings.max_age:
+            checks.check_stated_longevity(counts, oldest)
+        else:
+            checks.check_oldest_fish(fish, counts, growth.fit, from_longevity)
+        checks.check_unsampled_ages(table.loc[unsampled, "m"])
         # The sample's own longevity gives an M that its catch curve can hardly contradict.
-        if settings.max_age or estimator not in LONGEVITY:
-            _check_total(table["m"], run.peek(Mortality))
-        return cls(tables, growth.fit, options, estimator)
+        if (settings.max_age or not from_longevity) and (total := run.peek(Mortality)):
+            checks.check_total(table["m"], total.usable)
+
+        tables = {
+            "natural_mortality": estimates.reset_index(),
+            "natural_mortality_at_age": table.reset_index(),
+        }
+        return cls(tables=tables, curve=growth.fit, options=options, estimator=estimator)
 
     def headline(self) -> str:
         (first, oldest), shape = self.options["over"], SHAPES[self.options["shape"]]
@@ -157,7 +141,8 @@ def _power(run: Run, settings: Settings) -> float | None:
     chosen = settings.shape == "lorenzen"
     if settings.b:
         return settings.b
-    if (weight := run.use(Weight) if chosen else run.peek(Weight)) and weight.fit.params["b"] > 0:
+    weight = run.use(Weight) if chosen else run.peek(Weight)
+    if weight and weight.fit.params["b"] > 0:
         return float(weight.fit.params["b"])
     if chosen:
         raise InputError(
@@ -177,67 +162,31 @@ def _constants(fit: GrowthFit, oldest: int, unit: str) -> pd.DataFrame:
     return support.constant_mortality(oldest)
 
 
-def _check_total(m: pd.Series, total: Mortality | None) -> None:
-    """M is a part of Z. Doubt it if it is above the upper limit of every catch curve."""
-    if not total or (rows := total.usable.dropna(subset="upper")).empty:
-        return
-    row = rows.loc[rows["upper"].idxmax()]
-    if (natural := m.loc[row["first_age"] : row["last_age"]].mean()) > row["upper"]:
-        warn(
-            f"Over ages {row['first_age']:g} to {row['last_age']:g}, M averages {natural:.2f}. "
-            "That is above the total mortality of the catch curve, "
-            f"{row['z']:.2f} (upper limit {row['upper']:.2f}), which it cannot be.",
-            "Check M and the longevity, or look for a trend in recruitment.",
-            kind="above_total",
-            weight="caution",
-        )
+def _at_age(curve: GrowthFit, options: dict[str, Any]) -> pd.Series:
+    """M at each age up to the oldest, but for any at which the curve gives no length yet."""
+    _, oldest = options["over"]
+    ages = np.flatnonzero(curve.predict(np.arange(oldest + 1) + options["offset"]) > 0)
+    return support.natural_mortality(curve, ages, **options)
 
 
-def _check_longevity(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) -> None:
-    """Doubt that the oldest fish is as old as the stock's fish get.
+def _by_shape(curve: GrowthFit, options: dict[str, Any]) -> pd.DataFrame:
+    """By age: the mid-year length, M in the chosen shape, and M in each shape that can be had."""
+    table = _at_age(curve, options).to_frame()
+    table.insert(0, "length", curve.predict(table.index + options["offset"]))
+    for shape in SHAPES:
+        if options["b"] or shape != "lorenzen":
+            table[shape] = _at_age(curve, options | {"shape": shape})
+    return table
 
-    Unless that age `sets_m`, it only ends the ages of the scaling, and matters much less.
-    """
-    second, oldest = np.repeat(np.arange(len(counts)), counts)[-2:]
-    grown = float(curve.predict(oldest) / curve.params["linf"])
-    legal = curve.retention(oldest, max_size=fish.aged["max_size"]).mean()
-    weight: Any = "caution"
-    if np.isfinite(fish.oldest_known):
-        kind, weight = "plus_group", "do_not_use" if sets_m else "caution"
-        text = f"Ages from {fish.oldest_known:g} on are a plus group, so the longevity is unknown."
-        if not sets_m:
-            text = f"{text} The scaling stops short, which lowers M at every age."
-    elif not sets_m:
-        return
-    elif legal < 0.5:
-        kind = "old_fish_hidden"
-        text = (
-            f"The maximum size hides {min(1 - legal, 0.99):.0%} of the fish at the oldest age, "
-            f"{oldest}, so the sample lacks old fish. {LONGER}"
-        )
-    elif oldest > 1.3 * second + 1:
-        kind = "lone_oldest_fish"
-        text = (
-            f"M rests on one fish of age {oldest}. The next is {second}, "
-            f"which would make M about {oldest / max(second, 1):.1f} times as high."
-        )
-    elif grown < 0.8:
-        kind = "oldest_still_growing"
-        text = (
-            f"At the oldest age, {oldest}, the curve has reached only {grown:.0%} of L∞, "
-            f"so the sample may lack old fish. {LONGER}"
-        )
-    elif counts.sum() < 200:  # Hamel and Cope's rule has about 1 fish in 200 reach the longevity
-        kind = "few_fish"
-        text = (
-            f"The oldest of only {counts.sum()} fish is probably short of the longevity. {LONGER}"
-        )
-    else:
-        return
-    warn(
-        text,
-        "State the oldest age that is reliably known for the stock, with",
-        kind=kind,
-        weight=weight,
-        settings={"max_age": "<years>"},
-    )
+
+def _scaling_ages(counts: Array, settings: Settings) -> tuple[int, int]:
+    """The first and last ages over which M averages the target. `counts` are fish by age."""
+    oldest = settings.max_age or len(counts) - 1
+    first = settings.first_age
+    if first is None:
+        first = min(max(1, int(counts.argmax())), oldest)
+    if first > oldest:
+        raise InputError(f"first_age is past the oldest age, {oldest}.", "Lower it.")
+    if not oldest:
+        raise FitError("No fish is a year old.", "State max_age.", kind=Fault.NO_LONGEVITY)
+    return first, oldest

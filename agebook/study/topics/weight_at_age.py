@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from agebook.checks.weight import check_weighed_range
 from agebook.files.source import Section, entry
 from agebook.study.schema import PlusGroup
 from agebook.study.topic import Run, Topic
@@ -13,7 +14,8 @@ from agebook.study.topics.growth import Growth
 from agebook.study.topics.length_at_age import LengthAtAge
 from agebook.study.topics.weight import Weight
 from support.display import number
-from support.errors import warn
+from support.growth.result import GrowthFit
+from support.weight import WeightFit
 
 
 class Settings(Section):
@@ -40,37 +42,17 @@ class WeightAtAge(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        if not ((fish := run.fish) and (line := run.use(Weight)) and (growth := run.use(Growth))):
+        fish, line = run.fish, run.use(Weight)
+        growth = run.use(Growth) if line else None
+        if not (fish and line and growth):
             return None
-        fit = line.fit
-
-        def weighed(lengths: pd.DataFrame, lognormal: bool = False) -> pd.DataFrame:
-            return lengths.assign(
-                mean_weight=fit.mean_weight(lengths["mean"], lengths["sd"], lognormal),
-                weight_at_mean=fit.predict(lengths["mean"].where(lengths["mean"] > 0)),
-                note=np.where(lengths["mean"].between(*fit.span), "", "beyond the weighed fish"),
-            )
-
         counts = np.bincount(fish.aged["calendar_age"].to_numpy(int))
-        ages = pd.RangeIndex((settings.oldest or len(counts) - 1) + 1, name="age")
-        lengths = growth.fit.bands(ages + growth.mid_year)[["mean", "sd"]].set_axis(ages)
-        stock = weighed(lengths.reset_index(), growth.fit.variance == "lognormal")
-        tables = {"weight_at_age": stock}
+        oldest = settings.oldest or len(counts) - 1
+        tables = {"weight_at_age": _of_population(line.fit, growth.fit, oldest, growth.mid_year)}
         if landed := run.use(LengthAtAge):
-            table = landed.tables["length_at_age"]
-            table = table.assign(mean=table["filled_mean"], sd=table["filled_sd"])
-            kept = ["period", "age", "plus_group", "n", "mean", "sd", "mean_source"]
-            tables["weight_of_landings"] = weighed(table[kept])
-        if (beyond := 1 - fish.aged["length"].between(*fit.span).mean()) > 0.1:
-            warn(
-                f"The line is extrapolated for {beyond:.0%} of the aged fish, "
-                "since the weighed ones "
-                f"are only {fit.span[0]:g} to {fit.span[1]:g} {fish.unit} long.",
-                "Weigh fish of all sizes.",
-                kind="extrapolated",
-                weight="caution",
-            )
-        return cls(tables, line.unit, min(int(counts.argmax()), ages[-1]))
+            tables["weight_of_landings"] = _of_landings(line.fit, landed.tables["length_at_age"])
+        check_weighed_range(line.fit, fish.aged["length"], fish.unit)
+        return cls(tables=tables, unit=line.unit, commonest=min(int(counts.argmax()), oldest))
 
     def headline(self) -> str:
         weights = self.tables["weight_at_age"]["mean_weight"]
@@ -79,3 +61,25 @@ class WeightAtAge(Topic):
             f"The population's mean weight at mid-year, in {self.unit or 'the unit of the file'}, "
             f"is {young} at age {self.commonest} and {old} at age {weights.index[-1]}."
         )
+
+
+def _of_population(line: WeightFit, curve: GrowthFit, oldest: int, mid_year: float) -> pd.DataFrame:
+    ages = pd.RangeIndex(oldest + 1, name="age")
+    lengths = curve.bands(ages + mid_year)[["mean", "sd"]].set_axis(ages).reset_index()
+    return _with_weights(line, lengths, lognormal=curve.variance == "lognormal")
+
+
+def _of_landings(line: WeightFit, length_at_age: pd.DataFrame) -> pd.DataFrame:
+    filled = length_at_age.assign(mean=length_at_age["filled_mean"], sd=length_at_age["filled_sd"])
+    kept = ["period", "age", "plus_group", "n", "mean", "sd", "mean_source"]
+    return _with_weights(line, filled[kept], lognormal=False)
+
+
+def _with_weights(line: WeightFit, lengths: pd.DataFrame, lognormal: bool) -> pd.DataFrame:
+    """A table of the `mean` and `sd` of length, with the mean weight of such fish."""
+    mean = lengths["mean"]
+    return lengths.assign(
+        mean_weight=line.mean_weight(mean, lengths["sd"], lognormal),
+        weight_at_mean=line.predict(mean.where(mean > 0)),
+        note=np.where(mean.between(*line.span), "", "beyond the weighed fish"),
+    )

@@ -176,7 +176,7 @@ calls:
     'lorenzen=(3.69, -0.305)']
   support:reader_agreement: [reads]
   support:sd_regression: [fit, max_age=None]
-kinds: [InlineMath, above_observed, above_total, absent_label, age_unit, ageing_error, ages_apart, bad_bins, bad_fixed,
+kinds: [above_observed, above_total, absent_label, age_unit, ageing_error, ages_apart, bad_bins, bad_fixed,
   bad_image, bad_input, bad_markdown, bad_read, bad_study, bad_template, bad_weight, bad_width, bad_yaml, bent_curve, beyond_linf,
   birth_misfit, blank_counts, blank_label, blank_stratum, bootstrap_unconverged, borrowed_key, census_gap, census_header,
   census_unread, chosen_by_length, coarse_lengths, column_in_some_files, column_taken, combined_key, conversion_extrapolated,

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.keys.quota import flat_top
+from agebook.study.quota import flat_top
 
 
 def lengths(n, seed):

@@ -1,0 +1,34 @@
+"""Simulated fish with no sampling noise, so that a test can sit close to a threshold."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from agebook.study.growth_model import Model
+from support import fit_growth
+from support.growth.curves import mean_length
+
+CURVE = {"linf": 600.0, "k": 0.3, "t0": -0.5}
+
+
+def deviates(n):
+    """So many evenly spaced quantiles of the standard normal."""
+    return ndtri((np.arange(n) + 0.5) / n)
+
+
+def fish_of(ages=range(1, 11), n=100, cv=0.08, **curve):
+    """`n` fish of each age, whose lengths are exactly normal about the curve."""
+    age = np.repeat(np.array(ages, dtype=float), n)
+    length = mean_length(CURVE | curve, age) * (1 + cv * np.tile(deviates(n), len(ages)))
+    fish = pd.DataFrame({"age": age, "calendar_age": age // 1, "length": length})
+    return fish.assign(min_size=0.0, max_size=0.0, _weight=1.0)
+
+
+def model_of(fish, **options):
+    usual = {"curve": "von_bertalanffy", "variance": "constant_cv", "fixed": {}}
+    return Model(fish, usual | {"min_size": "min_size", "max_size": "max_size"} | options)
+
+
+def curve_of(**curve):
+    """A fit that is held at the curve, with these changes."""
+    return fit_growth(fish_of(n=5), fixed=CURVE | curve | {"cv": 0.08}, variance="constant_cv")
