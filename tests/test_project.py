@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 
 import nbformat
 import pytest
@@ -66,6 +67,22 @@ def test_imports_run_one_way(package):
 def test_support_needs_only_the_scientific_libraries():
     needed = {name.split(".")[0] for _, name in imports("support")}
     assert needed - sys.stdlib_module_names == SCIENTIFIC | {"support"}
+
+
+def test_every_library_that_is_imported_is_declared():
+    def names(needs):
+        return {re.match(r"[\w-]+", need)[0].lower().replace("_", "-") for need in needs}
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    always, extra = names(project["dependencies"]), names(project["optional-dependencies"]["paper"])
+    ours, providers = {"support", "agebook"}, packages_distributions()
+    for folder in ("support", "agebook", "book"):
+        for path, name in imports(folder):
+            module = name.split(".")[0]
+            if module not in sys.stdlib_module_names | ours:
+                in_paper = path.is_relative_to(ROOT / "agebook" / "report" / "paper")
+                declared = always | extra if in_paper else always
+                assert names(providers.get(module, [])) & declared, (path, name)
 
 
 def test_the_methods_run_without_the_tool_and_its_libraries():

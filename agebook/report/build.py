@@ -21,7 +21,7 @@ from agebook.study import Results
 from support.errors import InputError, check_choice
 
 #: Each format, and the packages of the paper extra that it needs.
-FORMATS = {"html": [], "docx": ["pypandoc"], "pdf": ["pypandoc", "typst"]}
+FORMATS = {"html": [], "docx": ["lxml", "pypandoc"], "pdf": ["lxml", "pypandoc", "typst"]}
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 _NOT_SOURCES = shutil.ignore_patterns(".*", "*.ipynb", "__pycache__")
 _NOT_PAGES = shutil.ignore_patterns(".buildinfo", "objects.inv", "_sources")
@@ -33,7 +33,7 @@ def check_format(format: str) -> None:
     if not all(map(find_spec, FORMATS[format])):
         raise InputError(
             f"The {format} format needs agebook's paper extra, which is not installed.",
-            f'Install it with:  "{sys.executable}" -m pip install pypandoc-binary typst',
+            f'Install it with:  "{sys.executable}" -m pip install pypandoc-binary typst lxml',
             kind=Fault.MISSING_EXTRA,
         )
 

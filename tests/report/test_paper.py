@@ -14,8 +14,9 @@ import pytest
 from bs4 import BeautifulSoup
 from PIL import Image
 
+from agebook.kinds import Fault
 from agebook.report import build
-from agebook.report.paper import arrange, pdf, template
+from agebook.report.paper import arrange, pdf, template, word
 from agebook.report.paper.markup import Document, tag
 from agebook.report.paper.own import read_section
 from agebook.study import run_study
@@ -222,15 +223,85 @@ def test_an_agencys_template_keeps_its_styles_page_and_footer(write, hostile, tm
         write("docx", template="fish.csv")
 
 
+def agency_file(folder, changes):
+    """Our own template as an agency's file, with some of its text replaced in each part."""
+    with zipfile.ZipFile(folder / "changed.docx", "w") as file:
+        for name, data in template.standard(folder).items():
+            for old, new in changes.get(name, {}).items():
+                assert old.encode() in data
+                data = data.replace(old.encode(), new.encode(), 1)
+            file.writestr(name, data)
+    return folder / "changed.docx"
+
+
+def test_a_template_from_a_later_word_with_its_own_ids_gives_a_sound_file(tmp_path):
+    later = (
+        'xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
+        'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml" mc:Ignorable="w15" '
+    )
+    styles = {
+        "<w:styles ": f"<w:styles {later}",
+        'w:styleId="TableText"': 'w:styleId="Tabellentext"',
+        'w:styleId="TableHeading"': 'w:styleId="Other"',
+        'w:val="Table Heading"': 'w:val="Other"',
+    }
+    page = {
+        "<w:document ": f"<w:document {later}",
+        'w:left="1440"': 'w:left="2880"',
+        "</w:sectPr>": '<w15:footnoteColumns w:val="1"/></w:sectPr>',
+    }
+    path = agency_file(tmp_path, {"word/styles.xml": styles, "word/document.xml": page})
+    theirs = template.agency(path, tmp_path)
+    assert template.text_width(theirs) == pytest.approx((8.5 - 2 - 1) * 72)
+    head, row = tag("thead", tag("tr", tag("th", "Age"))), tag("tbody", tag("tr", tag("td", "1")))
+    document = Document("Title", tag("div", tag("table", head, row)))
+    word.write(document, tmp_path, tmp_path / "out.docx", theirs)
+
+    made = parts(tmp_path / "out.docx")
+    body = ElementTree.fromstring(made["word/document.xml"])  # fails on an undeclared prefix
+    assert styled(body, "TableHeading") == ["Age"] and styled(body, "Tabellentext") == ["1", ""]
+    assert (
+        b"xmlns:w15=" in made["word/styles.xml"] and b'Ignorable="w15"' in made["word/styles.xml"]
+    )
+    heading = ElementTree.fromstring(made["word/styles.xml"]).find(f"*[@{W}styleId='TableHeading']")
+    assert heading.find(f"{W}basedOn").get(f"{W}val") == "Tabellentext"
+
+
+@pytest.mark.parametrize("fault", ["entity", "strict"])
+def test_a_template_that_word_would_not_write_is_refused(tmp_path, fault):
+    (tmp_path / "words.txt").write_text("Words from another file")
+    entity = f'<!DOCTYPE w:ftr [<!ENTITY words SYSTEM "{(tmp_path / "words.txt").as_uri()}">]>'
+    strict = "http://purl.oclc.org/ooxml/wordprocessingml/main"
+    changes = {
+        "entity": {"word/footer1.xml": {"<w:ftr ": f"{entity}<w:ftr ", ">1<": ">&words;<"}},
+        "strict": {"word/styles.xml": {W.strip("{}"): strict}},
+    }
+    with pytest.raises(InputError, match="changed.docx: This is not a Word file") as raised:
+        template.agency(agency_file(tmp_path, changes[fault]), tmp_path)
+    assert raised.value.notice.kind == Fault.BAD_TEMPLATE
+
+
+def test_the_properties_of_rows_and_paragraphs_are_in_the_order_that_word_needs(body):
+    def names(element):
+        return [child.tag.removeprefix(W) for child in element]
+
+    for row in body.iter(f"{W}tr"):
+        assert names(row)[0] == "trPr" and names(row).count("trPr") == 1
+        assert names(row[0]) in (["cantSplit"], ["cantSplit", "tblHeader"])
+    order = ["pStyle", "keepNext", "pageBreakBefore", "numPr", "jc"]  # as the schema has them
+    for properties in body.iter(f"{W}pPr"):
+        assert names(properties) == sorted(names(properties), key=order.index)
+
+
 @pytest.mark.parametrize(
     "markdown, kind",
     [
-        ("![a](../outside.png)", "bad_image"),
-        ("![a](link.png)", "bad_image"),
-        ("![a](own.md)", "bad_image"),
-        (r"$\input{own.md}$", "bad_markdown"),
-        (r'$\text{" #panic() "}$', "bad_markdown"),
-        (r"$$x \label{a> panic}$$", "bad_markdown"),
+        ("![a](../outside.png)", Fault.BAD_IMAGE),
+        ("![a](link.png)", Fault.BAD_IMAGE),
+        ("![a](own.md)", Fault.BAD_IMAGE),
+        (r"$\input{own.md}$", Fault.BAD_MARKDOWN),
+        (r'$\text{" #panic() "}$', Fault.BAD_MARKDOWN),
+        (r"$$x \label{a> panic}$$", Fault.BAD_MARKDOWN),
     ],
 )
 def test_a_section_cannot_reach_beyond_the_study(tmp_path, markdown, kind):
@@ -255,12 +326,14 @@ def test_an_image_is_never_fetched(tmp_path):
 
 def test_a_reference_to_no_figure_lists_those_that_have_names(write, hostile):
     (hostile / "lost.md").write_text("See [](#fig-nothing).")
-    with pytest.raises(InputError, match="#fig-nothing.*#index/fig-growth"):
+    with pytest.raises(InputError, match="#fig-nothing.*#index/fig-growth") as raised:
         write("docx", sections="lost.md")
+    assert raised.value.notice.kind == Fault.UNKNOWN_CHOICE
 
 
 def test_a_missing_extra_gives_the_command_that_installs_it(monkeypatch):
     monkeypatch.setattr(build, "find_spec", lambda name: name != "typst")
     build.check_format("docx")
-    with pytest.raises(InputError, match="pip install pypandoc-binary typst"):
+    with pytest.raises(InputError, match="pip install pypandoc-binary typst lxml") as raised:
         build.check_format("pdf")
+    assert raised.value.notice.kind == Fault.MISSING_EXTRA

@@ -1,108 +1,165 @@
 """The Word file that lends the paper its styles and pages: ours, or an agency's."""
 
-import io
-import re
 import zipfile
 import zlib
-from html import escape
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import Any
 
-from agebook.files.capacity import check_file_size
+from lxml import etree
+
 from agebook.files.sheets import read_bytes
 from agebook.kinds import Fault
+from agebook.report.paper import docx
+from agebook.report.paper.docx import BODY, NAMESPACES, STYLES, Parts, element, w
 from agebook.report.paper.markup import pandoc, printable
 from support.errors import InputError, about
 
-Parts = dict[str, bytes]  # the files inside a Word file
-BODY, _STYLES = "word/document.xml", "word/styles.xml"
-_PAGES = {"letter": 'w:w="12240" w:h="15840"', "a4": 'w:w="11906" w:h="16838"'}
-_SCHEMAS = "http://schemas.openxmlformats.org"
-_OURS = Path(__file__).with_name("word.xml").read_text("utf-8")
-_DEFAULTS = re.compile(r"(?s)<w:docDefaults>.*</w:docDefaults>")
-
-
-def _unzip(data: bytes) -> Parts:
-    with zipfile.ZipFile(io.BytesIO(data)) as file:
-        size = sum(part.file_size for part in file.infolist())
-        check_file_size("bytes in a data file", size, "Take the images out of the template.")
-        return {name: file.read(name) for name in file.namelist()}
-
-
-def _styles(xml: str) -> dict[str, str]:
-    """Each style by its name, which is the same in every language, as its id is not."""
-    found = re.findall(r'(?s)(<w:style\s.*?<w:name w:val="([^"]*)".*?</w:style>)', xml)
-    return {name.casefold(): style for style, name in found}
-
-
-def _add(parts: Parts, name: str, xml: str) -> None:
-    """Put `xml` at the end of a part's outermost element."""
-    start, _, end = parts[name].decode().rpartition("</")
-    parts[name] = f"{start}{xml}</{end}".encode()
+#: The width and height of each page, and its margins, in twips.
+_PAGES = {"letter": (12240, 15840), "a4": (11906, 16838)}
+_MARGIN = 1440  # an inch
+#: Tables are fitted to at least this many points, whatever a template's margins leave.
+_NARROWEST_TEXT = 200
+_OUR_STYLES = Path(__file__).with_name("word.xml")
+_LINKS = "word/_rels/document.xml.rels"
+_FOOTER_ID = "rId90"  # clear of the ids in pandoc's template
 
 
 def standard(folder: Path, page_size: str = "letter", number: str = "") -> Parts:
     """Pandoc's own template in our styles, with the `number` and the page's at the foot."""
     pandoc(folder, "", "--output=standard.docx", "--print-default-data-file=reference.docx")
-    parts = _unzip((folder / "standard.docx").read_bytes())
-    theirs = parts[_STYLES].decode()
-    head = _DEFAULTS.sub(_DEFAULTS.findall(_OURS)[0], theirs[: theirs.index("<w:style ")])
-    styles = "".join((_styles(theirs) | _styles(_OURS)).values())
-    parts[_STYLES] = f"{head}{styles}</w:styles>".encode()
+    parts = docx.unzip((folder / "standard.docx").read_bytes())
+    parts[STYLES] = _in_our_styles(parts[STYLES])
+    parts["word/footer1.xml"] = _footer(number)
 
-    number = escape(printable(f"{number}, page " if number else ""))
-    parts["word/footer1.xml"] = (
-        f'<w:ftr xmlns:w="{_SCHEMAS}/wordprocessingml/2006/main">'
-        '<w:p><w:pPr><w:pStyle w:val="Footer"/></w:pPr>'
-        f'<w:r><w:t xml:space="preserve">{number}</w:t></w:r>'
-        '<w:fldSimple w:instr=" PAGE "><w:r><w:t>1</w:t></w:r></w:fldSimple></w:p></w:ftr>'
-    ).encode()
-    kind = f"{_SCHEMAS}/officeDocument/2006/relationships/footer"
-    link = f'<Relationship Type="{kind}" Id="rId90" Target="footer1.xml"/>'
-    _add(parts, "word/_rels/document.xml.rels", link)
-    margins = " ".join(f'w:{side}="1440"' for side in ("top", "right", "bottom", "left"))
-    page = (
-        '<w:sectPr><w:footerReference w:type="default" r:id="rId90"/>'
-        f"<w:pgSz {_PAGES[page_size]}/>"
-        f'<w:pgMar {margins} w:header="720" w:footer="720" w:gutter="0"/></w:sectPr>'
-    )
-    parts[BODY] = re.sub(r"(?s)<w:sectPr>.*</w:sectPr>", page, parts[BODY].decode()).encode()
+    links = docx.parse(parts[_LINKS])
+    link = {"Type": f"{NAMESPACES['r']}/footer", "Id": _FOOTER_ID, "Target": "footer1.xml"}
+    etree.SubElement(links, etree.QName(links.nsmap[None], "Relationship"), link)
+    parts[_LINKS] = docx.to_bytes(links)
+
+    document = docx.parse(parts[BODY])
+    body = document.find(w("body"))
+    body.replace(body.find(w("sectPr")), _page(page_size))
+    parts[BODY] = docx.to_bytes(document)
     return parts
+
+
+def _in_our_styles(part: bytes) -> bytes:
+    """Pandoc's styles, with ours in place of those of the same name."""
+    sheet, our_sheet = docx.parse(part), docx.parse(_OUR_STYLES.read_bytes())
+    sheet.replace(sheet.find(w("docDefaults")), our_sheet.find(w("docDefaults")))
+    theirs = _styles(sheet)
+    for name, style in _styles(our_sheet).items():
+        if name in theirs:
+            sheet.replace(theirs[name], style)
+        else:
+            sheet.append(style)
+    return docx.to_bytes(sheet)
+
+
+def _footer(number: str) -> bytes:
+    def run(words: str) -> Any:
+        text = element("t")
+        text.text = printable(words)
+        text.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+        return element("r", text)
+
+    paragraph = element(
+        "p",
+        element("pPr", element("pStyle", val="Footer")),
+        run(f"{number}, page " if number else ""),
+        element("fldSimple", run("1"), instr=" PAGE "),
+    )
+    return docx.to_bytes(element("ftr", paragraph))
+
+
+def _page(page_size: str) -> Any:
+    """The properties of the paper's one section: its footer, the page's size and its margins."""
+    footer = element("footerReference", type="default")
+    footer.set(etree.QName(NAMESPACES["r"], "id"), _FOOTER_ID)
+    width, height = _PAGES[page_size]
+    sides = dict.fromkeys(["top", "right", "bottom", "left"], _MARGIN)
+    margins = element("pgMar", **sides, header=_MARGIN // 2, footer=_MARGIN // 2, gutter=0)
+    return element("sectPr", footer, element("pgSz", w=width, h=height), margins)
 
 
 def agency(path: Path, folder: Path) -> Parts:
     """An agency's template, with our styles for those that it lacks."""
     with about(f"paper.template, {path.name}"):
-        data = read_bytes(path, "bytes in a data file")
-        try:
-            parts = _unzip(data)
-            for name in (BODY, _STYLES):
-                ElementTree.fromstring(parts[name].decode())
-        except (zipfile.BadZipFile, zlib.error, KeyError, SyntaxError, UnicodeError, RuntimeError):
-            raise InputError(
-                "This is not a Word file that can be read.",
-                "Open it in Word, and save it as .docx with no password.",
-                kind=Fault.BAD_TEMPLATE,
-            ) from None
-    theirs, ours = _styles(parts[_STYLES].decode()), _styles(standard(folder)[_STYLES].decode())
-    their_ids = {_id(ours[name]): _id(theirs[name]) for name in ours.keys() & theirs}
-    lacking = "".join(style for name, style in ours.items() if name not in theirs)
-    other_style = r'(?:(?<=<w:basedOn w:val=")|(?<=<w:next w:val="))\w+'
-    _add(parts, _STYLES, re.sub(other_style, lambda id: their_ids.get(id[0], id[0]), lacking))
+        parts = _read(path)
+    sheet = docx.parse(parts[STYLES])
+    theirs, ours = _styles(sheet), _styles(docx.parse(standard(folder)[STYLES]))
+    their_ids = {_id(ours[name]): _id(theirs[name]) for name in ours if name in theirs}
+    for name, style in ours.items():
+        if name not in theirs:
+            # One style names another by its id, which may be another in the agency's file.
+            for other in style.iterchildren(w("basedOn"), w("next")):
+                our_id = other.get(w("val"))
+                other.set(w("val"), their_ids.get(our_id, our_id))
+            sheet.append(style)
+    parts[STYLES] = docx.to_bytes(sheet)
+    parts[BODY] = _without_extensions(parts[BODY])
     return parts
 
 
-def _id(style: str) -> str:
-    return "".join(re.findall(r'w:styleId="([^"]*)"', style))
+def _without_extensions(part: bytes) -> bytes:
+    """A document, less what later versions of Word add to a section, as w15:footnoteColumns.
+
+    Pandoc copies the section without declaring their prefixes, which spoils the file it writes.
+    """
+    document = docx.parse(part)
+    for section in document.findall(".//w:sectPr", NAMESPACES):
+        for child in section.findall("*"):
+            if etree.QName(child).namespace != NAMESPACES["w"]:
+                section.remove(child)
+    return docx.to_bytes(document)
+
+
+def _read(path: Path) -> Parts:
+    """The parts of a user's Word file, once they are known to be sound."""
+    data = read_bytes(path, "bytes in a data file")
+    try:
+        parts = docx.unzip(data)
+        roots = {
+            name: docx.parse(part)
+            for name, part in parts.items()
+            if name.startswith("word/") and name.endswith(".xml")
+        }
+        # A Strict Open XML file has these elements too, but in another namespace.
+        sound = roots[BODY].tag == w("document") and roots[STYLES].tag == w("styles")
+    except (zipfile.BadZipFile, zlib.error, KeyError, SyntaxError, UnicodeError, RuntimeError):
+        sound = False
+    if not sound:
+        raise InputError(
+            "This is not a Word file that can be read.",
+            "Open it in Word, and save it as a Word Document (.docx) with no password.",
+            kind=Fault.BAD_TEMPLATE,
+        )
+    return parts
+
+
+def _styles(sheet: Any) -> dict[str, Any]:
+    """Each style by its name, which is the same in every language, as its id is not."""
+    names = sheet.iterfind("w:style/w:name", NAMESPACES)
+    return {name.get(w("val"), "").casefold(): name.getparent() for name in names}
+
+
+def _id(style: Any) -> str:
+    return style.get(w("styleId"), "")
+
+
+def style_ids(parts: Parts) -> dict[str, str]:
+    """The id of each style, by its name in lower case."""
+    return {name: _id(style) for name, style in _styles(docx.parse(parts[STYLES])).items()}
 
 
 def text_width(parts: Parts) -> float:
     """The width between the margins of the template's last section, in points."""
-    page = parts[BODY].decode().rpartition("<w:sectPr")[2]
+    document = docx.parse(parts[BODY])
 
-    def points(element: str, name: str, usual: int) -> float:
-        found = re.search(rf'<w:{element} [^>]*w:{name}="(\d+)"', page)
-        return (int(found[1]) if found else usual) / 20
+    def twips(path: str, usual: int) -> int:
+        found = document.xpath(f"string(w:body/w:sectPr/{path})", namespaces=NAMESPACES)
+        return int(found) if found.isdecimal() else usual
 
-    margins = points("pgMar", "left", 1440) + points("pgMar", "right", 1440)
-    return max(points("pgSz", "w", 12240) - margins, 200)
+    page = twips("w:pgSz/@w:w", _PAGES["letter"][0])
+    margins = twips("w:pgMar/@w:left", _MARGIN) + twips("w:pgMar/@w:right", _MARGIN)
+    return max((page - margins) / docx.TWIPS_PER_POINT, _NARROWEST_TEXT)
