@@ -3,7 +3,7 @@ JOBS ?= 2
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test browser snapshots benchmarks
+.PHONY: book test browser snapshots benchmarks lowest
 
 # Only a plain `jupyter-book build .` leaves .buildinfo, and agebook replaces no files but its own.
 book: $(READY)
@@ -26,6 +26,10 @@ browser: $(READY)
 
 snapshots: $(READY)
 	$(BIN)/python -m tests.snapshots
+
+# Before a release: the main job, on the lowest versions that pyproject.toml allows. Needs the network.
+lowest: $(READY)
+	$(BIN)/python -m tests.installs lowest
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/growth_speed.py

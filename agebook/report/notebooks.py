@@ -47,6 +47,7 @@ def environment(results: object = None) -> Iterator[dict[str, str]]:
         if results is not None:
             (saved := Path(scratch, "results")).write_bytes(pickle.dumps(results))
             env[RESULTS] = str(saved)
+        env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or ipykernel 6 warns about its debugger
         yield env | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 

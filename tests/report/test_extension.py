@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from agebook.published import ROOT
@@ -45,24 +46,32 @@ STUDY_PAGE = """# %% [markdown]
 # ## Method
 
 # %%
-from agebook.report.study import open_page
+from {package}.report.study import open_page
 
 page, results = open_page("{name}")
 page.links(["growth.csv"])
 """
 
 
-def test_the_plain_command_builds_the_book_with_live_links_and_one_run(tmp_path, study):
+@pytest.mark.parametrize(
+    "config, package",
+    [("_config.yml", "agebook"), ("tests/released/d776973/config.yml", "support")],
+    ids=["ours", "a fork of d776973"],
+)
+def test_the_plain_command_builds_the_book_with_live_links_and_one_run(
+    tmp_path, study, config, package
+):
+    assert f"- {package}.report.extension" in (ROOT / config).read_text()
     book = tmp_path / "root" / "book"
     shutil.copytree(ROOT / "book" / "_static", book / "_static")
     shutil.copy(ROOT / "book" / "references.bib", book)
-    shutil.copy(ROOT / "_config.yml", book.parent)
-    (book / "chapter.py").write_text(CHAPTER)
+    shutil.copy(ROOT / config, book.parent / "_config.yml")
+    (book / "chapter.py").write_text(CHAPTER.replace("agebook", package))
     (cache := book.parent / ".pytest_cache").mkdir()  # as `make test` leaves it
     (cache / "README.md").write_text("# Not a page")
     (book / "study").mkdir()
     for name in ("summary", "growth", "hindcast", "record"):
-        (book / "study" / f"{name}.py").write_text(STUDY_PAGE.format(name=name))
+        (book / "study" / f"{name}.py").write_text(STUDY_PAGE.format(name=name, package=package))
     parts = [{"caption": "Report", "chapters": [STUDY_PAGES]}]
     toc = {"format": "jb-book", "root": "book/chapter", "parts": parts}
     (book.parent / "_toc.yml").write_text(yaml.safe_dump(toc))

@@ -97,7 +97,8 @@ def simplify(root: Any) -> Any:
             element.unwrap()
     for verdict in ORDER:
         for box in reversed(root.select(f"[data-verdict={verdict}] + [data-verdict={verdict}]")):
-            box.find_previous_sibling().extend(box)
+            # Beautiful Soup 4.13.1 finds no sibling unless it is given a name.
+            box.find_previous_sibling("div").extend(box.contents)
             box.extract()
     for table in root.select("table:has(> caption)"):
         table.wrap(tag("figure")).insert(0, tag("figcaption", *table.caption.extract().contents))
