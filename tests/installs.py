@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 import venv
 from pathlib import Path
 
@@ -53,8 +54,10 @@ def install(way, folder):
         (wheel,) = folder.glob("*.whl")
         run(folder, *uv_install, f"{wheel}[paper]")
     else:
-        source = f"agebook[paper] @ git+{ROOT.as_uri()}"
-        run(folder, python, "-m", "pip", "install", "--quiet", "--no-compile", source)
+        # An older pip takes no extra with a URL that has no host, so its libraries are named.
+        project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+        wanted = [f"git+{ROOT.as_uri()}", *project["optional-dependencies"]["paper"]]
+        run(folder, python, "-m", "pip", "install", "--quiet", "--no-compile", *wanted)
     return commands
 
 
