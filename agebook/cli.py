@@ -32,6 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     study: dict[str, Any] = {"type": Path, "metavar": "STUDY", "help": "a study.yml, or its folder"}
 
     def command(run: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
+        """A subcommand, which takes its name and its help from the function that runs it."""
         sub = commands.add_parser(
             run.__name__.lstrip("_"), help=run.__doc__, description=run.__doc__
         )
@@ -131,15 +132,16 @@ def _in_words(error: OSError) -> str:
     number = error.errno
     if isinstance(error, shutil.Error) and isinstance(error.args[0], list):
         error = OSError(error.args[0][0][-1])  # a failed copy keeps only the text of each error
-        number = int(found[1]) if (found := re.match(r"\[Errno (\d+)", str(error))) else None
+        found = re.match(r"\[Errno (\d+)", str(error))
+        number = int(found[1]) if found else None
     if number in (errno.ENOSPC, errno.EDQUOT):
         return (
             f"The disk is full ({os.strerror(number)}). "
             "Free some space for the output and for temporary files, or choose another --out."
         )
-    return (
-        f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}."
-    )
+    if error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return f"{error.strerror or error}."
 
 
 def _say(text: str, stream: TextIO | None = None) -> None:
@@ -217,10 +219,11 @@ def _build(args: argparse.Namespace) -> int:
     from agebook.study import run_study
 
     check_format(args.format)
-    out = args.out or (_beside(args.study, "report") if args.study else Path("_build", args.format))
-    part, first = (
-        ("", "index.html") if args.format == "html" else (args.format, f"report.{args.format}")
-    )
+    usual = _beside(args.study, "report") if args.study else Path("_build", args.format)
+    out = args.out or usual
+    # A Word file or a PDF replaces only its own part of the folder, so the pages can stay.
+    part = "" if args.format == "html" else args.format
+    to_open = "index.html" if args.format == "html" else f"report.{args.format}"
     try:
         with _writing(out, "report", part) as folder:
             results = _run(args.study) if args.study else run_study(EXAMPLE_STUDY, _progress)
@@ -228,7 +231,7 @@ def _build(args: argparse.Namespace) -> int:
             build(results, folder, args.format, whole_book=not args.study)
     except BuildError as error:
         return _failed(1, str(error), error)
-    _say(f"Open {out / first}")
+    _say(f"Open {out / to_open}")
     return 0
 
 
@@ -253,6 +256,8 @@ def _reproduce(args: argparse.Namespace) -> int:
         table = ledger.recompute()
         (folder / "reproduction.csv").write_bytes(csv_text(table).encode())
     _say(f"{ledger.counts(table).to_string()}\nWrote {out / 'reproduction.csv'}")
-    if len(failed := ledger.failures(table)):
+    failed = ledger.failures(table)
+    if len(failed):
         _say(f"Outside their tolerance:\n{failed.drop(columns='note').to_string()}", sys.stderr)
-    return int(len(failed) > 0)
+        return 1
+    return 0

@@ -32,7 +32,7 @@ _UNUSED = ["**/*.map", "**/*.ttf", "locales/**/*"]
 _MATHJAX = ("tex-chtml.js", "input/tex/extensions", "output/chtml/fonts/woff-v2")
 
 
-def _round() -> Any:
+def _round_brackets() -> Any:
     return field(default_factory=lambda: BracketStyle(left="(", right=")"))
 
 
@@ -40,8 +40,8 @@ def _round() -> Any:
 class _RoundBrackets(AuthorYearReferenceStyle):
     """Citations as the journals print them: Chih (2012)."""
 
-    bracket_textual: BracketStyle = _round()
-    bracket_parenthetical: BracketStyle = _round()
+    bracket_textual: BracketStyle = _round_brackets()
+    bracket_parenthetical: BracketStyle = _round_brackets()
 
 
 class _SurnameFirst(plain.Style):
@@ -59,11 +59,13 @@ class _Build:
         toc = yaml.safe_load(Path(app.srcdir, config.external_toc_path).read_bytes())
         for chapters in (part["chapters"] for part in toc.get("parts", [])):
             if STUDY_PAGES in chapters:
-                self.results, at = self.results or current(), chapters.index(STUDY_PAGES)
+                self.results = self.results or current()
+                at = chapters.index(STUDY_PAGES)
                 names = page_names(self.results)
                 chapters[at : at + 1] = [{"file": f"book/study/{name}"} for name in names]
         Path(app.doctreedir).mkdir(parents=True, exist_ok=True)
-        (listed := Path(app.doctreedir, "toc.yml")).write_text(yaml.safe_dump(toc), "utf-8")
+        listed = Path(app.doctreedir, "toc.yml")
+        listed.write_text(yaml.safe_dump(toc), "utf-8")
         config.external_toc_path = listed.as_posix()
 
     def execute(self, _: Any, env: Any, names: list[str]) -> None:
@@ -78,6 +80,7 @@ class _Build:
             self.executed[name] = nbformat.writes(finish(notebook))
 
     def substitute(self, _: Any, name: str, source: list[str]) -> None:
+        """Sphinx hands over a page's text in a list of one, for it to be replaced."""
         source[0] = self.executed.get(name, source[0])
 
     def write_tables(self, app: Any, error: Exception | None) -> None:

@@ -17,9 +17,13 @@ from support.plot.theme import AGE, bars, finish, lines, panels, style, themed
 
 Params = Mapping[str, float]
 
-growth, length_at_age, landings_bias = plot.growth, plot.length_at_age, plot.landings_bias
-key_grid, catch_curves = plot.key, plot.catch_curves
-effective_sizes, hindcast = plot.effective_size, totals
+growth = plot.growth
+length_at_age = plot.length_at_age
+landings_bias = plot.landings_bias
+key_grid = plot.key
+catch_curves = plot.catch_curves
+effective_sizes = plot.effective_size
+hindcast = totals
 
 
 def _normal(x: np.ndarray, mean: float, sd: float) -> np.ndarray:
@@ -53,16 +57,14 @@ def truncated_density(params: Params, age: float, limit: float) -> Figure:
 @themed
 def densities_at_age(params: Params, ages: Sequence[int], limits: Mapping[str, float]) -> Figure:
     """Shertzer and Ostrowski's Figure 1: mid-year lengths at age, against the size limits."""
-    grid = (top, bottom) = panels(["Mean length", "Spread at mid-year"], share_y=True)
+    grid = panels(["Mean length", "Spread at mid-year"], share_y=True)
+    top, bottom = grid
     top.plot(curves({"": params}, 25), **style(0))
     top.set_xlabel(AGE)
     y = np.linspace(0, 1000, 300)
     for age in ages:
-        bottom.plot(
-            age + 130 * _normal(y, float(mean_length(params, age + 0.5)), params["sd"]),
-            y,
-            **style(0),
-        )
+        density = _normal(y, float(mean_length(params, age + 0.5)), params["sd"])
+        bottom.plot(age + 130 * density, y, **style(0))  # on its side, and about a year wide
     bottom.set_xlabel("Calendar age (years)")
     for i, (name, limit) in enumerate(limits.items(), 1):
         for axes in (top, bottom):

@@ -56,6 +56,7 @@ HEADINGS = {
     "catch_corrected": "Bias-corrected",
     **{name: name for name in ("n", "p", "t", "df", "b", "B")},
 }
+#: These columns get four significant digits, and others three.
 _FINE = ("linf", "linf1", "linf2", "mean", "filled_mean", "min_size", "max_size")
 _ONE_DECIMAL = ("llf", "aic", "delta_aic", "statistic")
 SYMBOLS = {"linf": "L∞", "k": "k", "t0": "t₀", "c": "c", "sd": "SD", "cv": "CV"}
@@ -79,9 +80,9 @@ def heading(name: object, unit: str) -> str:
     text = str(name)
     if text in HEADINGS:
         return HEADINGS[text].replace("{}", unit)
-    if match := re.fullmatch(rf"({'|'.join(SYMBOLS)})(_se|\d)", text):
-        symbol = SYMBOLS[match[1]]
-        return f"SE of {symbol}" if match[2] == "_se" else f"{symbol}\N{NO-BREAK SPACE}({match[2]})"
+    if found := re.fullmatch(rf"({'|'.join(SYMBOLS)})(_se|\d)", text):  # as linf_se, or linf2
+        symbol, suffix = SYMBOLS[found[1]], found[2]
+        return f"SE of {symbol}" if suffix == "_se" else f"{symbol}\N{NO-BREAK SPACE}({suffix})"
     if re.match(r"[kn][:_]", text):  # symbols keep their case
         return text.replace("_", " ")
     return text[:1].upper() + text[1:].replace("_", " ")
@@ -101,7 +102,10 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
         if name == "parameter":
             words = {symbol: heading(symbol, unit) for symbol in HEADINGS}
         return ["–" if pd.isna(value) else words.get(value, str(value)) for value in values]
-    values = values.astype(float)
+    return _numbers(values.astype(float), name, decimals)
+
+
+def _numbers(values: pd.Series, name: str, decimals: int | str | None) -> list[str]:
     finite = values[np.isfinite(values)].abs()
     if name in ("p", "p_cluster"):
         return [p_value(value) for value in values]
@@ -111,13 +115,15 @@ def cells(values: pd.Series, unit: str, decimals: int | str | None = None) -> li
         comma = "" if name == "year" else ","
         return [number(value, decimals=0).replace(",", comma) for value in values]
     if decimals == "printed":
-        digits = {"tolerance": 2, "computed": 5}.get(name, 7)
+        digits = {"tolerance": 2, "computed": 5}.get(name, 7)  # less any zeros at the end
         return [re.sub(r"(\.\d*?)0+$", r"\1", number(v, digits)).rstrip(".") for v in values]
     if decimals == "mixed":
         return [number(value, 3 if name.endswith("se") or name == "t" else 4) for value in values]
     if decimals is None and (name in _ONE_DECIMAL or "%" in name):
         decimals = 1
     if decimals is None:
-        decimals = min(places_for(finite.quantile(0.75) or finite.max(), 3 + (name in _FINE)), 4)
+        typical = finite.quantile(0.75) or finite.max()
+        decimals = min(places_for(typical, 4 if name in _FINE else 3), 4)
+    # The L∞ of a curve that never levels off is written as a power of ten.
     runaway = 1e4 * max(finite.median(), 1) if name.startswith("linf") else np.inf
     return [f"{v:.0e}" if v > runaway else number(v, decimals=int(decimals)) for v in values]

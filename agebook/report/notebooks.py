@@ -42,10 +42,12 @@ def environment(results: object = None) -> Iterator[dict[str, str]]:
     """Variables that give a process the study's results, and none of the user's own settings."""
     env = {k: v for k, v in os.environ.items() if k not in ("MPLBACKEND", "PYTHONSTARTUP")}
     with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
-        (blank := Path(scratch, "matplotlibrc")).touch()
+        blank = Path(scratch, "matplotlibrc")
+        blank.touch()
         env |= {"IPYTHONDIR": scratch, "MATPLOTLIBRC": str(blank)}
         if results is not None:
-            (saved := Path(scratch, "results")).write_bytes(pickle.dumps(results))
+            saved = Path(scratch, "results")
+            saved.write_bytes(pickle.dumps(results))
             env[RESULTS] = str(saved)
         env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or ipykernel 6 warns about its debugger
         yield env | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -101,12 +103,20 @@ def _execute(client: Any, name: str) -> None:
         said = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # less IPython's colours
         raise BuildError(f"The page {name} failed to run.\n{said}") from None
     outputs = [output for cell in client.nb.cells for output in cell.get("outputs", [])]
-    if noise := [output.text for output in outputs if output.get("name") == "stderr"]:
-        print(f"The page {name} warned: {noise[0]}", file=sys.stderr)
+    warned = [output.text for output in outputs if output.get("name") == "stderr"]
+    if warned:
+        print(f"The page {name} warned: {warned[0]}", file=sys.stderr)
 
 
 def finish(notebook: Any) -> Any:
     """Do what needs the whole page: number its references, and drop its empty sections."""
+    _number_references(notebook)
+    _drop_empty_sections(notebook)
+    return notebook
+
+
+def _number_references(notebook: Any) -> None:
+    """Make each link to a named figure or table read as its number."""
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     shown = [data for data in shown if "text/html" in data]
     numbers = dict(found for data in shown for found in _NUMBERED.findall(data["text/html"]))
@@ -116,16 +126,21 @@ def finish(notebook: Any) -> Any:
 
     for data in shown:
         data["text/html"] = numbered(data["text/html"])
-    kept: list[Any] = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            linked = _MARKDOWN_LINK.sub(r'<a class="ref" href="#\2">\1</a>', cell.source)
+            cell.source = numbered(linked)
+
+
+def _drop_empty_sections(notebook: Any) -> None:
+    """Work up from the foot of the page, and drop each heading that has nothing under it."""
     filled = False  # whether anything shows between here and the next section
     for cell in reversed(notebook.cells):
         if cell.cell_type == "markdown":
-            text = numbered(_MARKDOWN_LINK.sub(r'<a class="ref" href="#\2">\1</a>', cell.source))
-            cell.source = text if filled else re.sub(r"(?m)^## .*\s*\Z", "", text)
-            filled = (filled or bool(cell.source)) and not text.startswith("## ")
-        else:
-            filled |= bool(cell.outputs) or "remove-input" not in cell.metadata.get("tags", [])
-        if cell.source:
-            kept.append(cell)
-    notebook.cells = kept[::-1]
-    return notebook
+            opens_section = cell.source.startswith("## ")
+            if not filled:
+                cell.source = re.sub(r"(?m)^## .*\s*\Z", "", cell.source)  # a heading at its end
+            filled = (filled or bool(cell.source)) and not opens_section
+        elif cell.outputs or "remove-input" not in cell.metadata.get("tags", []):
+            filled = True
+    notebook.cells = [cell for cell in notebook.cells if cell.source]

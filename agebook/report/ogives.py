@@ -8,22 +8,27 @@ from support.plot.theme import AGE
 
 def describe(page: Page, topic: Ogive, settings: Shared) -> None:
     """Say how the labels were counted, and which fish the curves leave out."""
-    yes, no = (f"as {kind} are: {', '.join(getattr(settings, kind))}" for kind in topic.kinds)
-    labels = f"The labels that count {yes}. Those that count {no}."
+    yes, no = topic.kinds  # such as mature and immature, each of which is a key of the settings
+    labels = (
+        f"The labels that count as {yes} are: {', '.join(getattr(settings, yes))}. "
+        f"Those that count as {no} are: {', '.join(getattr(settings, no))}."
+    )
     fit = topic.fits.get("length") or topic.fits["age"]
     among = ""
-    if names := dict.fromkeys([*settings.where, *settings.unless]):
+    names = dict.fromkeys([*settings.where, *settings.unless])  # each once, in order
+    if names:
         among = f" among those that the study selects by {' and '.join(names)}"
     errors = f"from {fit.trips:,} trips" if fit.trips else "taken to be independent"
     said = [labels, f"There are {fit.nobs:,} such fish{among}, {errors}."]
-    if left := len(fit.excluded):
-        said.append(f"A blank or another label leaves out {left:,} more.")
+    if len(fit.excluded):
+        said.append(f"A blank or another label leaves out {len(fit.excluded):,} more.")
     page.say(" ".join(said))
 
 
 def show(page: Page, topic: Ogive) -> None:
     """The estimates, a figure of each curve, and the proportions at age."""
-    what, units = f"Proportion {topic.kinds[0]}", {"age": "years", "length": page.unit}
+    what = f"Proportion {topic.kinds[0]}"
+    units = {"age": "years", "length": page.unit}
     names = {"x50": "At 50% ({})", "x95": "At 95% ({})", "slope": "Slope (per {})"}
     table = topic.tables[topic.name]
     terms = [

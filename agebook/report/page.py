@@ -8,6 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from html import escape
 from itertools import count
 
@@ -25,6 +26,9 @@ from support.plot.fonts import lend_fonts
 from support.plot.theme import themed
 
 MOST_ROWS = 400
+#: The style sheet treats apart a cell of more letters than this, and a table of more columns.
+_LONG_CELL = 32
+_NARROW_TABLE = 8
 UNUSABLE = "do_not_use"
 _VERDICTS = {words: verdict for verdict, words in WORDS.items()}
 _REFERENCE = re.compile("\ufdd0((fig|tab)-[\\w-]+)\ufdd1")  # between two that are not characters
@@ -62,6 +66,46 @@ def _download(name: str, data: bytes) -> str:
         f'<a class="csv" download="{name}" data-holds="{digest.of_csv(data)}" '
         f'href="{_data_uri("text/csv", data)}">Download CSV</a>'
     )
+
+
+def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its plus group written as 15+, and with no empty column of notes."""
+    if "plus_group" in table:
+        ages = table["age"].astype(str) + np.where(table["plus_group"], "+", "")
+        table = table.assign(age=ages).drop(columns="plus_group")
+    if "note" in table and not table["note"].any():
+        table = table.drop(columns="note")
+    return table
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A column of a table, as text."""
+
+    name: str
+    heading: str
+    cells: list[str]
+    is_numeric: bool
+
+    def html(self) -> list[str]:
+        """The heading and then each cell, in the classes that the style sheet goes by."""
+        classes = "number" if self.is_numeric else "text"
+        if any(len(text) > _LONG_CELL for text in self.cells):
+            classes += " long"
+        html = [f"<th class='{classes}'>{escape(self.heading)}</th>"]
+        for text in self.cells:
+            is_verdict = self.name == "Verdict" and text in _VERDICTS
+            colour = f" {_VERDICTS[text]}" if is_verdict else ""
+            html.append(f"<td class='{classes}{colour}'>{escape(text)}</td>")
+        return html
+
+
+def _table(columns: list[_Column]) -> str:
+    rows = zip(*(column.html() for column in columns), strict=True)
+    html = [f"<tr>{''.join(row)}</tr>\n" for row in rows]
+    head, body = "".join(html[:1]), "".join(html[1:])
+    size = "wide" if len(columns) > _NARROW_TABLE else "narrow"
+    return f'<table class="{size}"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
 class Page:
@@ -138,49 +182,34 @@ class Page:
         table = table.reset_index(drop=table.index.names == [None])
         table = table.assign(verdict=UNUSABLE) if self.unusable else table
         unusable = self.unusable or set(table.get("verdict", [])) == {UNUSABLE}
-        shown = table.head(most).drop(columns=["verdict"] if unusable else [])
-        if "plus_group" in shown:
-            ages = shown["age"].astype(str) + np.where(shown["plus_group"], "+", "")
-            shown = shown.assign(age=ages).drop(columns="plus_group")
-        if "note" in shown and not shown["note"].any():
-            shown = shown.drop(columns="note")
+        shown = _for_reading(table.head(most).drop(columns=["verdict"] if unusable else []))
         if decimals is None and {"parameter", "term"} & set(shown):
             decimals = "mixed"
-        kinds = ["number" if pd.api.types.is_numeric_dtype(table[c]) else "text" for c in shown]
-        columns = [formats.cells(shown[column], self.unit, decimals) for column in shown]
-        kinds = [
-            f"{k} long" if max(map(len, c), default=0) > 32 else k
-            for k, c in zip(kinds, columns, strict=True)
+        columns = [
+            _Column(
+                name=column,
+                heading=(headings or {}).get(column) or formats.heading(column, self.unit),
+                cells=formats.cells(shown[column], self.unit, decimals),
+                is_numeric=pd.api.types.is_numeric_dtype(table[column]),
+            )
+            for column in shown
         ]
-
-        def row(tag: str, cells: Iterable[str]) -> str:
-            html = ""
-            for column, kind, text in zip(shown, kinds, cells, strict=True):
-                if column == "Verdict" and text in _VERDICTS:
-                    kind += f" {_VERDICTS[text]}"
-                html += f"<{tag} class={kind!r}>{escape(text)}</{tag}>"
-            return f"<tr>{html}</tr>\n"
-
-        head = row("th", ((headings or {}).get(c) or formats.heading(c, self.unit) for c in shown))
-        body = "".join(row("td", cells) for cells in zip(*columns, strict=True))
         if len(table) > most:
             caption += f" The first {most:,} of {len(table):,} rows; its CSV file has them all."
         file = number.lower().replace(" ", "_").replace(".", "_")
         file = f"simulated_{file}" if self.simulated else file
-        size = "wide" if len(columns) > 8 else "narrow"
         link = _download(f"{file}.csv", csv_text(table).encode())
         _show(
             f'<figure class="numbered-table"{_id(name)}>{self._caption(number, caption, unusable)}'
-            '<div class="scroll" tabindex="0"><table '
-            f'class="{size}"><thead>{head}</thead><tbody>{body}</tbody>'
-            f"</table></div>{link}</figure>",
+            f'<div class="scroll" tabindex="0">{_table(columns)}</div>{link}</figure>',
             number,
         )
 
     @themed
     def figure(self, figure: Figure, caption: str, alt: str, name: str = "") -> None:
         """A figure. `alt` says what it shows, for a reader who cannot see it."""
-        number, image = f"Figure {self.label}.{next(self._figures)}", io.BytesIO()
+        number = f"Figure {self.label}.{next(self._figures)}"
+        image = io.BytesIO()
         if lacking := lend_fonts(figure):
             caption += (
                 f" This machine has no font for {listed(lacking)}, "

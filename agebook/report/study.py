@@ -29,21 +29,28 @@ def open_page(name: str) -> tuple[Page, Results]:
     A topic's page opens with its verdict, its headline, and the doubts and notes about it.
     """
     results = current()
-    study, label = results.study, chr(ord("A") + page_names(results).index(name))
+    study = results.study
+    label = chr(ord("A") + page_names(results).index(name))  # the pages are lettered in order
     verdict = results.verdict(name) if name in results.topics else None
-    page = Page(label, study.length_unit, study.simulated, verdict == UNUSABLE)
+    page = Page(label, study.length_unit, study.simulated, unusable=verdict == UNUSABLE)
     simulated = f"{study.species}: simulated data, not a real stock"
     page.say(simulated if study.simulated else study.species, "lead")
     if verdict:
         page.say(f"Verdict: {WORDS[verdict].lower()}. {results.headline(name)}", verdict)
-        boxes: dict[str, list[tuple[str, Notice]]] = {}
-        for doubt in results.doubts[name]:
-            style = (
-                doubt.weight if (name, doubt) in results.notices else f"{doubt.weight} inherited"
-            )
-            boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
-        for style in sorted(boxes, key=lambda style: (UNUSABLE not in style, style)):
-            page.notices(boxes[style], style)
-        page.notices(("Note", n) for by, n in results.notices if by == name and n.weight == "note")
-        page.points([("Assumed", results[name].assumes)] if results[name].assumes else [])
+        _show_doubts(page, results, name)
+        own = [notice for topic, notice in results.notices if topic == name]
+        page.notices(("Note", notice) for notice in own if notice.weight == "note")
+        if results[name].assumes:
+            page.points([("Assumed", results[name].assumes)])
     return page, results
+
+
+def _show_doubts(page: Page, results: Results, name: str) -> None:
+    """A box for each weight of doubt, the worst first. Those from other topics stand apart."""
+    boxes: dict[str, list[tuple[str, Notice]]] = {}
+    for doubt in results.doubts[name]:
+        is_own = (name, doubt) in results.notices
+        style = doubt.weight if is_own else f"{doubt.weight} inherited"
+        boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
+    for style in sorted(boxes, key=lambda style: (UNUSABLE not in style, style)):
+        page.notices(boxes[style], style)

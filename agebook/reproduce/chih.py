@@ -29,7 +29,7 @@ def entries() -> Iterator[Entry]:
         "lengths by source, against their sum by state",
         by_source,
         states["lengths"].sum(),
-        0,
+        tolerance=0,
     )
     why = "The states add to one otolith fewer than Table 2 does."
     yield differs(
@@ -78,10 +78,10 @@ def _comparisons() -> Iterator[Entry]:
             panels.at[(4, "RS", "LA"), f"{name}1"],
             fit.params[name],
             STANDARD_ERRORS * fit.bse[name] * np.sqrt(fit.nobs / 2000),
-            "simulated",
-            "Fitted to a tenth of the population rebuilt from Table 2. "
+            status="simulated",
+            note="Fitted to a tenth of the population rebuilt from Table 2. "
             "The SE is that of a sample of 2,000.",
-            "method",
+            kind="method",
         )
     yield differs(
         "Table 3",

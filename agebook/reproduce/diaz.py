@@ -16,13 +16,12 @@ def entries() -> Iterator[Entry]:
             "Table 1", name, truth, fit, "Refitted to simulated landings and juveniles."
         )
         row = table.loc[name]
-        sums = "Table 1", f"{name}: n total", row["n_total"], row["n_fishery"] + row["n_juvenile"]
+        quantity, added = f"{name}: n total", row["n_fishery"] + row["n_juvenile"]
         if name == "Rec-HL - East":
-            yield differs(
-                *sums, "Misprint: the total is one more than the row's two counts add to."
-            )
+            why = "Misprint: the total is one more than the row's two counts add to."
+            yield differs("Table 1", quantity, row["n_total"], added, why)
         else:
-            yield Entry(*sums, 0)
+            yield Entry("Table 1", quantity, row["n_total"], added, tolerance=0)
     yield differs(
         "Table 1",
         "All combined: n fishery",
@@ -36,6 +35,7 @@ def entries() -> Iterator[Entry]:
     ages = published.table("diaz2004_table2")
     for i, row in ages.assign(total=ages["percent"].cumsum()).iterrows():
         quantity = f"cumulative % to age {row['age_to']:g}"
-        yield Entry("Table 2", quantity, row["cumulative_percent"], row["total"], 0.005 * (i + 2))
+        rounding = 0.005 * (i + 2)  # that of each percentage so far, and of their printed sum
+        yield Entry("Table 2", quantity, row["cumulative_percent"], row["total"], rounding)
     yield unavailable("Table 2", "% at each age", "the ages of the fish")
     yield unavailable("Text", "CV from the regression of Figure 8", "the fish", 0.164)

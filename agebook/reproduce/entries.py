@@ -64,7 +64,7 @@ def recovered(
             value,
             fit.params[name],
             tolerance,
-            "simulated",
-            note,
-            "method",
+            status="simulated",
+            note=note,
+            kind="method",
         )

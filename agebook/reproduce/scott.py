@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from agebook import published
-from agebook.reproduce.entries import Entry, Kind, differs, rounded, unavailable
+from agebook.reproduce.entries import Entry, differs, rounded, unavailable
 from agebook.simulate.catch import gulf_series, median_catch, printed_coefficients
 from support import annual_population
 from support.columns import Array
@@ -16,8 +16,8 @@ from support.hindcast.design import SCOTT, Design
 HALF = 0.0005  # half a unit in the last digit of Table 3's coefficients
 LAST_YEAR = {"A": 1972, "B": 1980}  # after 1972, Model A needs the index, which is not printed
 YEARS = range(1900, 1981)
-FITTED: tuple[str, Kind] = "Used to calibrate the slopes.", "calibration"
-CHECKED: tuple[str, Kind] = "Predicted from Table 3 with the calibrated slopes.", "method"
+FITTED = "Used to calibrate the slopes."
+CHECKED = "Predicted from Table 3 with the calibrated slopes."
 
 
 def table5(model: str) -> pd.Series:
@@ -45,6 +45,7 @@ def calibrate(model: str) -> pd.Series:
     sloped = Design.of(SCOTT, rows).matrix(rows).filter(like="year:")
 
     def gap(shift: Array) -> Array:
+        """ln(printed / computed) at each census, with each slope moved by `shift` times HALF."""
         return target - np.log(
             np.bincount(decade, plain * np.exp(sloped.to_numpy() @ shift * HALF))
         )
@@ -93,9 +94,10 @@ def entries() -> Iterator[Entry]:
     ]
     for table, file, what, half in totals:  # censuses are counts; trips are rounded estimates
         rows = published.table(f"scott2004_{file}").set_index("year")
-        sums = rows["total"], rows.drop(columns="total").sum(axis=1), half * rows.count(axis=1)
-        for year, *values in zip(rows.index, *sums, strict=True):
-            yield Entry(table, f"total {what}, {year}", *values)
+        added = rows.drop(columns="total").sum(axis=1)
+        tolerance = half * rows.count(axis=1)
+        for year, printed in rows["total"].items():
+            yield Entry(table, f"total {what}, {year}", printed, added[year], tolerance[year])
     yield from _table3()
     yield from _table5()
 
@@ -125,10 +127,8 @@ def _table3() -> Iterator[Entry]:
 
 
 def _table5() -> Iterator[Entry]:
-    pounds, weight = (
-        published.table("scott2004_table5").set_index("year").to_dict(),
-        pounds_per_fish(),
-    )
+    pounds = published.table("scott2004_table5").set_index("year").to_dict()
+    weight = pounds_per_fish()
     for model, last in LAST_YEAR.items():
         ours = total(calibrate(model))
         for year, fish in table5(model).items():
@@ -136,14 +136,27 @@ def _table5() -> Iterator[Entry]:
             if year > last:
                 yield unavailable("Table 5", f"{name}: fish", "the abundance index", fish)
             else:
-                # The intercept and a state's coefficient are each known to HALF on the log scale.
-                values = fish, ours[year], 2 * HALF * fish
-                use = CHECKED if year % 10 else FITTED
-                yield Entry("Table 5", f"{name}: fish", *values, "calibrated", *use)
-            printed = pounds[f"pounds_model_{model.lower()}"][year]
-            values = printed, fish * weight, 0.5 + 0.5 * weight
-            note = "Printed fish times a mean weight that was taken from the same columns."
-            yield Entry("Table 5", f"{name}: pounds", *values, "calibrated", note)
+                is_census = year % 10 == 0
+                yield Entry(
+                    "Table 5",
+                    f"{name}: fish",
+                    published=fish,
+                    computed=ours[year],
+                    # The intercept and a state's coefficient are each known to HALF, as logs.
+                    tolerance=2 * HALF * fish,
+                    status="calibrated",
+                    note=FITTED if is_census else CHECKED,
+                    kind="calibration" if is_census else "method",
+                )
+            yield Entry(
+                "Table 5",
+                f"{name}: pounds",
+                published=pounds[f"pounds_model_{model.lower()}"][year],
+                computed=fish * weight,
+                tolerance=0.5 + 0.5 * weight,  # half a pound, and half a fish
+                status="calibrated",
+                note="Printed fish times a mean weight that was taken from the same columns.",
+            )
     yield differs(
         "Table 5",
         "Model B, 1980, from the printed coefficients",

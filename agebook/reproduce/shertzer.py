@@ -32,11 +32,16 @@ def _fills() -> Iterator[Entry]:
         filled = fill_length_at_age(printed, rules, published.shertzer_curve())
         for (_, ours), (_, theirs) in zip(filled.iterrows(), printed.iterrows(), strict=True):
             for what in ("mean", "sd"):
-                if (source := ours[f"{what}_source"]) != OBSERVED:
-                    values = theirs[f"filled_{what}"], ours[f"filled_{what}"], tolerance
-                    quantity = f"alternative {what}, age {theirs['age']}"
+                source = ours[f"{what}_source"]
+                if source != OBSERVED:
                     yield Entry(
-                        f"Table {number}", quantity, *values, note=f"From: {source}.", kind="method"
+                        f"Table {number}",
+                        f"alternative {what}, age {theirs['age']}",
+                        published=theirs[f"filled_{what}"],
+                        computed=ours[f"filled_{what}"],
+                        tolerance=tolerance,
+                        note=f"From: {source}.",
+                        kind="method",
                     )
 
 

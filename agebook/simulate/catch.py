@@ -74,11 +74,14 @@ def history(
     The log errors have one `sd`, or one for each series in sorted order. `rho` is their correlation
     from year to year, and a share of their variance is `shared` by all series.
     """
-    year, series = rows["year"] - rows["year"].min(), rows.groupby(["state", "mode"]).ngroup()
-    lags = np.abs(np.subtract.outer(*[np.arange(year.max() + 1)] * 2))
+    year = rows["year"] - rows["year"].min()
+    series = rows.groupby(["state", "mode"]).ngroup()
+    every_year = np.arange(year.max() + 1)
+    lags = np.abs(np.subtract.outer(every_year, every_year))
+    # Each column becomes an AR(1) series. The first is shared, and each series has one of the rest.
     noise = np.random.default_rng(seed).standard_normal((len(lags), series.max() + 2))
     walks = np.linalg.cholesky(rho**lags) @ noise
     errors = np.sqrt(shared) * walks[year, 0] + np.sqrt(1 - shared) * walks[year, series + 1]
-    own = np.broadcast_to(sd, series.max() + 1)[series]
+    own_sd = np.broadcast_to(sd, series.max() + 1)[series]
     median = rows["median"]
-    return rows.assign(catch=median * np.exp(own * errors), mean=median * np.exp(own**2 / 2))
+    return rows.assign(catch=median * np.exp(own_sd * errors), mean=median * np.exp(own_sd**2 / 2))

@@ -37,13 +37,10 @@ def _designs(truth: Params, rng: np.random.Generator) -> pd.DataFrame:
         "Reweighted": fit(weights="weight"),
         "Stratified": fit(stratified=WIDTH),
     }
-    rows = {
-        name: [
-            *each.params[["linf", "k"]],
-            *100 * (each.predict([2, 12]) / mean_length(truth, [2, 12]) - 1),
-        ]
-        for name, each in fits.items()
-    }
+    rows = {}
+    for name, each in fits.items():
+        at_2, at_12 = 100 * (each.predict([2, 12]) / mean_length(truth, [2, 12]) - 1)
+        rows[name] = [each.params["linf"], each.params["k"], at_2, at_12]
     return pd.DataFrame(rows, ["linf", "k", "Error at 2 (%)", "Error at 12 (%)"]).T
 
 

@@ -48,9 +48,8 @@ def landings(
         limit = rng.choice(np.atleast_1d(min_size).astype(float), n)
         kept.append(np.array([age, length, limit])[:, length > limit])
         count += kept[-1].shape[1]
-    return pd.DataFrame(
-        dict(zip(["age", "length", "min_size"], np.hstack(kept)[:, :n], strict=True))
-    )
+    age, length, limit = np.hstack(kept)[:, :n]
+    return pd.DataFrame({"age": age, "length": length, "min_size": limit})
 
 
 def aged_by_length(fish: pd.DataFrame, width: float, quota: int) -> pd.DataFrame:
@@ -66,8 +65,9 @@ def diaz_sample(data: str = "All combined", seed: Seed = 0) -> pd.DataFrame:
     """
     rng, params = np.random.default_rng(seed), published.diaz_curves()[data]
     sizes = published.table("diaz2004_table1").set_index("data").loc[data]
-    landed = landings(params, int(sizes["n_fishery"]), [330, 356, 381, 406], 0.5, 1.0, rng)
-    juveniles = landings(params, int(sizes["n_juvenile"]), 1, 2.0, 0.4, rng)
+    n_landed, n_juvenile = int(sizes["n_fishery"]), int(sizes["n_juvenile"])
+    landed = landings(params, n_landed, min_size=[330, 356, 381, 406], mortality=0.5, seed=rng)
+    juveniles = landings(params, n_juvenile, min_size=1, mortality=2.0, youngest=0.4, seed=rng)
     return pd.concat([landed, juveniles], ignore_index=True)
 
 
@@ -102,11 +102,9 @@ def triggerfish_ages(mortality: float = 0.4, strong_age: int | None = None) -> p
     The gear takes half of the 2-year-olds. One year class may be four times the usual size.
     """
     age = np.arange(30)
-    share = (
-        np.exp(-mortality * age)
-        / (1 + np.exp(-3.0 * (age - 2)))
-        * np.where(age == strong_age, 4, 1)
-    )
+    survivors = np.exp(-mortality * age)
+    selected = survivors / (1 + np.exp(-3.0 * (age - 2)))
+    share = selected * np.where(age == strong_age, 4, 1)
     return pd.Series(share / share.sum(), index=pd.Index(age, name="age"))
 
 

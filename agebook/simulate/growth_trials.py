@@ -92,7 +92,8 @@ def wrong_distribution(true: str, surveyed: int = 0, replicates: int = 25) -> pd
     grid = np.linspace(1, 8, 700)  # a share p is hidden at the age whose p quantile is the limit
     ages = np.array([np.interp(LIMIT, lengths(truth, grid, z), grid) for z in ndtri(HIDDEN)])
     draws = run_replicates(partial(_fit_each, truth, ages, surveyed), replicates)
-    errors, aic = map(np.array, zip(*draws, strict=True))
+    errors = np.array([error for error, _ in draws])
+    aic = np.array([aic for _, aic in draws])
     table = pd.DataFrame(errors.mean(axis=0).T, (100 * HIDDEN).round(), list(SPREADS))
     table.attrs["chosen"] = (table.columns[aic.argmin(axis=1)] == true).mean()
     return table
@@ -117,10 +118,13 @@ def period_effects(fish: pd.DataFrame, oldest: int = 7) -> pd.DataFrame:
     classes = pd.get_dummies(fish["age"].astype(int), dtype=float)
     later = classes.mul(fish["period"] == fish["period"].max(), axis=0)
     fit = OLS(fish["length"].to_numpy(), np.hstack([classes, later])).fit()
-    first, second = np.split(np.arange(2 * classes.shape[1]), 2)
+    # The coefficients are the earlier period's mean at each age, and then the later one's excess.
+    mean, excess = np.split(np.arange(2 * classes.shape[1]), 2)
     table = {
-        fish["period"].min(): fit.params[first],
-        fish["period"].max(): fit.params[first] + fit.params[second],
+        fish["period"].min(): fit.params[mean],
+        fish["period"].max(): fit.params[mean] + fit.params[excess],
+        "difference": fit.params[excess],
+        "se": fit.bse[excess],
+        "p": fit.pvalues[excess],
     }
-    table |= {"difference": fit.params[second], "se": fit.bse[second], "p": fit.pvalues[second]}
     return pd.DataFrame(table, index=classes.columns.rename("age"))

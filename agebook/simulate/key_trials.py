@@ -39,9 +39,8 @@ def estimates(aged: pd.DataFrame, measured: pd.DataFrame, region: str = "Gulfwid
 def _misplaced(region: str, aged: int, measured: int, rng: np.random.Generator) -> pd.Series:
     shares = triggerfish_ages()
     fish = triggerfish(measured, shares, region, seed=rng)
-    return (
-        50 * estimates(fish.head(aged), fish, region).sub(true_shares(shares), axis=0).abs().sum()
-    )
+    errors = estimates(fish.head(aged), fish, region).sub(true_shares(shares), axis=0)
+    return 50 * errors.abs().sum()  # half of 100, as a misplaced fish is an error at two ages
 
 
 def misplaced_table(replicates: int = 20) -> pd.DataFrame:
@@ -152,11 +151,9 @@ def _combined_misplaced(otoliths: int, scale: float, rng: np.random.Generator) -
 
 def combined_errors(replicates: int = 10) -> pd.DataFrame:
     """By the second year's growth and otoliths, the percentage of its catch at a wrong age."""
-    rows = {
-        (growth, otoliths): pd.DataFrame(
-            run_replicates(partial(_combined_misplaced, otoliths, scale), replicates)
-        ).mean()
-        for growth, scale in {"Same": 1.0, "5% shorter at age": 0.95}.items()
-        for otoliths in (0, 50)
-    }
+    rows = {}
+    for growth, scale in {"Same": 1.0, "5% shorter at age": 0.95}.items():
+        for otoliths in (0, 50):
+            draws = run_replicates(partial(_combined_misplaced, otoliths, scale), replicates)
+            rows[growth, otoliths] = pd.DataFrame(draws).mean()
     return pd.DataFrame(rows).T.rename_axis(["growth", "otoliths"])

@@ -60,9 +60,8 @@ def views(samples: pd.DataFrame, population: pd.DataFrame) -> Views:
     for title, weights in {"As sampled": None, "Reweighted": "weight"}.items():
         seen = {name: _view(samples[samples["sample"] == name], weights) for name in STAND_INS}
         for what, panels in result.items():
-            panels[title] = pd.DataFrame(
-                {**{n: v[what] for n, v in seen.items()}, "Population": whole[what]}
-            )
+            of_samples = {name: view[what] for name, view in seen.items()}
+            panels[title] = pd.DataFrame(of_samples | {"Population": whole[what]})
     return result
 
 

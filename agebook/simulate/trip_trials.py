@@ -22,7 +22,9 @@ def _sample(
     params = {**TRUTH, "linf": TRUTH["linf"] * scale, "sd": TRUTH["sd"] * scale}
     fish = trips(params, n_trips, FISH_PER_TRIP, rho, limit, seed=rng)
     options = {"min_size": "min_size", "cluster": "trip", "weights": "weight" if weighted else None}
-    return (fish.assign(weight=inverse_age_weights(fish)) if weighted else fish), options
+    if weighted:
+        fish = fish.assign(weight=inverse_age_weights(fish))
+    return fish, options
 
 
 def rejected(tests: pd.DataFrame) -> pd.Series:

@@ -60,18 +60,22 @@ def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any
         lead.extract()
     _number(body, own)
     _link(body)
+    return _with_title_block(results, body)
+
+
+def _with_title_block(results: Results, body: Any) -> Document:
     study, settings = results.study, results.study.paper
     subjects = {"growth": "age and growth", "hindcast": "historical catch"}
     subject = ", and ".join(words for name, words in subjects.items() if name in results.topics)
     simulated = "Simulated data, not a real stock" if study.simulated else ""
     front = settings.affiliation, settings.number, settings.date, simulated
     return Document(
-        settings.title or f"{study.species}: {subject}",
-        body,
-        ", ".join(settings.authors),
-        tuple(filter(None, front)),
-        settings.number or "",
-        settings.page_size,
+        title=settings.title or f"{study.species}: {subject}",
+        body=body,
+        authors=", ".join(settings.authors),
+        front=tuple(line for line in front if line),
+        number=settings.number or "",
+        page_size=settings.page_size,
     )
 
 
@@ -114,11 +118,12 @@ def _long_tables(page: Any) -> list[Any]:
     """Remove and return the long tables. Each leaves a sentence that points to it."""
     long = [figure for figure in page("figure") if len(figure.select("tbody tr")) > MOST_ROWS]
     for figure in long:
-        pointer = tag("a")
-        pointer["href"] = f"#{figure.attrs.setdefault('id', f'table{id(figure)}')}"
+        figure.attrs.setdefault("id", f"table{id(figure)}")
+        pointer = tag("a")  # `_number` fills in its words
+        pointer["href"] = f"#{figure['id']}"
         caption = "".join(part.get_text() for part in figure.figcaption.contents[1:]).strip()
-        mark = figure.figcaption.strong
-        opening = caption.split(". ")[: 2 if mark else 1]
+        # The caption's first sentence, after any "Do not use." in bold.
+        opening = caption.split(". ")[: 2 if figure.figcaption.strong else 1]
         words = f", in the appendix: {'. '.join(opening).removesuffix('.')}."
         figure.replace_with(tag("p", "See ", pointer, words))
     return long
@@ -144,21 +149,27 @@ def _number(body: Any, own: Mapping[str, list[Any]]) -> None:
         if old := figure.select_one("[data-number]"):
             old.replace_with(tag("span", number=number))
         else:
-            figure.figcaption.insert(0, tag("span", number=number)).pop().insert_after(" ")
+            figure.figcaption.insert(0, " ")
+            figure.figcaption.insert(0, tag("span", number=number))
         numbers[f"#{figure.get('id')}"] = number
-    for link in (
-        a for parts in own.values() for part in parts for a in part.select("a[href^='#']")
-    ):
+    for sections in own.values():
+        for section in sections:
+            _check_references(section, numbers)
+    for link in body.select("a[href]"):
+        if link["href"] in numbers:
+            link.string = numbers[link["href"]]
+
+
+def _check_references(section: Any, numbers: Mapping[str, str]) -> None:
+    """Refuse an analyst's reference to a figure or table that the paper does not have."""
+    for link in section.select("a[href^='#']"):
         if link["href"] not in numbers:
-            named = [name for name in numbers if "/" in name]
+            named = [name for name in numbers if "/" in name]  # as #index/fig-growth
             raise InputError(
                 f"paper.sections: no figure or table is named {link['href']}.",
                 f"Choose from: {listed(named, 60)}.",
                 kind=Fault.UNKNOWN_CHOICE,
             )
-    for link in body.select("a[href]"):
-        if link["href"] in numbers:
-            link.string = numbers[link["href"]]
 
 
 def _link(body: Any) -> None:
@@ -166,17 +177,22 @@ def _link(body: Any) -> None:
     targets = {f"#{element['id']}" for element in body.find_all(id=True)}
     names: dict[str, str] = {}
     for link in body("a"):
-        if (href := link.get("href", "#")) in targets:
-            link["href"] = f"#{names.setdefault(href[1:], f'Ref{len(names) + 1}')}"
+        href = link.get("href", "#")
+        if href in targets:
+            name = names.setdefault(href[1:], f"Ref{len(names) + 1}")
+            link["href"] = f"#{name}"
         elif href.startswith("#"):
             link.unwrap()
     for element in body.find_all(id=True):
-        if name := names.pop(element.attrs.pop("id"), None):
-            if element.name == "figure":
-                element.select_one("[data-number]")["data-name"] = name
-            else:
-                start = element.find([HEADING, "p"]) if element.name in ("section", "div") else None
-                (start or element).insert(0, tag("span", anchor=name))
+        old_id = element.attrs.pop("id")
+        if old_id not in names:
+            continue
+        name = names.pop(old_id)  # so that, of two elements with one id, only the first gets it
+        if element.name == "figure":
+            element.select_one("[data-number]")["data-name"] = name
+        else:
+            start = element.find([HEADING, "p"]) if element.name in ("section", "div") else None
+            (start or element).insert(0, tag("span", anchor=name))
     for wrapper in body(["section", "div", "span"]):
         if not wrapper.attrs:
             wrapper.unwrap()

@@ -2,6 +2,7 @@
 
 import copy
 import unicodedata
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,8 @@ def fit(body: Any, width: float, folder: Path) -> None:
         with Image.open(folder / image["src"]) as picture:
             across, down = picture.size
         room = _THUMBNAIL if image.find_parent("table") else 0.86 * width
-        image["width"] = f"{min(room, across * 0.75, TALLEST * across / down):.0f}pt"
+        natural = across * 0.75  # at 96 pixels to the inch
+        image["width"] = f"{min(room, natural, TALLEST * across / down):.0f}pt"
 
 
 def _width(text: str) -> float:
@@ -39,7 +41,9 @@ def _width(text: str) -> float:
     def ems(letter: str) -> float:
         if letter in "mwMW%∞@" or unicodedata.east_asian_width(letter) in "WF":
             return 0.95
-        return 0.33 if letter in " .,:;()-fijlrt" else 0.7 if letter.isupper() else 0.56
+        if letter in " .,:;()-fijlrt":
+            return 0.33
+        return 0.7 if letter.isupper() else 0.56
 
     return SIZE * sum(map(ems, text)) + PADDING
 
@@ -49,37 +53,26 @@ def _needs(cell: Any) -> tuple[float, float]:
     if cell.img:
         return _THUMBNAIL + PADDING, _THUMBNAIL + PADDING
     text = cell.get_text() + "".join(math["data-tex"][:8] for math in cell.select("[data-tex]"))
-    text = "".join(c if c.isspace() else "0" for c in text) if cell.code else text
+    if cell.code:  # every letter of code is as wide as a digit
+        text = "".join(letter if letter.isspace() else "0" for letter in text)
     words = text.replace("\n", " ").split(" ")
     least = max(_width(word[:LONGEST_WORD]) for word in words)
     if cell.name == "th":  # bold, and on up to three lines
         least = 1.06 * max(least, _width(text) / 2.4)
         return least, least
-    return max(least, min(_width(text), 24 + _width(text) / 4, 100)), _width(text)
+    one_line = _width(text)
+    wrapped = min(one_line, 24 + one_line / 4, 100)  # prose may take about four lines
+    return max(least, wrapped), one_line
 
 
 def _fit_table(table: Any, width: float) -> None:
     """A table too wide for the page is cut in two, and each part has its first columns."""
     rows = [row(["th", "td"]) for row in table("tr")]
     needs = np.array([[_needs(cell) for cell in row] for row in rows])
-    least, most = np.minimum(needs.max(axis=0), [width / 2, np.inf]).T
+    least = np.minimum(needs[..., 0].max(axis=0), width / 2)
+    most = needs[..., 1].max(axis=0)
     if least.sum() > width:
-        labels = [not cell.has_attr("data-align") for cell in rows[0][:3]]
-        repeated = max(1, [*labels, False].index(False))
-        repeated = int(min(repeated, (least.cumsum() <= width / 2).sum()))
-        cut = int((least.cumsum() <= width).sum())
-        cut = min(cut, max(repeated + 1, (len(least) + repeated + 1) // 2))
-        rest = copy.copy(table)
-        for row, twin in zip(rows, rest("tr"), strict=True):
-            for cell in [*row[cut:], *twin(["th", "td"])[repeated:cut]]:
-                cell.extract()
-        if (figure := table.parent).name == "figure":
-            caption = copy.copy(figure.figcaption)  # whole, since it may say "Do not use"
-            for number in caption.select("[data-number]"):
-                number.replace_with(tag("strong", f"{number['data-number']}, continued."))
-            figure.insert_after(tag("figure", caption, rest))
-        else:
-            table.insert_after(rest)
+        rest = _cut_in_two(table, least, width)
         _fit_table(table, width)
         _fit_table(rest, width)
         return
@@ -95,3 +88,30 @@ def _fit_table(table: Any, width: float) -> None:
     lines = np.ceil(needs[..., 1] / widths - 1e-9).max(axis=1)
     if (lines * 1.2 * SIZE + 4).sum() < TALLEST and np.median(lines) == 1:  # prose may break
         table["data-whole"] = ""
+
+
+def _cut_in_two(table: Any, least: np.ndarray, width: float) -> Any:
+    """Move the later columns, whose widths are at `least` these, to a new table, and return it."""
+    rows = [row(["th", "td"]) for row in table("tr")]
+    # Both parts have the columns of labels that lead the table: one to three, in half the page.
+    labels = list(takewhile(lambda cell: not cell.has_attr("data-align"), rows[0][:3]))
+    in_half_the_page = int((least.cumsum() <= width / 2).sum())
+    repeated = min(max(1, len(labels)), in_half_the_page)
+    # Cut where the parts have as many columns each, or sooner if the page is full.
+    in_the_page = int((least.cumsum() <= width).sum())
+    halfway = max(repeated + 1, (len(least) + repeated + 1) // 2)
+    cut = min(in_the_page, halfway)
+
+    rest = copy.copy(table)
+    for row, same_row in zip(rows, rest("tr"), strict=True):
+        for cell in [*row[cut:], *same_row(["th", "td"])[repeated:cut]]:
+            cell.extract()
+    figure = table.parent
+    if figure.name == "figure":
+        caption = copy.copy(figure.figcaption)  # whole, since it may say "Do not use"
+        for number in caption.select("[data-number]"):
+            number.replace_with(tag("strong", f"{number['data-number']}, continued."))
+        figure.insert_after(tag("figure", caption, rest))
+    else:
+        table.insert_after(rest)
+    return rest

@@ -46,15 +46,7 @@ def read_section(study_folder: Path, file: str, folder: Path) -> Any:
             image.clear()
             source = path.parent / unquote(image.get("src", ""))
             image["src"] = _image(source, [study_folder, path.parent], image.get("src", ""), folder)
-    for link in section.select("a.footnote-ref"):
-        note = parse(str(section.find(id=link["href"][1:]) or ""))  # a copy, as it may be reused
-        for back in note.select("a.footnote-back"):
-            back.extract()
-        for block in note(["p", "ul", "ol", "li", "pre", "blockquote"]):
-            block.unwrap()
-        link.replace_with(tag("span", *note.contents, note=""))
-    for notes in section.select(".footnotes"):
-        notes.extract()
+    _place_footnotes(section)
     for link in section.select("a[href]"):
         if re.match(r"https?://|mailto:|#", link["href"]):
             link["href"] = quote(link["href"], safe="%/:?#&=@+,;~")
@@ -65,6 +57,19 @@ def read_section(study_folder: Path, file: str, folder: Path) -> Any:
     for element in section.find_all(id=True):
         del element["id"]
     return simplify(tag("div", *section.contents))
+
+
+def _place_footnotes(section: Any) -> None:
+    """Move each footnote's words from the end of the section to where it is cited."""
+    for link in section.select("a.footnote-ref"):
+        note = parse(str(section.find(id=link["href"][1:]) or ""))  # a copy, as it may be reused
+        for back in note.select("a.footnote-back"):
+            back.extract()
+        for block in note(["p", "ul", "ol", "li", "pre", "blockquote"]):
+            block.unwrap()
+        link.replace_with(tag("span", *note.contents, note=""))
+    for notes in section.select(".footnotes"):
+        notes.extract()
 
 
 def _equation(math: Any) -> Any:

@@ -22,20 +22,29 @@ HEADING = re.compile(r"h[1-6]$")
 def read_page(site: Path, name: str, folder: Path) -> Any:
     """A page's outermost section. Its images go to `folder`, and its ids become "name/id"."""
     html = (site / f"{name}.html").read_text("utf-8")
-    page = parse(
-        html[html.index('<article class="bd-article"') : html.rindex("</article>")]
-    ).section
+    start, end = html.index('<article class="bd-article"'), html.rindex("</article>")
+    page = parse(html[start:end]).section
     for element in page.select(_WEB_ONLY):
         element.extract()
     for math in page.select(".math"):
         kind = "InlineMath" if math.name == "span" else "DisplayMath"
-        equation = tag("span", math=kind, tex=math.get_text().strip()[2:-2].strip())
+        tex = math.get_text().strip()[2:-2].strip()  # less the \( \) or \[ \] about it
+        equation = tag("span", math=kind, tex=tex)
         math.replace_with(equation if math.name == "span" else tag("p", equation))
     for image in page.select("img"):
-        head, _, encoded = image["src"].partition("base64,")
-        data = base64.b64decode(encoded) or (site / name).parent.joinpath(head).read_bytes()
+        _, _, encoded = image["src"].partition("base64,")
+        if encoded:
+            data = base64.b64decode(encoded)
+        else:
+            data = (site / name).parent.joinpath(image["src"]).read_bytes()
         image["src"] = save_image(data, "png", folder)
     _reword(page)
+    _prefix_ids(page, name)
+    return simplify(page)
+
+
+def _prefix_ids(page: Any, name: str) -> None:
+    """Start each id, and each link to one, with its page's name, so that pages can be joined."""
     for link in page.select("a[href]"):
         if ":" not in link["href"]:
             path, _, anchor = unquote(link["href"]).partition("#")
@@ -47,7 +56,6 @@ def read_page(site: Path, name: str, folder: Path) -> Any:
     for element in [page, *page.find_all(id=True)]:
         if element["id"] != f"{name}/":
             element["id"] = f"{name}/{element['id']}"
-    return simplify(page)
 
 
 def save_image(data: bytes, suffix: str, folder: Path) -> str:
@@ -95,14 +103,15 @@ def simplify(root: Any) -> Any:
         element.attrs = {k: v for k, v in element.attrs.items() if k in _KEPT} | data
         if element.name in ("div", "span", "colgroup", "col") and not element.attrs:
             element.unwrap()
-    for verdict in ORDER:
+    for verdict in ORDER:  # neighbouring boxes of one verdict become one
         for box in reversed(root.select(f"[data-verdict={verdict}] + [data-verdict={verdict}]")):
             # Beautiful Soup 4.13.1 finds no sibling unless it is given a name.
             box.find_previous_sibling("div").extend(box.contents)
             box.extract()
     for table in root.select("table:has(> caption)"):
-        table.wrap(tag("figure")).insert(0, tag("figcaption", *table.caption.extract().contents))
+        caption = table.caption.extract()
+        table.wrap(tag("figure")).insert(0, tag("figcaption", *caption.contents))
     for section in reversed(root("section")):
-        if not any(not HEADING.match(part.name) for part in section.find_all(recursive=False)):
+        if all(HEADING.match(part.name) for part in section.find_all(recursive=False)):
             section.extract()
     return root
