@@ -25,6 +25,12 @@ SPELLINGS = {
 }
 #: How a unit of length shows among the words of a header. "in" is also a preposition.
 _IN_HEADERS = {"mm": r"mm\b|\bmillimet", "cm": r"cm\b|\bcentimet", "in": r'\bin$|^in\b|\binch|^"$'}
+_WEIGHTS_IN_HEADERS = {
+    "g": r"\b(g|gm|grams?)\b",
+    "kg": r"\b(kgs?|kilo\w*)\b",
+    "lb": r"\b(lbs?|pounds?)\b",
+    "oz": r"\b(oz|ounces?)\b",
+}
 
 
 def convert_length(length: Any, unit: str, wanted: str) -> Any:
@@ -39,7 +45,16 @@ def convert_weight(weight: Any, unit: str, wanted: str) -> Any:
 
 def length_unit_among(words: str) -> str | None:
     """The one unit of length that some lower-case words name."""
-    units = [unit for unit, pattern in _IN_HEADERS.items() if re.search(pattern, words)]
+    return _sole_match(_IN_HEADERS, words)
+
+
+def weight_unit_among(words: str) -> str | None:
+    """The same for a unit of weight."""
+    return _sole_match(_WEIGHTS_IN_HEADERS, words)
+
+
+def _sole_match(patterns: dict[str, str], words: str) -> str | None:
+    units = [unit for unit, pattern in patterns.items() if re.search(pattern, words)]
     return units[0] if len(units) == 1 else None
 
 

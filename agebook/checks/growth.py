@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.checks.curves import LENGTH_MATTERS, LENGTH_MOVES, describe_difference
+from agebook.checks.extrapolation import check_old_end, check_young_end
 from agebook.study.growth_model import Choice, Model
 from support.checks import Check, Threshold
 from support.display import number
@@ -21,6 +22,8 @@ def check_curve(model: Model, fit: GrowthFit, rivals: dict[str, GrowthFit], choi
     check_distribution(model, fit, rivals, choice)
     check_precision(model, fit)
     check_misfit(model, fit)
+    check_young_end(model, fit)
+    check_old_end(model, fit)
 
 
 class HiddenAges(Check):
@@ -29,6 +32,7 @@ class HiddenAges(Check):
     kind = "hidden_ages"
     judges = ("growth",)
     remedy = "Add young fish that were caught with no limit."
+    mostly_hidden = diagnostics.MOSTLY_HIDDEN
     where_hidden = LENGTH_MOVES
     where_seen = LENGTH_MATTERS
     aic_within = Threshold(
@@ -74,7 +78,7 @@ class ImpreciseCurve(Check):
 
     kind = "imprecise"
     judges = ("growth",)
-    remedy = "Age more fish, from more trips."
+    remedy = "Age more fish of about that age, from more trips."
     widest = LENGTH_MATTERS
 
 

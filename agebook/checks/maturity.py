@@ -5,13 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-import support
 from agebook.kinds import Fault
-from agebook.study.fish import Fish
 from agebook.study.quota import QUOTA_CHANCE
 from agebook.study.sampling import SamplingDesign
 from support.checks import Check, Threshold
-from support.errors import FitError, InputError, collected, listed
+from support.errors import FitError, listed
 from support.growth.diagnostics import ENOUGH
 from support.growth.result import GrowthFit
 from support.maturity import MaturityFit
@@ -145,41 +143,6 @@ def check_rising(fits: Mapping[str, MaturityFit]) -> None:
     falling = [x for x, fit in fits.items() if fit.params["slope"] <= 0]
     if falling:
         FallingMaturity.warn(f"The proportion mature does not rise with {' or '.join(falling)}.")
-
-
-class SexesPooled(Check):
-    """Does an ogive of both sexes differ from that of the females?"""
-
-    kind = "sexes_pooled"
-    judges = ("maturity",)
-    remedy = "Fit the females with"
-    sets = "maturity.where"
-    moves = PROPORTION_MOVES
-
-
-def check_pooled_sexes(
-    fish: Fish, rows: pd.DataFrame, x: str, column: str, fit: MaturityFit
-) -> None:
-    try:
-        with collected():
-            sex = fish.column("sex", "label")
-            if sex is None:
-                return
-            names = [name for name in sex.dropna().unique() if name.casefold() in ("f", "female")]
-            females = support.fit_maturity(rows[sex[rows.index].isin(names)], column, "_state")
-    except InputError:
-        return
-    at = females.data["x"].unique()
-    own, pooled = females.bands(at), fit.predict(at)
-    beyond_chance = (pooled < own["lower"]) | (pooled > own["upper"])
-    gap = (own["fitted"] - pooled).abs()[beyond_chance].max()
-    if gap > SexesPooled.moves:
-        SexesPooled.warn(
-            "The curves pool the sexes, and the proportion "
-            f"of females mature at one {x} differs from them by up to {gap:.2f}.",
-            settings={"where": {"sex": names}},
-            effect=gap,
-        )
 
 
 class SizeLimited(Check):

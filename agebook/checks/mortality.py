@@ -132,7 +132,7 @@ def doubts(catch: Catch, method: str, first: int, last: int, retention: Array) -
             yield Doubt(note, size=-z)
             return
     limits = catch.limits(fit)
-    yield from precision(z, limits)
+    yield from precision(z, limits, spread(fit.z))
     yield from few_trips(catch.trips, limits["se"])
     if z > 0:
         curve = Curve(catch, method, first, last)
@@ -159,7 +159,8 @@ class ImpreciseZ(Check):
     )
 
 
-def precision(z: float, limits: Limits) -> Iterator[Doubt]:
+def precision(z: float, limits: Limits, sampling_se: float = np.nan) -> Iterator[Doubt]:
+    """`sampling_se` is the part of the standard error that more fish would reduce."""
     se = limits["se"]
     unusable = z < ImpreciseZ.fewest_ses * se or limits["lower"] <= 0
     if unusable or se > ImpreciseZ.largest_se * z:
@@ -168,6 +169,12 @@ def precision(z: float, limits: Limits) -> Iterator[Doubt]:
             weight="do_not_use" if unusable else "caution",
             effect=se / z if z > 0 else None,
         )
+        if sampling_se < ImpreciseZ.largest_se * z:  # so more fish would not help
+            notice = notice.but(
+                text=f"{notice.text} Sampling accounts for only {number(sampling_se, 2)} of that. "
+                "The rest is scatter about the line, as from strong and weak year classes.",
+                remedy="Pool more years, or accept this and carry the limits into the assessment.",
+            )
         brief = "too uncertain to use" if unusable else "imprecise"
         yield Doubt(notice, size=se / max(z, 1e-9), brief=brief)  # a Z of 0 or less ranks worst
 

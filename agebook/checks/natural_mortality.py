@@ -58,6 +58,16 @@ class FewForLongevity(Check):
     fewest = Threshold(200, "Aged fish. By Hamel and Cope's rule, about 1 in 200 lives so long.")
 
 
+class SampleLongevity(Check):
+    """Does M rest on the sample's own oldest fish?
+
+    Fishing removes old fish, and no sample shows by how much, so state or accept this age.
+    """
+
+    kind = "sample_longevity"
+    judges, remedy, sets = M, _STATE_IT, _KEY
+
+
 def check_oldest_fish(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool) -> None:
     """Doubt that the oldest fish is as old as the stock's fish get. `counts` are fish by age.
 
@@ -99,6 +109,13 @@ def check_oldest_fish(fish: Fish, counts: Array, curve: GrowthFit, sets_m: bool)
         FewForLongevity.warn(
             f"The oldest of only {counts.sum()} fish is probably short of the longevity. {_LONGER}",
             settings=settings,
+        )
+    else:
+        SampleLongevity.warn(
+            f"M rests on the oldest of these fish, aged {oldest}. "
+            f"In a fished stock that can be far short of the longevity. {_LONGER}",
+            settings=settings,
+            effect=1 / 3,
         )
 
 

@@ -1,14 +1,12 @@
 """Selection on length that the study does not state, and what it does to length at age."""
 
-import numpy as np
 import pandas as pd
 
 from agebook.checks.curves import K_MOVES, LENGTH_MOVES, change
-from agebook.study.fish import Fish
 from agebook.study.growth_model import Model
 from agebook.study.quota import QUOTA_CHANCE
 from agebook.study.sampling import STRAYS, UNEVEN_P, LengthStratified, SamplingDesign
-from support.checks import Check, Threshold
+from support.checks import Check
 from support.growth.result import GrowthFit
 
 
@@ -72,48 +70,4 @@ def check_means_sampling(fish: pd.DataFrame, stratified: LengthStratified, min_n
             f"Allowing for that moves the mean at age {share.idxmax():g} by {share.max():.1%}.",
             settings=stratified.remedy,
             effect=share.max(),
-        )
-
-
-class UnstatedLimit(Check):
-    """Are fish crowded against a length, beyond which the curve expects more, as at a limit?"""
-
-    kind = "unstated_limit"
-    judges = ("growth",)
-    remedy = "If there was one, state it, as in"
-    sets = "size_limits"
-    fewest = Threshold(
-        8, "Fish that are missing beyond the edge, and that lie within 3% of it. Fewer are chance."
-    )
-    least_share = Threshold(0.005, "The same two counts, as a share of a large sample.")
-    moves = LENGTH_MOVES
-    k_moves = K_MOVES
-
-
-#: Fish within this share of an edge are crowded against it.
-_CLOSE = 0.03
-
-
-def check_unstated_limit(fish: Fish, model: Model, fit: GrowthFit) -> None:
-    if model.limited or not fish.rules.empty:
-        return
-    age, length = model.used["age"].to_numpy(), model.used["length"].to_numpy()
-    edges = {"min": length.min() - fish.rounded / 2, "max": length.max() + fish.rounded / 2}
-    found = {}
-    for bound, edge in edges.items():
-        missing = (1 - fit.retention(age, **{f"{bound}_size": edge})).sum()
-        crowded = (np.abs(length - edge) <= _CLOSE * edge + fish.rounded / 2).sum()
-        if min(missing, crowded) > max(UnstatedLimit.fewest, UnstatedLimit.least_share * len(age)):
-            found[bound] = float(edge)
-    if not found:
-        return
-    limits = {f"{bound}_size": edge for bound, edge in found.items()}
-    moved = change(model, fit, model.variant(None, **limits))
-    if moved.matters(UnstatedLimit.moves, UnstatedLimit.k_moves):
-        rule = {bound: f"{edge:g} {fish.unit}" for bound, edge in found.items()}
-        UnstatedLimit.warn(
-            f"Lengths stop short at {' and '.join(rule.values())}, "
-            f"as under a size limit, but none is stated. Allowing for one {moved}.",
-            settings={"size_limits": [rule]},
-            effect=abs(moved.share),
         )

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from agebook.kinds import Note
+from agebook.study import header_hints
 from agebook.units import GRAMS, convert_length, convert_weight
 from support.checks import Check, Threshold
 from support.display import number
 from support.errors import warn
 from support.weight import WeightFit
 
-#: A condition factor below this, with weights taken as grams, is a sign that they are in kg.
-_LIGHTEST_IN_GRAMS = 0.03
+#: The condition factor of a fish of ordinary shape.
+_USUAL_CONDITION = 1.2
 
 
 class OddWeightUnit(Check):
@@ -26,11 +27,30 @@ class OddWeightUnit(Check):
     fattest = Threshold(10, "The same. That of the roundest fish is about 4.")
 
 
-def check_unit(fit: WeightFit, length: float, length_unit: str, unit: str | None) -> None:
-    """Judge a fish of this `length`."""
+class DeepBodied(Check):
+    """Are the fish very heavy for their length, where another unit would make them usual?"""
+
+    kind = "doubtful_weight_unit"
+    judges = ("weight",)
+    remedy = "Accept this for a deep-bodied fish. Otherwise state the file's unit, such as"
+    sets = "weight.unit"
+    deepest = Threshold(
+        2.5, "The condition factor. Few fish exceed it, but most do if pounds are taken for kg."
+    )
+    usual_least = Threshold(0.5, "The least condition factor that another unit may give.")
+    usual_most = Threshold(2, "The greatest. Most fish lie between the two.")
+
+
+def check_unit(
+    fit: WeightFit, length: float, length_unit: str, unit: str | None, header: str = ""
+) -> None:
+    """Judge a fish of this `length`. `header` is that of the weights."""
     weight, cm = float(fit.predict(length)), convert_length(length, length_unit, "cm")
     condition = {name: 100 * convert_weight(weight, name, "g") / cm**3 for name in GRAMS}
-    likely = "g" if condition["g"] > _LIGHTEST_IN_GRAMS else "kg"
+    possible = [n for n in GRAMS if OddWeightUnit.thinnest < condition[n] < OddWeightUnit.fattest]
+    likely = min(GRAMS, key=lambda name: abs(np.log(condition[name] / _USUAL_CONDITION)))
+    if (named := header_hints.weight_unit_in(header)) in possible:
+        likely = named
     if unit is None:
         warn(
             "The unit of weight is not stated.",
@@ -39,18 +59,37 @@ def check_unit(fit: WeightFit, length: float, length_unit: str, unit: str | None
             settings={"unit": likely},
         )
         return
-    possible = [n for n in GRAMS if OddWeightUnit.thinnest < condition[n] < OddWeightUnit.fattest]
-    if unit in possible:
-        return
-    text = (
-        f"In {unit}, these fish have a condition factor of {condition[unit]:.2g}, "
-        "where that of real fish lies between about 0.1 and 4."
-    )
-    if likely in possible:
-        OddWeightUnit.warn(text, settings={"unit": likely})
-    else:
-        remedy = "Check length_unit, and that the column holds the weights of single fish."
-        OddWeightUnit.warn(text, remedy)
+
+    found = f"In {unit}, these fish have a condition factor of {condition[unit]:.2g}"
+    usual = [n for n in GRAMS if DeepBodied.usual_least <= condition[n] <= DeepBodied.usual_most]
+    if unit not in possible:
+        text = f"{found}, where that of real fish lies between about 0.1 and 4."
+        if likely in possible:
+            OddWeightUnit.warn(text, settings={"unit": likely})
+        else:
+            remedy = "Check length_unit, and that the column holds the weights of single fish."
+            OddWeightUnit.warn(text, remedy)
+    elif condition[unit] > DeepBodied.deepest and usual:
+        DeepBodied.warn(
+            f"{found}, which few fish reach. In {usual[0]} it would be {condition[usual[0]]:.2g}.",
+            settings={"unit": usual[0]},
+            effect=1 - condition[usual[0]] / condition[unit],
+        )
+    elif named in possible and named != unit:
+        UnitInHeader.warn(
+            f"The header of the weights says {named}, but the study says {unit}.",
+            settings={"unit": named},
+            effect=abs(convert_weight(1, named, unit) - 1),
+        )
+
+
+class UnitInHeader(Check):
+    """Does the header of the weights name another unit than the study does?"""
+
+    kind = "doubtful_weight_unit"
+    judges = ("weight",)
+    remedy = "If the header is right, state"
+    sets = "weight.unit"
 
 
 class OddExponent(Check):
@@ -72,6 +111,36 @@ class WideScatter(Check):
     widest_sd = Threshold(
         0.35, "The residual SD of ln W. At this value it adds 6% to every mean weight."
     )
+
+
+class MixedWeights(Check):
+    """Does a minority of the weights, as in another unit, pull the mean away from the rest?"""
+
+    kind = "mixed_weights"
+    judges = ("weight",)
+    remedy = (
+        "Find the rows that are in another unit, or gutted, and convert them or leave them out."
+    )
+    moves = Threshold(
+        0.05,
+        "Mean weight, against that from the median and the robust SD of the residuals: "
+        "half the 10% that matters.",
+    )
+
+
+def _check_mixture(fit: WeightFit) -> None:
+    """Mean weight is exp(centre + SD² / 2). A minority hardly moves the robust ones."""
+    residual = np.log(fit.data["y"]) - fit.params["ln_a"] - fit.params["b"] * np.log(fit.data["x"])
+    centre = residual.median()
+    robust_sd = 1.4826 * (residual - centre).abs().median()
+    pull = np.expm1(fit.sd**2 / 2 - centre - robust_sd**2 / 2)
+    chance = 2 * fit.sd / np.sqrt(fit.nobs)
+    if abs(pull) > MixedWeights.moves + chance:
+        MixedWeights.warn(
+            f"Some of the weights are unlike the rest. They {'raise' if pull > 0 else 'lower'} "
+            f"every mean weight by about {abs(pull):.0%}.",
+            effect=abs(pull),
+        )
 
 
 class ImpreciseWeight(Check):
@@ -114,6 +183,8 @@ def check_line(fit: WeightFit, measured: pd.Series, unit: str) -> None:
             f"and that raises every mean weight by {inflation:.0%}.",
             effect=inflation,
         )
+    else:
+        _check_mixture(fit)
     _check_precision(fit, measured)
     _check_misfit(fit, unit)
 

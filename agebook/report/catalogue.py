@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterator
 
 from agebook.checks.catalogue import catalogue
+from agebook.checks.passing import TOLERANCES
 from agebook.study.run import TITLES
 from agebook.study.verdicts import WORDS
 from support.checks import Check
@@ -15,6 +16,19 @@ def sections() -> Iterator[str]:
         entries = [_entry(check) for check in catalogue() if check.judges[0] == name]
         if entries:
             yield "\n\n".join([f"## {title}", *entries])
+    yield _passing_on()
+
+
+def _passing_on() -> str:
+    lines = [
+        "## Cautions that are passed on",
+        "A result inherits a caution from one that it is made from only if the effect, carried "
+        "through, is over its own tolerance. A caution whose effect is not measured always passes.",
+        "",
+    ]
+    for name, tolerance in TOLERANCES.items():
+        lines.append(f"- *{TITLES[name]}, {tolerance}:* {tolerance.reason}")
+    return "\n".join(lines)
 
 
 def _entry(check: type[Check]) -> str:

@@ -71,6 +71,13 @@ def day_caught(frame: pd.DataFrame) -> pd.Series:
     return ((first + last) / 2).where(last - first < 32)
 
 
+def month_caught(frame: pd.DataFrame) -> pd.Series:
+    """Each fish's month of capture, from 1 to 12, if it is known."""
+    days = day_caught(frame)
+    months = {one: date.fromordinal(int(one)).month for one in days.dropna().unique()}
+    return days.map(months).astype(float)
+
+
 def time_since(frame: pd.DataFrame, day: MonthAndDay) -> pd.Series:
     """Years from the last such month and day to each fish's capture, if its month is known."""
 

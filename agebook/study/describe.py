@@ -8,7 +8,8 @@ import pandas as pd
 from agebook.study.records import stated_columns
 from agebook.study.rules import unnamed
 from agebook.study.run import TITLES, Results
-from agebook.study.verdicts import WORDS
+from agebook.study.topics import TOPICS
+from agebook.study.verdicts import WORDS, once_each
 from agebook.study.wording import worded
 from support.errors import listed
 
@@ -36,18 +37,49 @@ def describe(results: Results) -> Iterator[str]:
         for name, labels in unnamed(fish.ages.frame, results.study.size_limits).items():
             if labels:
                 yield f"No size limit names these labels of {name}: {listed(labels, 30)}"
-    for topic in results.topics.values():
-        yield from topic.details()
-    for name, why in results.skipped.items():
-        yield f"{TITLES[name]}: {why}"
+    for result in results.topics.values():
+        yield from result.details()
+    yield from _screened(results)
     for name, notice in results.notices:
-        if notice.weight == "note" and name not in results.skipped:
-            yield f"Warning ({TITLES[name]}): {worded(notice, private=True)}"
-    for name, doubts in results.doubts.items():
-        yield f"\n{TITLES[name]}: {WORDS[results.verdict(name)].upper()}"
+        if notice.weight == "note":
+            start = TITLES[name] if name in results.skipped else f"Warning ({TITLES[name]})"
+            yield f"{start}: {worded(notice, private=True)}"
+    noticed = {name for name, _ in results.notices}
+    for topic in TOPICS:  # those that the study asks for, and that lack their data
+        is_asked_for = topic.key in results.study.model_fields_set and getattr(
+            results.study, topic.key
+        )
+        if is_asked_for and topic.name in results.skipped.keys() - noticed:
+            yield f"{topic.title}: {results.skipped[topic.name]}"
+    for name in results.topics:
+        accepted = ", with a caution accepted" if results.accepted.get(name) else ""
+        yield f"\n{TITLES[name]}: {WORDS[results.verdict(name)].upper()}{accepted}"
         yield f"  {results.headline(name)}"
-        for doubt in doubts:
-            yield f"  - {worded(doubt, private=True)}"
+    yield from _to_work_through(results)
+
+
+def _screened(results: Results) -> Iterator[str]:
+    if "screen" not in results.tables:
+        return
+    if len(screened := results.tables["screen"]["column"].unique()):
+        yield f"Screened for groups that differ: {listed(screened, 30)}"
+    for reason, skipped in results.tables["screen_skipped"].groupby("reason")["column"]:
+        yield f"Not screened: {listed(skipped, 30)}. {reason}"
+
+
+def _to_work_through(results: Results) -> Iterator[str]:
+    """Each doubt once, with the results that it bears on. The list ends the output."""
+    doubts = once_each(results.doubts)
+    if not doubts:
+        yield "\nThere is nothing to work through."
+        return
+    yield "\nTo work through, largest effect first"
+    if any(doubt.weight == "caution" for doubt in doubts):
+        yield "(To accept a caution, add its id and your reason to study.yml:  accept.ID: REASON)"
+    for number, (doubt, names) in enumerate(doubts.items(), 1):
+        titles = ", ".join(TITLES[name].lower() for name in names)
+        yield f"\n{number}. {WORDS[doubt.weight].upper()}: {titles}  [{doubt.facts['id']}]"
+        yield f"   {worded(doubt, private=True)}"
 
 
 def _ranges(frame: pd.DataFrame, unit: str) -> str:

@@ -16,7 +16,7 @@ from agebook.files.read import ColumnType, Table
 from agebook.kinds import Fault, Note
 from agebook.study import limits, privacy, rules
 from agebook.study.age_scale import AgeScale
-from agebook.study.ages import since_birthday, with_calendar_ages
+from agebook.study.ages import month_caught, since_birthday, with_calendar_ages
 from agebook.study.privacy import hidden_names
 from agebook.study.records import (
     AGE,
@@ -36,7 +36,7 @@ __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
 
 #: Names of measurements and of result columns, which cannot also name a group.
 _RESULT_COLUMNS = {"n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
-_TAKEN = {*FISH_COLUMNS, "date", *_RESULT_COLUMNS}
+RESERVED_NAMES = {*FISH_COLUMNS, "date", *_RESULT_COLUMNS}
 #: The papers' width of a length bin, as a round number in each unit.
 _USUAL_BIN = {"mm": 25.0, "cm": 2.5, "in": 1.0}
 #: It is kept if the lengths span between these numbers of bins. If not, the aim is the third.
@@ -164,7 +164,10 @@ def read_fish(study: Study, folder: Path) -> Fish:
 
     def read(key: str, types: dict[str, ColumnType], dated: bool) -> Table:
         dated |= "year" in labels or bool(getattr(study, key).columns.get("date"))
-        return read_records(study, key, folder, types | labels | (DATE_COLUMNS if dated else {}))
+        table = read_records(study, key, folder, types | labels | (DATE_COLUMNS if dated else {}))
+        if "month" in labels and "month" not in table.frame and "_first_day" in table.frame:
+            return table.having({"month": month_caught(table.frame).astype("Int64")})
+        return table
 
     tables = [read("ages", FISH_COLUMNS, study.uses_dates())]
     fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
@@ -199,7 +202,7 @@ def _label_names(study: Study) -> list[str]:
     privacy.refuse_ids(study)
     names = [name for name in study.labels() + study.groups() if name != "trip"]
     for name in names:
-        if name in _TAKEN or name.startswith("_"):
+        if name in RESERVED_NAMES or name.startswith("_"):
             raise InputError(
                 f"'{name}' cannot be used to select or group.",
                 "Map a column of labels to another name under columns, and use that.",

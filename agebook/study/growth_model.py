@@ -34,6 +34,7 @@ class Model:
 
     rows: pd.DataFrame  # with the unaged fish too, if the likelihood is the stratified one
     options: dict[str, Any]
+    longest: float  # of all the study's fish, aged or not
     _samples: dict[str, tuple[Sample, list[Notice]]] = field(default_factory=dict)
     _groups: dict[str, tuple[GroupFits, list[Notice]]] = field(default_factory=dict)
 
@@ -56,7 +57,7 @@ class Model:
         options = {k: v for k, v in (self.options | changes).items() if v is not None}
         if rows is None:
             return replace(self, options=options, _groups={})
-        return type(self)(rows, options)
+        return type(self)(rows, options, self.longest)
 
     def sample(self) -> Sample:
         """The checked fish. What there is to say of them is said each time."""

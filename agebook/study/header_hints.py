@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from agebook.files.values import has_word, header_words
 from agebook.study import ids
-from agebook.units import length_unit_among
+from agebook.units import length_unit_among, weight_unit_among
 
 
 class Hint(NamedTuple):
@@ -32,6 +32,7 @@ HINTS = {
     "date": Hint(r"date", r"numeric|start|end|birth|aged|read|entry"),
     "year": Hint(r"year|yr", r"fraction|class|birth|age"),
     "fishery": Hint(r"fishery|fleet|sector"),
+    "source": Hint(r"fishery|fleet|sector|gear|source|survey|mode|area|region|site|zone|state"),
     "sex": Hint(r"sex"),
     "weight": Hint(
         r"weight|wt|wgt|mass|peso",
@@ -74,3 +75,8 @@ def suggested(name: str, headers: Iterable[str]) -> list[str]:
 def unit_in(text: str) -> str | None:
     """The one unit of length that a header or a cell names."""
     return length_unit_among(header_words(text))
+
+
+def weight_unit_in(text: str) -> str | None:
+    """The one unit of weight that a header names."""
+    return weight_unit_among(header_words(text))

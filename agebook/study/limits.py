@@ -11,7 +11,7 @@ from agebook.files.table import Table
 from agebook.kinds import Fault, Note
 from agebook.study.records import LENGTH, converted
 from agebook.study.rules import WITHHELD, Cover, dated, either_way, selected, span_name
-from agebook.study.schema import Conversion, LimitRule, Selection, Size, Where
+from agebook.study.schema import Conversion, LimitRule, Range, Selection, Size, Where
 from support.columns import SLACK, Array
 from support.conversions import fit_conversion
 from support.errors import InputError, about, collected, warn
@@ -229,6 +229,7 @@ def _describe(selection: Selection, hidden: Collection[str]) -> str:
         parts = []
         for name, labels in where.items():
             shown = ", ".join(text or "(blank)" for text in labels)
+            shown = str(labels) if isinstance(labels, Range) else shown
             parts.append(f"{name} {WITHHELD if name in hidden else shown}")
         return "; ".join(parts)
 

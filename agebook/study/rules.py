@@ -9,11 +9,32 @@ import pandas as pd
 from agebook.files.table import locate
 from agebook.files.values import fold, label
 from agebook.kinds import Fault, Note
-from agebook.study.schema import Selection, Span, Where
+from agebook.study.schema import Range, Selection, Span, Where
 from support.columns import Array
 from support.errors import InputError, listed, nearest, warn
 
 WITHHELD = "(withheld)"
+_MONTHS = {
+    name[:letters]: number
+    for number, name in enumerate(
+        [
+            "january",
+            "february",
+            "march",
+            "april",
+            "may",
+            "june",
+            "july",
+            "august",
+            "september",
+            "october",
+            "november",
+            "december",
+        ],
+        1,
+    )
+    for letters in (3, 4, None)
+}
 
 
 class Cover(NamedTuple):
@@ -45,22 +66,53 @@ def _present(column: pd.Series) -> dict[str, Any]:
     return {fold(label(str(value))): value for value in column.unique() if not pd.isna(value)}
 
 
+def _among(column: pd.Series, name: str, wanted: Sequence[str | None]) -> Array:
+    """Which fish have one of these labels."""
+    present = _present(column)
+    if present.keys() <= _MONTHS.keys():  # months that the file names may be listed by number
+        present |= {str(_MONTHS[text]): value for text, value in present.items()}
+    keys = {fold(label(value)): value for value in wanted if value is not None}
+    if absent := [value for key, value in keys.items() if key not in present]:
+        warn(
+            f"Column '{name}' lacks {len(absent):,} of the labels that the study lists for it.",
+            kind=Note.ABSENT_LABEL,
+            private=f"It never holds {listed(absent)}.{nearest(absent[0], present.values())} "
+            f"It has: {listed(sorted(set(present.values())))}.",
+            facts={"column": name},
+        )
+    return column.isin([present[key] for key in keys if key in present]).to_numpy(bool)
+
+
+def _numbers(column: pd.Series, name: str) -> Array:
+    """A column of labels as numbers, for a range."""
+    codes, labels = pd.factorize(column)
+    numbers = as_numbers(pd.Series(labels, dtype="str"))
+    if np.isnan(numbers).any():
+        raise InputError(
+            f"A range is given for column '{name}', but not all of its values are numbers.",
+            "List its labels instead, or list any codes for no value under missing.",
+            kind=Fault.NOT_A_RANGE,
+            private=f"It has: {listed(labels[np.isnan(numbers)])}.",
+        )
+    return np.append(numbers, np.nan)[codes]
+
+
+def as_numbers(cells: pd.Series) -> Array:
+    """Cells as numbers, or NaN. A decimal comma is a point, and a month's name is its number."""
+    text = cells.str.strip().str.lower()
+    number = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
+    return number.fillna(text.map(_MONTHS)).to_numpy(float, na_value=np.nan)
+
+
 def _labelled(fish: pd.DataFrame, where: Where) -> Cover:
     surely, possibly = np.ones((2, len(fish)), dtype=bool)
     for name, wanted in where.items():
         column = real_labels(fish, name)
-        present = _present(column)
-        keys = {fold(label(value)): value for value in wanted if value is not None}
-        if absent := [value for key, value in keys.items() if key not in present]:
-            warn(
-                f"Column '{name}' lacks {len(absent):,} of the labels that the study lists for it.",
-                kind=Note.ABSENT_LABEL,
-                private=f"It never holds {listed(absent)}.{nearest(absent[0], present.values())} "
-                f"It has: {listed(sorted(present.values()))}.",
-                facts={"column": name},
-            )
-        blank = column.isna().to_numpy()
-        hit = column.isin([present[key] for key in keys if key in present]).to_numpy(bool)
+        if isinstance(wanted, Range):
+            number = _numbers(column, name)
+            blank, hit = np.isnan(number), (number >= wanted.start) & (number <= wanted.end)
+        else:
+            blank, hit = column.isna().to_numpy(), _among(column, name, wanted)
         surely &= hit | (blank & (None in wanted))
         possibly &= hit | blank
     return Cover(surely, possibly)
@@ -94,7 +146,12 @@ def unlisted_labels(fish: pd.DataFrame, selections: Sequence[Selection], name: s
 
 def unnamed(fish: pd.DataFrame, selections: Sequence[Selection]) -> dict[str, list[Any]]:
     """For each column under a `where`, its labels that none of the selections lists."""
-    names = dict.fromkeys(name for selection in selections for name in selection.where)
+    names = dict.fromkeys(
+        name
+        for selection in selections
+        for name, wanted in selection.where.items()
+        if not isinstance(wanted, Range)
+    )
     return {name: sorted(unlisted_labels(fish, selections, name)) for name in names}
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -16,7 +16,7 @@ from agebook.study.fish import Fish, hidden_names
 from agebook.study.load import load_study
 from agebook.study.privacy import publishable
 from agebook.study.schema import Study
-from agebook.study.topic import DATA, Run, Stopped, Topic, in_study_terms
+from agebook.study.topic import DATA, Run, Stopped, Topic, in_study_terms, stack
 from agebook.study.topics import TOPICS
 from agebook.study.wording import worded
 from support.display import Tabular
@@ -45,6 +45,8 @@ class Results(Tabular):
         Each notice, after the name of the topic that gave it.
     doubts : dict
         For each topic that ran, the notices that set its verdict, worst first.
+    accepted : dict
+        For each, the cautions that the study accepts. The reason is their fact `accepted`.
     """
 
     study: Study
@@ -57,6 +59,7 @@ class Results(Tabular):
     doubts: dict[str, list[Notice]]
     tables: dict[str, pd.DataFrame]
     row_lists: dict[str, pd.DataFrame]
+    accepted: dict[str, list[Notice]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.topics:
@@ -118,6 +121,7 @@ def run_study(
         error = stop.args[0]
         raise in_study_terms(error) from None
 
+    run.notices += [(DATA, note) for note in verdicts.stale_acceptances(run, only is None)]
     return _results(run, path, written)
 
 
@@ -131,9 +135,14 @@ def _results(run: Run, path: Path, written: dict[str, Any]) -> Results:
             skipped[topic.name] = worded(run.failures[topic.name])
         elif topic.name in run.results:
             skipped[topic.name] = f"Needs {topic.needs}."
-    doubts = {name: verdicts.doubts(run, name, TITLES) for name in topics}
+    doubts, accepted = {}, {}
+    for name in topics:
+        found = verdicts.doubts(run, name, TITLES)
+        doubts[name] = [doubt for doubt in found if not verdicts.is_accepted(doubt)]
+        accepted[name] = [doubt for doubt in found if verdicts.is_accepted(doubt)]
 
-    tables = {"verdicts": verdicts.table(doubts), "provenance": _provenance(run, path)}
+    every = {name: doubts[name] + accepted[name] for name in topics}
+    tables = {"verdicts": verdicts.table(every), "provenance": _provenance(run, path)}
     row_lists: dict[str, pd.DataFrame] = {}
     for name, result in topics.items():
         if verdicts.verdict(doubts[name]) == "do_not_use":
@@ -141,6 +150,7 @@ def _results(run: Run, path: Path, written: dict[str, Any]) -> Results:
                 result.tables[title] = table.assign(verdict="do_not_use")
         tables |= result.tables
         row_lists |= result.row_lists
+    tables |= _screen_tables(run, topics)
     tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
     warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
     tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
@@ -155,7 +165,22 @@ def _results(run: Run, path: Path, written: dict[str, Any]) -> Results:
         doubts=doubts,
         tables=tables,
         row_lists=row_lists,
+        accepted=accepted,
     )
+
+
+def _screen_tables(run: Run, topics: dict[str, Topic]) -> dict[str, pd.DataFrame]:
+    """What the screen found for each result, and the columns that it passed over."""
+    found = {name: topic.screening.table for name, topic in topics.items() if topic.screening}
+    if not found:
+        return {}
+    skipped: dict[str, str] = {}
+    for groupings in run.grouped.values():
+        skipped |= groupings.skipped
+    return {
+        "screen": stack(found, "result").astype({"effect": float, "p": float}),
+        "screen_skipped": pd.DataFrame(skipped.items(), columns=["column", "reason"]),
+    }
 
 
 def _account(run: Run) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

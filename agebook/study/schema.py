@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
@@ -12,6 +14,7 @@ from pydantic import (
     Field,
     PlainValidator,
     PrivateAttr,
+    WrapValidator,
     model_validator,
 )
 
@@ -85,7 +88,6 @@ def one_of(what: str, valid: Any) -> AfterValidator:
 Length = Annotated[Size, PlainValidator(_size)]
 DayOfYear = Annotated[tuple[int, int], PlainValidator(_day_of_year)]
 Names = Annotated[list[Name], as_list]
-Where = dict[Name, Annotated[list[str | None], as_list]]
 Age = Annotated[
     int, BeforeValidator(lambda v: v.removesuffix("+") if isinstance(v, str) else v), Field(ge=0)
 ]
@@ -111,10 +113,47 @@ class Span(Section):
         return self
 
 
+@dataclass(frozen=True)
+class Range:
+    """The values of a numeric column from `start` to `end`, inclusive. Either may be open."""
+
+    start: float = -math.inf
+    end: float = math.inf
+
+    def __iter__(self) -> Iterator[str]:
+        """The labels that it lists, which are none."""
+        return iter(())
+
+    def __str__(self) -> str:
+        ends = {"from": self.start, "to": self.end}
+        return " ".join(f"{word} {end:g}" for word, end in ends.items() if math.isfinite(end))
+
+
+def _labels_or_range(value: Any, as_labels: Callable[[Any], Any]) -> Any:
+    if not isinstance(value, dict):
+        return as_labels(value)
+    try:
+        ends = {{"from": "start", "to": "end"}[word]: float(end) for word, end in value.items()}
+    except (KeyError, TypeError, ValueError):
+        ends = {}
+    wanted = Range(**ends)
+    if not ends or not wanted.start <= wanted.end:
+        raise ValueError("Write a range as {from: 2006, to: 2010}, with the smaller number first")
+    return wanted
+
+
+#: For each column, a list of labels or a `Range`.
+Where = dict[Name, Annotated[list[str | None], as_list, WrapValidator(_labels_or_range)]]
+
+
 class Selection(Section):
     """Some of the fish."""
 
-    where: Where = entry({}, "Only fish with one of these labels in each column. null is a blank.")
+    where: Where = entry(
+        {},
+        "Only fish with one of these labels in each column, or in a range, as {from: 2006}. "
+        "null is a blank.",
+    )
     unless: Where = entry({}, "But not fish that match all of these.")
 
 
@@ -197,6 +236,10 @@ class Study(Section):
     size_limits: Annotated[list[LimitRule], as_list] = entry([], "Later rules win an overlap.")
     private: Names = entry([], "Columns whose labels no page may show, even as groups.")
     public: Names = entry([], "Columns whose labels pages may show, besides those grouped by.")
+
+    accept: dict[Name, Annotated[str, Field(min_length=1, max_length=2000)]] = entry(
+        {}, "Cautions that you have weighed: each one's id, and your reason, which is published."
+    )
 
     _unmade: dict[str, int] = PrivateAttr({})
 

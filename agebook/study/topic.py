@@ -1,5 +1,6 @@
 """What a topic of a study is, and the run in which topics find their data and each other."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,14 +10,19 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 
 import pandas as pd
 
+from agebook.checks.groups import Screening
+from agebook.checks.passing import Link
 from agebook.files.read import Table
 from agebook.study.fish import Fish, read_fish
+from agebook.study.groupings import Groupings, find_groupings
+from agebook.study.privacy import hidden_names
 from agebook.study.sampling import SamplingDesign
 from agebook.study.schema import Study
 from agebook.study.wording import worded
-from support.errors import FitError, InputError, Notice, collected
+from support.errors import FitError, InputError, Notice, collected, warn
 
 DATA = "data"
+POOLED = "Fit growth and weight by the same column, or select one group in each."
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +30,7 @@ class Topic:
     """A topic's result. Its class holds the topic's settings, and how to compute it.
 
     `tables` may be published, and are keyed by the name of their CSV file. `row_lists` point at
-    single records, and may not.
+    single records, and may not. A topic that is screened for groups keeps its `screening`.
     """
 
     name: ClassVar[str]  # of the result, and of its page in book/study
@@ -40,6 +46,7 @@ class Topic:
 
     tables: dict[str, pd.DataFrame]
     row_lists: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+    screening: Screening | None = field(default=None, kw_only=True)
 
     @classmethod
     def compute(cls, run: "Run", settings: Any) -> Self | None:
@@ -49,6 +56,15 @@ class Topic:
     def headline(self) -> str:
         """The result in a sentence or two."""
         raise NotImplementedError
+
+    def doubt_pooled(self) -> None:
+        """Called by a topic that uses this one's pooled fit, where this one is fitted by group."""
+        if self.screening and (doubt := self.screening.pooling):
+            warn(
+                doubt.but(
+                    text=f"This uses the pooled fit. {doubt.text}", remedy=POOLED, settings={}
+                )
+            )
 
     def details(self) -> Iterator[str]:
         """Lines for the terminal alone, which may name rows and labels."""
@@ -73,14 +89,15 @@ class Run:
     results: dict[str, Topic | None] = field(default_factory=dict)
     failures: dict[str, Notice] = field(default_factory=dict)
     notices: list[tuple[str, Notice]] = field(default_factory=list)
-    made_from: dict[str, set[str]] = field(default_factory=dict)
+    made_from: dict[str, dict[str, Link]] = field(default_factory=dict)
     files: list[tuple[Table, pd.Series, str]] = field(default_factory=list)
+    grouped: dict[Table, Groupings] = field(default_factory=dict)
     _waiting: list[str] = field(default_factory=list)
 
     @property
     def fish(self) -> Fish | None:
         """The study's fish, if it has any. A topic that asks takes on the doubts about them."""
-        self.made_from[self._waiting[-1]].add(DATA)
+        self.made_from[self._waiting[-1]][DATA] = Link()
         return self._fish
 
     @cached_property
@@ -98,9 +115,15 @@ class Run:
         assert self._fish
         return SamplingDesign(self._fish)
 
-    def use(self, topic: type[T]) -> T | None:
-        """Another topic's result, whose doubts the asking topic inherits."""
-        self.made_from[self._waiting[-1]].add(topic.name)
+    def groupings(self, table: Table) -> Groupings:
+        """The groups that the columns of one of the files of fish define."""
+        if table not in self.grouped:
+            self.grouped[table] = find_groupings(table, self.study, hidden_names(self.study))
+        return self.grouped[table]
+
+    def use(self, topic: type[T], link: Link | None = None) -> T | None:
+        """Another topic's result. The asking topic inherits the doubts that the `link` carries."""
+        self.made_from[self._waiting[-1]][topic.name] = link or Link()
         return self.peek(topic)
 
     def peek(self, topic: type[T]) -> T | None:
@@ -117,7 +140,7 @@ class Run:
         """A topic is skipped on thin data, or on any fault if the study did not ask for it."""
         self.progress(topic.title)
         self._waiting.append(topic.name)
-        self.made_from[topic.name] = set()
+        self.made_from[topic.name] = {}
         try:
             with self._filed(topic.name, lambda n: topic.arguments.get(n, f"{topic.key}.{n}")):
                 return topic.compute(self, getattr(self.study, topic.key))
@@ -149,7 +172,20 @@ class Run:
                 yield
         except InputError as error:
             raise type(error)(keyed(error.notice)) from None
-        self.notices += [(name, keyed(notice)) for notice in notices]
+        self.notices += [(name, self._identified(name, keyed(notice))) for notice in notices]
+
+    def _identified(self, finder: str, notice: Notice) -> Notice:
+        """A doubt with the facts `id` and, if the study accepts it, `accepted`: the reason.
+
+        The id holds no number or label, so that it stays the same when the data change.
+        """
+        if notice.weight == "note":
+            return notice
+        words = f"{finder} {notice.kind} {notice.facts.get('column', '')}"
+        facts = {"id": "-".join(re.findall(r"[^\W_]+", words.casefold()))}
+        if notice.weight == "caution" and facts["id"] in self.study.accept:
+            facts["accepted"] = self.study.accept[facts["id"]]
+        return notice.but(facts=facts)
 
 
 def in_study_terms(error: InputError) -> InputError:

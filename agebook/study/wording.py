@@ -24,6 +24,8 @@ def lines(notice: Notice) -> str:
 
 def worded(notice: Notice, private: bool = False) -> str:
     """The whole notice on one line. Only the terminal may be given its `private` part."""
+    if reason := notice.facts.get("accepted"):
+        return f"{notice.text} Accepted by the analyst: {reason}"
     setting = lines(notice).replace("\n", "  and  ")
     parts = [notice.text, notice.private if private else "", notice.remedy]
     if setting:

@@ -6,17 +6,15 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtri
 
 from agebook import run_study
 from agebook.checks import groups, growth, recording, reweighting, selection
 from agebook.checks.plus_group import UnmarkedPlusGroup, check_oldest
 from agebook.study.matching import Weights
 from agebook.study.sampling import LengthStratified
-from support import fit_groups
-from tests.checks.exact import CURVE, curve_of, fish_of, model_of
+from tests.checks.exact import curve_of, faster, fish_of, model_of, moved_to
 from tests.checks.sides import each_side, found, given
-
-NO_RULES = SimpleNamespace(rules=pd.DataFrame(), rounded=0.0, unit="mm")
 
 
 def hidden_ages(limit, longer, aic_above=0.0):
@@ -35,6 +33,12 @@ def test_a_rival_distribution_where_a_limit_hides_most_of_an_age(value, expected
 @each_side(growth.HiddenAges, "where_seen", {0.04: None, 0.06: "caution"})
 def test_a_rival_distribution_where_a_limit_hides_little(value, expected):
     assert hidden_ages(190.0, value) == expected
+
+
+@each_side(growth.HiddenAges, "mostly_hidden", {0.4: None, 0.6: "caution"})
+def test_a_limit_that_hides_about_half_of_the_youngest_age(value, expected):
+    limit = float(curve_of().predict(1)) * (1 + 0.08 * ndtri(value))
+    assert hidden_ages(limit, 0.04) == expected
 
 
 @each_side(growth.HiddenAges, "aic_within", {8: "caution", 12: None})
@@ -84,39 +88,10 @@ def test_two_ways_to_allow_for_stratified_otoliths(value, expected):
     )
 
 
-def sexes(apart):
-    both = [fish_of(linf=600 * (1 + side * apart)).assign(sex=side) for side in (-1, 1)]
-    return fit_groups(pd.concat(both, ignore_index=True), "sex", variance="constant_cv")
-
-
-@each_side(groups.GroupsDiffer, "moves", {0.02: None, 0.03: "caution"})
-def test_groups_that_differ_by_little(value, expected):
-    assert given(groups.GroupsDiffer, groups.check_pooling, curve_of(), sexes(value), 0) == expected
-
-
-@each_side(groups.GroupsDiffer, "level", {0.04: "caution", 0.06: None})
-def test_groups_that_could_differ_by_chance(value, expected):
-    assert (
-        given(groups.GroupsDiffer, groups.check_pooling, curve_of(), sexes(0.1), value) == expected
-    )
-
-
 @each_side(groups.TooFewGroups, None, {(2,): None, (1,): "do_not_use", (1, 2): "caution"})
 def test_comparisons_with_so_many_fitted_groups(value, expected):
     comparisons = {f"by {n}": SimpleNamespace(fits=range(n)) for n in value}
     assert given(groups.TooFewGroups, groups.check_testable, comparisons) == expected
-
-
-def moved_to(model, **curve):
-    """A model whose every variant is the curve with these changes."""
-    parts = {name: getattr(model, name) for name in ("rows", "used", "ages", "limited")}
-    return SimpleNamespace(**parts, variant=lambda *_, **__: curve_of(**curve))
-
-
-def faster(share):
-    """A k that is higher by this share, with a linf that keeps mean length within about 2%."""
-    k = CURVE["k"] * (1 + share)
-    return {"k": k, "linf": 600 * 1.02 * np.expm1(-0.3 * 8.5) / np.expm1(-k * 8.5)}
 
 
 def old_fish():
@@ -134,12 +109,6 @@ def chosen(curve):
     sampling = SimpleNamespace(length_stratified=stratified, all_aged=False)
     arguments = sampling, moved_to(model_of(old_fish()), **curve), curve_of(), False
     return given(selection.ChosenByLength, selection.check_growth_sampling, *arguments)
-
-
-def unstated(curve, fish=None):
-    fish = old_fish().query("length > 540") if fish is None else fish
-    arguments = NO_RULES, moved_to(model_of(fish), **curve), curve_of()
-    return given(selection.UnstatedLimit, selection.check_unstated_limit, *arguments)
 
 
 @each_side(recording.CoarseLengths, "moves", {0.02: None, 0.03: "caution"})
@@ -160,32 +129,6 @@ def test_reweighting_that_moves_length(value, expected):
 @each_side(selection.ChosenByLength, "k_moves", {0.08: None, 0.12: "caution"})
 def test_reweighting_that_moves_k(value, expected):
     assert chosen(faster(value)) == expected
-
-
-@each_side(selection.UnstatedLimit, "moves", {0.02: None, 0.03: "caution"})
-def test_a_limit_that_moves_length(value, expected):
-    assert unstated({"linf": 600 * (1 - value)}) == expected
-
-
-@each_side(selection.UnstatedLimit, "k_moves", {0.08: None, 0.12: "caution"})
-def test_a_limit_that_moves_k(value, expected):
-    assert unstated(faster(value)) == expected
-
-
-def crowded(at_the_edge, others):
-    """Fish at a length of 500, beside others that are far above it."""
-    far = fish_of([10], others).query("length > 520")
-    return pd.concat([fish_of([3], at_the_edge).assign(length=500.0), far], ignore_index=True)
-
-
-@each_side(selection.UnstatedLimit, "fewest", {7: None, 10: "caution"})
-def test_a_few_fish_at_an_edge(value, expected):
-    assert unstated({"linf": 500}, crowded(value, 200)) == expected
-
-
-@each_side(selection.UnstatedLimit, "least_share", {0.004: None, 0.006: "caution"})
-def test_a_small_share_at_an_edge(value, expected):
-    assert unstated({"linf": 500}, crowded(round(value * 9000), 10_000)) == expected
 
 
 @each_side(recording.WholeAges, "moves", {0.02: "note", 0.03: "caution"})

@@ -5,13 +5,16 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.special import expit, ndtri
 
 from agebook.checks import maturity, weight
 from agebook.checks import natural_mortality as longevity
 from agebook.study.quota import flat_top
 from agebook.study.sampling import LengthStratified
+from agebook.units import GRAMS
 from support import fit_maturity, fit_weight
+from support.errors import collected
 from tests.checks.exact import curve_of, deviates, fish_of
 from tests.checks.sides import each_side, given
 
@@ -40,6 +43,48 @@ def test_fish_thinner_than_eels(value, expected):
 @each_side(weight.OddWeightUnit, "fattest", {8: None, 12: "do_not_use"})
 def test_fish_rounder_than_any(value, expected):
     assert given(weight.OddWeightUnit, weight.check_unit, line(value), 400, "mm", "g") == expected
+
+
+def unit_doubt(check, condition, header=""):
+    """The fish have this condition factor if their weights are in kg."""
+    return given(check, weight.check_unit, line(condition / 1000), 400, "mm", "kg", header)
+
+
+@each_side(weight.DeepBodied, "deepest", {2.3: None, 2.7: "caution"})
+def test_pounds_that_are_taken_for_kilograms(value, expected):
+    assert unit_doubt(weight.DeepBodied, value) == expected
+
+
+@each_side(weight.DeepBodied, "usual_most", {4.2: "caution", 4.6: None})
+def test_deep_fish_that_no_other_unit_explains(value, expected):
+    assert unit_doubt(weight.DeepBodied, value) == expected  # 1.9 and 2.1 in lb
+
+
+@each_side(weight.DeepBodied, "usual_least", {0.45: None, 0.55: "caution"})
+def test_deep_fish_that_another_unit_would_make_thin(value, expected, monkeypatch):
+    monkeypatch.setattr(weight, "GRAMS", {"kg": 1000, "half": 1000 * value / 3})
+    monkeypatch.setitem(GRAMS, "half", 1000 * value / 3)  # no real unit is a sixth of another
+    assert unit_doubt(weight.DeepBodied, 3) == expected
+
+
+@each_side(weight.UnitInHeader, None, {"Weight (kg)": None, "Weight": None, "WtLbs": "caution"})
+def test_a_header_that_names_another_unit(value, expected):
+    assert unit_doubt(weight.UnitInHeader, 1.5, value) == expected
+
+
+@pytest.mark.parametrize("unit", GRAMS)
+def test_the_hint_offers_the_unit_that_gives_a_usual_fish(unit):
+    with collected() as notices:
+        weight.check_unit(line(1.3 / GRAMS[unit]), 400, "mm", None)
+    assert notices[0].settings == {"unit": unit}
+
+
+@each_side(weight.MixedWeights, "moves", {0.035: None, 0.075: "caution"})
+def test_a_minority_of_heavy_weights(value, expected):
+    fish = line(sd=0.02, n=1000).data
+    heavy = np.arange(len(fish)) % 5 == 2
+    fit = fit_weight(fish.assign(y=fish["y"] * np.where(heavy, 1 + 5 * value, 1)), "x", "y")
+    assert about_the_line(weight.MixedWeights, fit) == expected
 
 
 @each_side(
@@ -146,14 +191,6 @@ def test_maturity_that_falls_with_age(value, expected):
     assert given(maturity.FallingMaturity, maturity.check_rising, fits) == expected
 
 
-@each_side(maturity.SexesPooled, "moves", {0.04: None, 0.06: "caution"})
-def test_females_that_mature_later(value, expected):
-    females = staged(2000, x50=4 + 4 * value / 1.2)  # the steepest slope is 1.2 / 4
-    fish = SimpleNamespace(column=lambda *_: pd.Series("F", females.index))
-    arguments = fish, females, "age", "age", ogive(staged(2000))
-    assert given(maturity.SexesPooled, maturity.check_pooled_sexes, *arguments) == expected
-
-
 @each_side(maturity.SizeLimited, "hidden", {0.08: None, 0.12: "caution"})
 def test_a_limit_that_hides_maturing_fish(value, expected):
     fish, curve = staged(), curve_of()
@@ -220,6 +257,11 @@ def test_an_oldest_fish_that_is_still_growing(value, expected):
 @each_side(longevity.FewForLongevity, "fewest", {8: "caution", 11: None})
 def test_the_oldest_of_few_fish(value, expected):
     assert oldest(longevity.FewForLongevity, [value] * 21) == expected
+
+
+@each_side(longevity.SampleLongevity, None, {True: "caution", False: None})
+def test_an_m_that_rests_on_the_oldest_of_many_fish(value, expected):
+    assert oldest(longevity.SampleLongevity, sets_m=value) == expected
 
 
 @each_side(longevity.FishPastLongevity, "share", {8: None, 12: "caution"})

@@ -43,7 +43,12 @@ def add(path, more):
 def assert_same_results(one, other):
     """Every published table of results agrees. Those that name files need not."""
     assert one.tables.keys() == other.tables.keys()
-    for name in one.tables.keys() - {"provenance", "data", "set_aside", "warnings", "verdicts"}:
+    of_files = {"provenance", "data", "set_aside", "warnings", "verdicts", "screen_skipped"}
+    if set(one.tables.get("screen", {}).get("column", [])) != set(
+        other.tables.get("screen", {}).get("column", [])
+    ):
+        of_files.add("screen")  # the files have other columns
+    for name in one.tables.keys() - of_files:
         pd.testing.assert_frame_equal(
             one.tables[name], other.tables[name], rtol=1e-5, atol=1e-6, obj=name
         )

@@ -119,7 +119,8 @@ def test_otoliths_chosen_by_length_are_a_doubt_about_length_at_age_too():
 
 
 def test_a_comparison_that_finds_a_difference_doubts_the_pooled_curve_and_not_itself():
-    results = run(trials.sexes, "compare: {by: sex}")
+    settings, files = trials.sexes(STOCK, np.random.default_rng(1))
+    results = study(f"ages: fish.csv\n{settings}compare: {{by: sex}}", ["comparison"], **files)
     assert kinds(results) == ["groups_differ"] and results.verdict("comparison") == "use"
 
 

@@ -71,12 +71,14 @@ proportion_male: {{male: M, female: F, ignore: I, unless: {{maturity: Transition
     assert results["proportion_male"].fits["length"].bse["x50"] == approx(1.2404, rel=1e-4)
     observed = results.tables["maturity_at_age"]["observed"]
     assert list(observed[:4]) == approx([0.0851, 0.6496, 0.9412, 0.9922], abs=5e-5)
-    assert not any(own(results, name) for name in names)
+    assert not results.doubts["weight"] and not results.doubts["proportion_male"]
+    # Thirty years of females did not mature alike.
+    assert {doubt.facts["column"] for doubt in results.doubts["maturity"]} == {"year", "season"}
 
 
 def test_sound_fish_draw_no_doubt_and_every_result_can_be_drawn(study, stock):
     twice = reads(stock["age"].to_numpy() // 1, 0.04).set_axis(stock.index)
-    more = f"{STAGES}weight.unit: g\nlength_types: fork\n"
+    more = f"{STAGES}weight.unit: g\nlength_types: fork\nnatural_mortality.max_age: 15\n"
     names = ["ageing_error", "weight", "weight_at_age", "length_types", "maturity"]
     names += ["natural_mortality"]
     results = run_study(study(more, stock.join(twice)), only=names)
@@ -138,7 +140,7 @@ def test_a_faulty_column_stops_only_its_topic_unless_that_was_asked_for(run, sto
             "maturity",
             STAGES,
             {"maturity": lambda d: d.maturity.mask((d.sex == "M") & (d.length > 350), "ripe")},
-            "sexes_pooled",
+            "groups_differ",
         ),
         (
             "maturity",

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 import pandas as pd
 
-from agebook.checks.groups import check_pooling, check_testable
+from agebook.checks.extrapolation import OldEnd, YoungEnd
+from agebook.checks.groups import CurvesBySex, GrowthDiffers, check_testable
+from agebook.checks.passing import Link
 from agebook.files.source import Name, as_list, entry
 from agebook.study.fish import Fish
 from agebook.study.growth_model import Model
@@ -17,6 +19,9 @@ from agebook.study.topics.growth import Growth
 from support.display import p_clause
 from support.errors import warn
 from support.growth.compare import GroupFits
+
+#: The tests compare curves where there are fish, and a difference is what they are there to find.
+_FROM_GROWTH = Link(ignores=(GrowthDiffers, CurvesBySex, OldEnd, YoungEnd))
 
 
 class Settings(Selection):
@@ -36,7 +41,6 @@ class Comparison(Topic):
     assumes = (
         "The groups were caught with like gear. Without trip ids, fish are taken to be independent."
     )
-    judges = ("growth",)
     essential = True
     arguments = {**Topic.arguments, "fixed": "growth.fixed"}
 
@@ -46,7 +50,7 @@ class Comparison(Topic):
     def compute(cls, run: Run, settings: list[Settings]) -> Self | None:
         if not settings:
             return None
-        fish, growth = run.fish, run.use(Growth)
+        fish, growth = run.fish, run.use(Growth, _FROM_GROWTH)
         if not (fish and growth):
             return None
         groups: dict[str, GroupFits] = {}
@@ -62,9 +66,6 @@ class Comparison(Topic):
                 continue
             test = group.test().filter(["p_cluster", "statistic", "df", "p", "note"])
             tests[name], pairs[name] = test.reset_index(), group.pairwise()
-            if not growth.fit.doubtful and group.by != growth.settings.by:
-                overall = test.loc["all"]
-                check_pooling(growth.fit, group, overall.get("p_cluster", overall["p"]))
         parts = {"comparison_curves": curves, "comparison_tests": tests, "comparison_pairs": pairs}
         tables = {name: stack(part, "by") for name, part in parts.items() if part}
         return cls(tables=tables, groups=groups)

@@ -8,20 +8,24 @@ import numpy as np
 import pandas as pd
 
 import support
+from agebook.checks import extrapolation, scores
 from agebook.checks import growth as checks
-from agebook.checks.groups import check_sexes
+from agebook.checks.groups import GROWTH, Screening, check_sex_change
 from agebook.checks.recording import check_length_steps, check_whole_ages
-from agebook.checks.selection import check_growth_sampling, check_unstated_limit
+from agebook.checks.selection import check_growth_sampling
+from agebook.checks.unstated_limit import check_unstated_limit
 from agebook.files.read import AMOUNT
 from agebook.files.source import Name, entry
 from agebook.kinds import Note
 from agebook.study.age_scale import AgeScale
 from agebook.study.fish import Fish
+from agebook.study.groupings import Groupings
 from agebook.study.growth_model import Choice, Model, choose_distribution
 from agebook.study.matching import matches, weigh
 from agebook.study.schema import Length, Replicates, Selection, one_of
 from agebook.study.topic import Run, Topic, marked, stack
 from agebook.study.topics.reweighting import Reweighting
+from support import columns
 from support.columns import count_reasons
 from support.display import number
 from support.errors import InputError, collected, listed, warn
@@ -70,6 +74,8 @@ class Growth(Topic):
         The pooled curve, and the same with the size limits ignored (None, if there are none).
     groups : dict
         A fit for each group of `growth.by`.
+    rivals : dict
+        The pooled curve under each distribution of length at age.
     choice : str
         How the distribution was chosen: "stated", "aic", or "hidden" for the default that stands
         where the limits hide too much for the data to choose.
@@ -90,6 +96,7 @@ class Growth(Topic):
     fit: GrowthFit
     uncorrected: GrowthFit | None
     groups: dict[Any, GrowthFit]
+    rivals: dict[str, GrowthFit]
     model: Model
     settings: Settings
     choice: Choice
@@ -122,7 +129,11 @@ class Growth(Topic):
         rivals = model.rivals()
         variance, choice = choose_distribution(model, settings.variance, rivals)
         model = model.but(variance=variance)
-        fit = model.fit()
+        with collected() as notices:
+            fit = model.fit()
+        for notice in notices:
+            if notice.kind != extrapolation.OldEnd.kind:  # the study's own check says more
+                warn(notice)
         uncorrected = model.variant(min_size=None, max_size=None) if model.limited else None
         age_scale = fish.age_scale.among(model.used)
 
@@ -142,22 +153,27 @@ class Growth(Topic):
         if design_allowed_for:
             tables["growth_designs"] = _designs(run, fish, model, fit)
 
+        screening = None
         if not fit.doubtful:
             if all(group.doubtful for group in groups.values()):  # or else they were checked
                 checks.check_curve(model, fit, rivals, choice)
             check_growth_sampling(run.sampling, model, fit, design_allowed_for)
-            check_unstated_limit(fish, model, fit)
             check_length_steps(fish, model, fit)
             check_whole_ages(age_scale, model, fit)
-            if not settings.by and "sex" not in [section.by for section in run.study.compare]:
-                check_sexes(fish, model, fit)
+            screening = _screen(
+                run.groupings(fish.ages), fish, model, fit, groups, settings, age_scale
+            )
+        if (held := extrapolation.check_held(model, fit)) is not None:
+            tables["growth_held"] = held
 
         outliers = fit.outliers()
         outliers = fish.ages.trace(outliers.index).join(outliers.reset_index(drop=True))
         return cls(
             tables=tables,
             row_lists={"outliers": outliers},
+            screening=screening,
             fit=fit,
+            rivals=rivals,
             uncorrected=uncorrected,
             groups=groups,
             model=model,
@@ -176,11 +192,26 @@ class Growth(Topic):
         model = (
             f"The {CURVES[self.fit.curve].label} curve with {VARIANCES[self.fit.variance].label}"
         )
-        sound = {label: fit for label, fit in self.groups.items() if not fit.doubtful}
-        each = [f"For {self.settings.by} {label}, {values(fit)}" for label, fit in sound.items()]
+        each = [
+            f"For {self.settings.by} {label}, {values(fit)}" for label, fit in self.curves().items()
+        ]
         if each:
             return " ".join([f"{model} is fitted to each {self.settings.by}.", *each])
-        return f"{model} gives {values(self.fit)}"
+        said = [f"{model} gives {values(self.fit)}"]
+        longest = self.model.longest
+        if self.fit.params["linf"] > longest and "linf" not in self.fit.fixed:
+            said.append(f"The longest fish is {longest:g} {self.unit}, so L∞ is an extrapolation.")
+        if better := extrapolation.better_rival(self.fit, self.rivals):
+            said.append(
+                f"With {VARIANCES[better.variance].label} the fit is better by "
+                f"{self.fit.aic - better.aic:,.0f} AIC, "
+                f"and L∞ = {number(better.params['linf'])} {self.unit}."
+            )
+        return " ".join(said)
+
+    def curves(self) -> dict[Any, GrowthFit]:
+        """The groups' curves that can be used."""
+        return {label: fit for label, fit in self.groups.items() if not fit.doubtful}
 
     def details(self) -> Iterator[str]:
         for rule in self.tables["size_limits"].itertuples():
@@ -231,7 +262,8 @@ def _gather(run: Run, fish: Fish, settings: Settings) -> Model:
                 "Add them with a blank age, or name their file under lengths.",
             )
         rows = pd.concat([rows, unaged.assign(_weight=1.0)])
-    return Model(rows, options)
+    longest = max(table.frame["length"].max() for table in (fish.ages, fish.lengths))
+    return Model(rows, options, longest)
 
 
 def _usable(run: Run, fish: Fish, selected: pd.Series, weight: pd.Series) -> pd.DataFrame:
@@ -286,11 +318,37 @@ def _groups(fish: Fish, model: Model, by: str, choice: Choice) -> dict[Any, Grow
     fish.ages.need([by])
     groups, _ = model.by_group(by)
     checks.check_groups(model, groups, choice)
-    text = f"The pooled curve is kept beside those by {by}, and is the one that other results use."
+    text = f"The pooled curve is kept beside those by {by}."
     if unlabelled := model.used[by].isna().sum():
         text += f" It alone holds the {unlabelled:,} fish with no {by}."
     warn(text, kind=Note.POOLED)
     return groups.fits
+
+
+def _screen(
+    groupings: Groupings,
+    fish: Fish,
+    model: Model,
+    fit: GrowthFit,
+    groups: dict[Any, GrowthFit],
+    settings: Settings,
+    age_scale: AgeScale,
+) -> Screening:
+    """Look in every column for a size limit that is not stated, and for groups that differ."""
+    check_sex_change(groupings, settings.by)
+    limited = check_unstated_limit(fish, model, fit, groupings.found)
+    # Where a difference has a known cause, the check for that cause speaks for it.
+    unexplained = [
+        grouping
+        for grouping in groupings.found
+        if grouping is not limited and not (grouping.form == "season" and age_scale.needs_birthday)
+    ]
+    by = model.used[columns.names(settings.by)]
+    if limited:
+        by = by.assign(_limited=limited.of(by.index))
+    sound = [curve for curve in groups.values() if not curve.doubtful]
+    by_group = [scores.of_growth(sound, model.used)] if sound else []
+    return GROWTH.screen([scores.of_growth([fit], model.used)], unexplained, by, by_group=by_group)
 
 
 def _designs(run: Run, fish: Fish, model: Model, fit: GrowthFit) -> pd.DataFrame:

@@ -8,8 +8,11 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from agebook.checks import key as checks
+from agebook.checks import scores
+from agebook.checks.groups import AGES, Screening
 from agebook.files.source import as_list, entry
 from agebook.study.fish import Fish
+from agebook.study.groupings import Grouping
 from agebook.study.schema import Length, Names, PlusGroup, Replicates, Selection
 from agebook.study.topic import Run, Topic, mark_plus
 from support import capacity, columns
@@ -81,6 +84,7 @@ class Key(Topic):
     measured: int
     own: list[str]  # the columns by which there is a key for each stratum
     draws: Draws
+    ages_of_fish: scores.AgesOfFish  # for the screen of Z
     limits: pd.DataFrame  # `n` fish by stratum and size limit; empty if there are no limits
     older_plus_group: int | None  # the default, where the study's own is younger
 
@@ -117,8 +121,15 @@ class Key(Topic):
         found += checks.plus_group(ages, plus, older)
         for notice in found:
             warn(notice)
+
+        own_ages = ["calendar_age"] if run.sampling.nested else []
+        rows = fish.lengths.frame.loc[measured.index].filter([*by, "length", "trip", *own_ages])
+        ages_of_fish = scores.AgesOfFish(key, aged, rows)
+        screening = _screen(run.groupings(fish.lengths).found, ages_of_fish, by, plus)
         return cls(
             tables=tables,
+            screening=screening,
+            ages_of_fish=ages_of_fish,
             settings=settings,
             fit=key,
             aged=aged,
@@ -143,6 +154,20 @@ class Key(Topic):
             f"{opening} ages to {self.measured:,} measured fish, from {self.fit.nobs:,} aged ones. "
             f"The commonest age is {age}, with {totals.max() / totals.sum():.0%} of the fish."
         )
+
+
+def _screen(
+    groupings: list[Grouping], ages: scores.AgesOfFish, by: list[str], plus: int | None
+) -> Screening:
+    """Year classes make the years differ, so the other columns are compared within years."""
+    composition, strata = [scores.of_composition(ages, plus)], ages.fish[by]
+    years = [grouping for grouping in groupings if grouping.form == "year"]
+    others = [grouping for grouping in groupings if grouping.form != "year"]
+    by_year = AGES.screen(composition, years, strata)
+    for year in years[:1]:
+        strata = strata.assign(_year=year.values)
+    rest = AGES.screen(composition, others, strata)
+    return Screening(pd.concat([by_year.table, rest.table], ignore_index=True))
 
 
 def _samples(fish: Fish, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:

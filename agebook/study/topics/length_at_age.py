@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import BeforeValidator
 
 import support
+from agebook.checks.passing import TOLERANCES, Link
 from agebook.checks.selection import check_means_sampling
 from agebook.files.source import Section, as_list, entry
 from agebook.kinds import Note
@@ -121,7 +122,9 @@ class LengthAtAge(Topic):
                 )
                 table = support.fill_length_at_age(table, fills, growth.fit, settings.min_n, limit)
                 if table.attrs["from_curve"]:
-                    run.use(Growth)
+                    run.use(Growth, Link(tolerance=TOLERANCES["length_at_age"]))
+                    if growth.settings.by in {*settings.where, *settings.unless}:
+                        growth.doubt_pooled()  # these fish are only some of its groups
                 means[name] = mark_plus(table.reset_index(), plus)
                 summary[name] = Filled(n=len(part), rules=fills, chosen=stated is None)
                 if landed := _landings_curve(part, plus):

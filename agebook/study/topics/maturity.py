@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 import support
+from agebook.checks import scores
+from agebook.checks.groups import MATURITY
 from agebook.checks.maturity import (
     check_labels,
     check_ogive,
     check_otolith_choice,
-    check_pooled_sexes,
     check_rising,
     check_size_limits,
     is_level,
@@ -20,9 +21,10 @@ from agebook.checks.maturity import (
 from agebook.files.source import as_list, entry
 from agebook.files.values import fold, label
 from agebook.kinds import Fault
+from agebook.study.by_group import Grouped, fit_each, unless_grouped
 from agebook.study.fish import Fish
 from agebook.study.schema import Selection
-from agebook.study.topic import Run, Topic
+from agebook.study.topic import Run, Topic, stack
 from agebook.study.topics.growth import Growth
 from support import columns
 from support.display import number
@@ -42,7 +44,7 @@ class Shared(Selection):
     )
 
 
-class Stages(Shared):
+class Stages(Shared, Grouped):
     """Proportion mature. Most assessments want females only, which where selects."""
 
     column: str | None = entry(None, "The header. Default: the column called maturity.")
@@ -80,24 +82,9 @@ class Ogive(Topic):
         return rows.assign(_state=labels.map(known).astype(float))
 
     @classmethod
-    def _fitted(cls, fish: Fish, rows: pd.DataFrame, xs: Sequence[str]) -> Self:
-        fits, tables, summary = {}, {}, []
-        cluster = "trip" if "trip" in rows else None
-        for x in dict.fromkeys(xs):
-            with collected() as notices:
-                fit = support.fit_maturity(rows, COLUMNS[x], "_state", cluster)
-                table = _by_class(fit, 1 if x == "age" else fish.bin_width(None), x)
-                check_ogive(fit, table, x)
-            with about(f"By {x}"):
-                for notice in notices:
-                    warn(_leave_out(notice, [other for other in xs if other != x]))
-            fits[x], tables[f"{cls.name}_at_{x}"] = fit, table
-            estimates = fit.table()
-            estimates.loc["x95"] = fit.quantile(0.95)
-            summary.append(estimates.reset_index().assign(x=x, n=fit.nobs))
-        order = ["x", "parameter", "estimate", "se", "lower", "upper", "n"]
-        tables = {cls.name: pd.concat(summary, ignore_index=True)[order], **tables}
-        return cls(tables=tables, fits=fits, unit=fish.unit)
+    def _tables(cls, fish: Fish, fits: dict[str, MaturityFit]) -> dict[str, pd.DataFrame]:
+        at = {f"{cls.name}_at_{x}": _by_class(fish, fit, x) for x, fit in fits.items()}
+        return {cls.name: _estimates(fits), **at}
 
     def _check_sampling(self, run: Run, fish: Fish) -> None:
         """Selection on length biases the curve by age, and not that by length."""
@@ -108,8 +95,11 @@ class Ogive(Topic):
             check_otolith_choice(fit, rows, run.sampling)
 
     def headline(self) -> str:
+        return self._in_words(self.fits)
+
+    def _in_words(self, fits: dict[str, MaturityFit]) -> str:
         said = []
-        for x, fit in self.fits.items():
+        for x, fit in fits.items():
             x50, (least, most) = fit.params["x50"], fit.span
             unit = "years" if x == "age" else self.unit
             if least <= x50 <= most and not is_level(fit):
@@ -140,6 +130,9 @@ class Maturity(Ogive):
     )
     kinds = "mature", "immature"
 
+    by: str | None
+    groups: dict[Any, dict[str, MaturityFit]]  # each group's `fits`
+
     @classmethod
     def compute(cls, run: Run, settings: Stages) -> Self | None:
         fish = run.fish
@@ -161,13 +154,42 @@ class Maturity(Ogive):
                 private=f"The stages are: {listed(sorted(stage.dropna().unique()), 20)}.",
             )
         rows = cls._staged(fish, settings, stage)
-        result = cls._fitted(fish, rows, settings.x)
-        check_rising(result.fits)
-        if not settings.where:
-            x, fit = next(iter(result.fits.items()))
-            check_pooled_sexes(fish, rows, x, COLUMNS[x], fit)
+        by = settings.grouped_by(run.study)
+        fish.ages.need(columns.names(by))
+
+        def fit_ogives(part: pd.DataFrame) -> dict[str, MaturityFit]:
+            fits = _fit(fish, part, settings.x)
+            check_rising(fits)
+            return fits
+
+        groups = fit_each(rows, by, rows["_state"].notna(), fit_ogives) if by else {}
+        with unless_grouped(groups):
+            fits = fit_ogives(rows)
+        by = by if groups else None
+        tables = cls._tables(fish, fits)
+        if groups:
+            each = {label: cls._tables(fish, own) for label, own in groups.items()}
+            for name in list(tables):
+                tables[f"{name}_by_group"] = stack(
+                    {g: own[name] for g, own in each.items()}, "group"
+                )
+
+        # The seasons are compared by length, if there is such an ogive: it owes nothing to growth.
+        sloped = [
+            scores.of_ogive(fit, rows, x, follows_season=x == "age" and "length" in fits)
+            for x, fit in fits.items()
+            if not fit.separated
+        ]
+        screening = MATURITY.screen(sloped, run.groupings(fish.ages).found, rows[columns.names(by)])
+        result = cls(
+            tables=tables, screening=screening, fits=fits, unit=fish.unit, by=by, groups=groups
+        )
         result._check_sampling(run, fish)
         return result
+
+    def headline(self) -> str:
+        each = [f"For {self.by} {g}: {self._in_words(fits)}" for g, fits in self.groups.items()]
+        return " ".join(each) or self._in_words(self.fits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +211,8 @@ class ProportionMale(Ogive):
         sex = fish.column("sex", "label", settings.column)
         if sex is None:
             raise fish.ages.layout.absent("sex", settings.column or "sex")
-        result = cls._fitted(fish, cls._staged(fish, settings, sex), settings.x)
+        fits = _fit(fish, cls._staged(fish, settings, sex), settings.x)
+        result = cls(tables=cls._tables(fish, fits), fits=fits, unit=fish.unit)
         result._check_sampling(run, fish)
         return result
 
@@ -205,6 +228,30 @@ def _meanings(settings: Shared, kinds: tuple[str, str]) -> dict[str, float]:
     return {name: states[key] for name, key in listed_under.items()}
 
 
+def _fit(fish: Fish, rows: pd.DataFrame, xs: Sequence[str]) -> dict[str, MaturityFit]:
+    """An ogive by each of `xs`, with its doubts."""
+    fits = {}
+    cluster = "trip" if "trip" in rows else None
+    for x in dict.fromkeys(xs):
+        with collected() as notices:
+            fits[x] = support.fit_maturity(rows, COLUMNS[x], "_state", cluster)
+            check_ogive(fits[x], _by_class(fish, fits[x], x), x)
+        with about(f"By {x}"):
+            for notice in notices:
+                warn(_leave_out(notice, [other for other in xs if other != x]))
+    return fits
+
+
+def _estimates(fits: dict[str, MaturityFit]) -> pd.DataFrame:
+    parts = []
+    for x, fit in fits.items():
+        estimates = fit.table()
+        estimates.loc["x95"] = fit.quantile(0.95)
+        parts.append(estimates.reset_index().assign(x=x, n=fit.nobs))
+    order = ["x", "parameter", "estimate", "se", "lower", "upper", "n"]
+    return pd.concat(parts, ignore_index=True)[order]
+
+
 def _leave_out(notice: Notice, others: list[str]) -> Notice:
     """A curve that is a step can be dropped, if the study has another."""
     if notice.kind == "separation" and others:
@@ -212,8 +259,9 @@ def _leave_out(notice: Notice, others: list[str]) -> Notice:
     return notice
 
 
-def _by_class(fit: MaturityFit, width: float, x: str) -> pd.DataFrame:
+def _by_class(fish: Fish, fit: MaturityFit, x: str) -> pd.DataFrame:
     """The observed and fitted proportions, at each whole age or the middle of each length class."""
+    width = 1 if x == "age" else fish.bin_width(None)
     classes = fit.data["y"].groupby(columns.length_bins(fit.data["x"].to_numpy(), width))
     table = classes.agg(n="size", observed="mean")
     first, middle = (0, 0) if x == "age" else (table.index[0], 0.5)

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from agebook.checks import mortality as checks
+from agebook.checks import scores
+from agebook.checks.ageing_error import MisreadComposition
+from agebook.checks.groups import MORTALITY, AgesDiffer, Screening
+from agebook.checks.key import ImpreciseAges
+from agebook.checks.passing import Link
 from agebook.files.source import Section, entry
+from agebook.study.groupings import Grouping
 from agebook.study.schema import Age, one_of
 from agebook.study.topic import Run, Topic
 from agebook.study.topics.growth import Growth
@@ -23,6 +29,10 @@ from support.size_limits import LIMITS
 
 #: Size limits that cover less than this share of a stratum's fish do not shape its curve.
 FEW_FISH = 0.05
+
+
+#: Z has its own bootstrap and its own screen, and a blur of ages hardly changes a slope.
+_FROM_KEY = Link(ignores=(ImpreciseAges, AgesDiffer, MisreadComposition))
 
 
 class Settings(Section):
@@ -63,8 +73,9 @@ class Mortality(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        key = run.use(Key)
-        if not key:
+        key = run.use(Key, _FROM_KEY)
+        fish = run.fish
+        if not (key and fish):
             return None
         by = key.settings.by
         method = _method(settings, key)
@@ -91,11 +102,13 @@ class Mortality(Topic):
         table = tabulate(strata, rows)
         table.insert(len(table.columns) - 1, "recommended", table["method"] == method)
         usable = [checks.is_usable(doubts) for doubts in found.values()]
+        usable_rows = table[table["recommended"]][usable]
         return cls(
             tables={"mortality": table},
+            screening=_screen(run.groupings(fish.lengths).found, key, usable_rows),
             method=method,
             by=by,
-            usable=table[table["recommended"]][usable],
+            usable=usable_rows,
             narrowed=narrowed,
         )
 
@@ -136,6 +149,20 @@ def _with_doubts(note: str, doubts: list[checks.Doubt]) -> str:
     if not brief:
         return note
     return f"{brief[0].upper()}{brief[1:]}. {note}".strip()
+
+
+def _screen(groupings: list[Grouping], key: Key, curves: pd.DataFrame) -> Screening | None:
+    """Compare groups over the ages of their own stratum's catch curve."""
+    if curves.empty:
+        return None
+    ages, by = key.ages_of_fish, key.settings.by
+    codes, strata = columns.strata(ages.fish, by)
+    curve = find(strata, curves[by].reset_index(drop=True))[codes]
+    # A stratum with no usable curve gets no ages.
+    first = np.append(curves["first_age"].to_numpy(int), 1)[curve]
+    last = np.append(curves["last_age"].to_numpy(int), 0)[curve]
+    found = scores.of_catch_curve(ages, first, last, float(curves["z"].median()))
+    return MORTALITY.screen([found], groupings, ages.fish[by], years_are_noise=True)
 
 
 def _method(settings: Settings, key: Key) -> str:

@@ -1,7 +1,7 @@
 """A study's natural mortality, from its oldest fish and its growth curve."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 import support
 from agebook.checks import natural_mortality as checks
+from agebook.checks.passing import TOLERANCES, Link
 from agebook.files.source import Section, entry
 from agebook.kinds import Fault
 from agebook.study.schema import Age, PlusGroup, one_of
-from agebook.study.topic import Run, Topic
+from agebook.study.topic import Run, Topic, stack
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.mortality import Mortality
 from agebook.study.topics.weight import Weight
@@ -43,6 +44,13 @@ class Settings(Section):
     b: float | None = entry(None, "For lorenzen. Default: the length-weight line's.", gt=0)
 
 
+class Schedule(NamedTuple):
+    """M at age for one group: its curve, and the options of `natural_mortality`."""
+
+    curve: GrowthFit
+    options: dict[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class NaturalMortality(Topic):
     """A constant M, and M at age scaled to it. `options` are those of `natural_mortality`."""
@@ -54,12 +62,14 @@ class NaturalMortality(Topic):
     assumes = (
         "M is predicted from other stocks, and is not measured in this one. "
         "The oldest fish stands for the stock's longevity: if fishing has removed the old fish, "
-        "M is too high. M at age follows the pooled curve, even if groups have their own."
+        "M is too high. Groups with their own curves share one longevity."
     )
 
     curve: GrowthFit
     options: dict[str, Any]
     estimator: str | None  # None for a stated target
+    by: str | None
+    groups: dict[Any, Schedule]
 
     @property
     def target(self) -> float:
@@ -71,7 +81,10 @@ class NaturalMortality(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        fish, growth = run.fish, run.use(Growth)
+        # An M from longevity owes only its shape to the curve. One from growth owes it everything.
+        from_growth = not settings.target and settings.estimator not in LONGEVITY
+        link = Link() if from_growth else Link(tolerance=TOLERANCES["natural_mortality"])
+        fish, growth = run.fish, run.use(Growth, link)
         if not (fish and growth):
             return None
         counts = np.bincount(fish.aged["calendar_age"].to_numpy(int))
@@ -99,15 +112,21 @@ class NaturalMortality(Topic):
             estimates["m_uncorrected"] = _constants(uncorrected, oldest, fish.unit)["m"]
             own = estimates["m_uncorrected"].fillna(target)[estimator] if estimator else target
             table["m_uncorrected"] = _at_age(uncorrected, options | {"target": own})
-        unsampled = table.index < np.argmax(counts > 0)
-        table["note"] = np.where(unsampled, "younger than any fish", "")
+        table = _noted(table, counts)
+
+        groups = {}
+        for label, curve in growth.curves().items():
+            own = _constants(curve, oldest, fish.unit)["m"].get(estimator, target)
+            groups[label] = Schedule(curve, options | {"target": float(own)})
+        each = {label: _noted(_by_shape(*one), counts) for label, one in groups.items()}
 
         from_longevity = estimator in LONGEVITY
         if settings.max_age:
             checks.check_stated_longevity(counts, oldest)
         else:
             checks.check_oldest_fish(fish, counts, growth.fit, from_longevity)
-        checks.check_unsampled_ages(table.loc[unsampled, "m"])
+        shown = pd.concat(each.values()) if each else table
+        checks.check_unsampled_ages(shown.loc[shown["note"] != "", "m"])
         # The sample's own longevity gives an M that its catch curve can hardly contradict.
         if (settings.max_age or not from_longevity) and (total := run.peek(Mortality)):
             checks.check_total(table["m"], total.usable)
@@ -116,7 +135,18 @@ class NaturalMortality(Topic):
             "natural_mortality": estimates.reset_index(),
             "natural_mortality_at_age": table.reset_index(),
         }
-        return cls(tables=tables, curve=growth.fit, options=options, estimator=estimator)
+        if each:
+            by_group = stack({label: own.reset_index() for label, own in each.items()}, "group")
+            order = ["group", *tables["natural_mortality_at_age"]]
+            tables["natural_mortality_at_age_by_group"] = by_group.reindex(columns=order)
+        return cls(
+            tables=tables,
+            curve=growth.fit,
+            options=options,
+            estimator=estimator,
+            by=growth.settings.by if groups else None,
+            groups=groups,
+        )
 
     def headline(self) -> str:
         (first, oldest), shape = self.options["over"], SHAPES[self.options["shape"]]
@@ -128,12 +158,24 @@ class NaturalMortality(Topic):
                 source += (
                     f"; 95% prior limits {number(row['lower'], 2)} to {number(row['upper'], 2)}"
                 )
-        young, old = self.at([first, oldest])
+
+        def ends(schedule: Schedule) -> str:
+            young, old = support.natural_mortality(
+                schedule.curve, [first, oldest], **schedule.options
+            )
+            return f"from {number(young, 3)} at age {first} to {number(old, 3)} at age {oldest}"
+
+        each = [f"{ends(one)} for {self.by} {label}" for label, one in self.groups.items()]
+        declines = ", and ".join(each) or ends(Schedule(self.curve, self.options))
         return (
             f"M = {number(self.target, 3)} per year ({source}). "
-            f"Scaled to that, the {shape} shape goes "
-            f"from {number(young, 3)} at age {first} to {number(old, 3)} at age {oldest}."
+            f"Scaled to that, the {shape} shape goes {declines}."
         )
+
+
+def _noted(table: pd.DataFrame, counts: Array) -> pd.DataFrame:
+    unsampled = table.index < np.argmax(counts > 0)
+    return table.assign(note=np.where(unsampled, "younger than any fish", ""))
 
 
 def _power(run: Run, settings: Settings) -> float | None:
@@ -141,7 +183,11 @@ def _power(run: Run, settings: Settings) -> float | None:
     chosen = settings.shape == "lorenzen"
     if settings.b:
         return settings.b
-    weight = run.use(Weight) if chosen else run.peek(Weight)
+    weight = (
+        run.use(Weight, Link(tolerance=TOLERANCES["natural_mortality"]))
+        if chosen
+        else run.peek(Weight)
+    )
     if weight and weight.fit.params["b"] > 0:
         return float(weight.fit.params["b"])
     if chosen:

@@ -2,25 +2,29 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import pandas as pd
 
 import support
+from agebook.checks import scores
+from agebook.checks.groups import WEIGHT
 from agebook.checks.weight import check_line, check_unit
 from agebook.files.read import Number
 from agebook.files.source import entry
 from agebook.kinds import Fault
+from agebook.study.by_group import Grouped, fit_each, unless_grouped
 from agebook.study.fish import Fish
-from agebook.study.schema import Selection, Study, one_of
-from agebook.study.topic import Run, Topic
+from agebook.study.schema import Study, one_of
+from agebook.study.topic import Run, Topic, stack
 from agebook.units import GRAMS
+from support import columns
 from support.display import number
 from support.errors import InputError, listed
 from support.weight import WeightFit
 
 
-class Settings(Selection):
+class Settings(Grouped):
     """The length-weight line."""
 
     column: str | None = entry(None, "The header. Default: the column called weight.")
@@ -46,6 +50,8 @@ class Weight(Topic):
     unit: str | None  # of weight, if the study states it
     length_unit: str
     middle: float  # the median length of the weighed fish
+    by: str | None
+    groups: dict[Any, WeightFit]
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
@@ -55,37 +61,68 @@ class Weight(Topic):
             return None
         fish.ages.need([*settings.where, *settings.unless])
         rows = fish.select(fish.ages, settings).assign(_weight=weight)
-        cluster = "trip" if "trip" in rows else None
-        fit = support.fit_weight(rows, "length", "_weight", cluster, settings.screen)
-        middle = float(fit.data["x"].median())
-        check_unit(fit, middle, fish.unit, settings.unit)
-        check_line(fit, fish.lengths.frame["length"], fish.unit)
+        by = settings.grouped_by(run.study)
+        fish.ages.need(columns.names(by))
 
-        line = fit.table()
-        line.loc["sd_log", "estimate"], line.loc["a_mean", "estimate"] = fit.sd, fit.a_mean
+        def fit_line(part: pd.DataFrame, measured: pd.Series) -> WeightFit:
+            cluster = "trip" if "trip" in part else None
+            line = support.fit_weight(part, "length", "_weight", cluster, settings.screen)
+            check_line(line, measured, fish.unit)
+            return line
+
+        groups = {}
+        if by:
+            weighed = rows["_weight"].notna()
+            groups = fit_each(rows, by, weighed, lambda part: fit_line(part, part["length"]))
+        with unless_grouped(groups):
+            fit = fit_line(rows, fish.lengths.frame["length"])
+        middle = float(fit.data["x"].median())
+        header = settings.column or fish.source.mapped.get("weight", "weight")
+        check_unit(fit, middle, fish.unit, settings.unit, header)
+        by = by if groups else None
+        groupings = run.groupings(fish.ages).found
+        screening = WEIGHT.screen([scores.of_weight(fit, rows)], groupings, rows[columns.names(by)])
+
         units = {"length_unit": fish.unit, "weight_unit": settings.unit or "not stated"}
+        tables = {"weight": _table(fit).assign(**units)}
+        if groups:
+            each = {label: _table(line).assign(**units) for label, line in groups.items()}
+            tables["weight_by_group"] = stack(each, "group")
         return cls(
-            tables={"weight": line.reset_index().assign(n=fit.nobs, **units)},
+            tables=tables,
             row_lists={"weight_slips": fish.ages.trace(fit.slips)},
+            screening=screening,
             fit=fit,
             unit=settings.unit,
             length_unit=fish.unit,
             middle=middle,
+            by=by,
+            groups=groups,
         )
 
     def headline(self) -> str:
-        fit, unit = self.fit, self.unit or "in the file's unit"
-        return (
-            f"From {fit.nobs:,} fish, mean weight is W = aLᵇ, with a = {fit.a_mean:.4g} "
-            f"and b = {number(fit.params['b'], 4)} (SE {number(fit.bse['b'], 2)}). "
-            f"A fish of {number(self.middle, 3)} "
-            f"{self.length_unit} weighs {number(float(fit.predict(self.middle)), 3)} {unit}."
-        )
+        def values(fit: WeightFit) -> str:
+            weight = number(float(fit.predict(self.middle)), 3)
+            return (
+                f"{fit.nobs:,} fish, mean weight is W = aLᵇ, with a = {fit.a_mean:.4g} "
+                f"and b = {number(fit.params['b'], 4)} (SE {number(fit.bse['b'], 2)}). "
+                f"A fish of {number(self.middle, 3)} {self.length_unit} weighs {weight} {unit}."
+            )
+
+        unit = self.unit or "in the file's unit"
+        each = [f"For {self.by} {label}, from {values(fit)}" for label, fit in self.groups.items()]
+        return " ".join(each) or f"From {values(self.fit)}"
 
     def details(self) -> Iterator[str]:
         slips = self.row_lists["weight_slips"]
         if len(slips):
             yield f"Likely slips in length or weight: row {listed(slips['row'], 30)}"
+
+
+def _table(fit: WeightFit) -> pd.DataFrame:
+    line = fit.table()
+    line.loc["sd_log", "estimate"], line.loc["a_mean", "estimate"] = fit.sd, fit.a_mean
+    return line.reset_index().assign(n=fit.nobs)
 
 
 def _weights(study: Study, fish: Fish, settings: Settings) -> pd.Series | None:

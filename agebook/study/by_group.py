@@ -1,0 +1,73 @@
+"""Fit a result to each group of a column, beside the pooled one."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from agebook.files.source import Name, entry
+from agebook.kinds import Note
+from agebook.study.schema import Selection, Study
+from support.capacity import check_size
+from support.errors import FitError, about, collected, warn
+
+T = TypeVar("T")
+#: A group with fewer fish is skipped.
+FEWEST = 20
+#: A group with under this share of the fish, such as those of unknown sex, sets no verdict.
+SMALL = 0.1
+
+
+class Grouped(Selection):
+    """A section that can be fitted by group."""
+
+    by: Name | None = entry(
+        None, "A column of groups, each to be fitted too. Default: growth.by. null pools them."
+    )
+
+    def grouped_by(self, study: Study) -> str | None:
+        return self.by if "by" in self.model_fields_set else study.growth.by
+
+
+def fit_each(
+    rows: pd.DataFrame, by: str, usable: pd.Series, fit: Callable[[pd.DataFrame], T]
+) -> dict[Any, T]:
+    """`fit` for each group of the `usable` rows. It gives its own doubts, or a `FitError`."""
+    sizes = usable.groupby(rows[by]).sum()
+    check_size("groups to compare", len(sizes), f"Is '{by}' an id? Choose a coarser column.")
+    fits = {}
+    for label, n in sizes.items():
+        try:
+            if n < FEWEST:
+                raise FitError(f"It has only {n:,} fish with the values that are needed.")
+            with about(f"{by} {label}"):
+                group = rows[rows[by].isin([label])]
+                fits[label] = _fit_one(fit, group, is_large=n > SMALL * sizes.sum())
+        except FitError as error:
+            why = error.notice.text.removeprefix(f"{by} {label}: ")
+            warn(f"The group {by} {label} is skipped. {why}", kind=Note.THIN_GROUP)
+    return fits
+
+
+def _fit_one(fit: Callable[[pd.DataFrame], T], group: pd.DataFrame, is_large: bool) -> T:
+    """A group that cannot be used is skipped, if it is small, and so sets no verdict."""
+    with collected() as notices:
+        fitted = fit(group)
+    for notice in notices:
+        if notice.weight == "do_not_use" and not is_large:
+            raise FitError(notice.text)
+    for notice in notices:
+        if notice.check:  # its plain notes are those of the pooled fit
+            warn(notice if is_large else notice.at_most("note"))
+    return fitted
+
+
+@contextmanager
+def unless_grouped(groups: Collection[Any]) -> Iterator[None]:
+    """For a pooled fit. Where there are fits by group, their checks take the place of its own."""
+    with collected() as notices:
+        yield
+    for notice in notices:
+        if not (groups and notice.check):
+            warn(notice)
