@@ -63,7 +63,7 @@ class OldEnd(Check):
     judges = ("growth",)
     remedy = "Add old fish, or use the curve only over the ages that were sampled."
     beyond = Threshold(
-        0.05,
+        0.1,
         "How far L∞ is beyond the longest fish, as a share of that fish. "
         "Where old fish are sampled, the longest is well above L∞.",
     )

@@ -17,6 +17,8 @@ LEVEL = Threshold(
     "The p-value, by trip, times the number of groups and parts that were tested for the result "
     "(Bonferroni). A study screens five results, so about one clean study in twenty reaches it.",
 )
+#: A column is about as clear as another if its log p-value is at least this share of the other's.
+ABOUT_AS_CLEAR = 0.8
 
 
 class Finding(NamedTuple):
@@ -70,7 +72,7 @@ class Screen:
         suspects = [finding for finding in every if finding.matters(self.tolerance)]
         first_found = {finding.grouping: finding for finding in suspects}
         while suspects:
-            clearest = min(suspects, key=_clarity).grouping
+            clearest = _plainest(suspects).grouping
             alarms.append(first_found[clearest])
             strata = [
                 refined(s, clearest.of(one.rows))
@@ -113,5 +115,12 @@ def _clearest_first(contrast: Contrast) -> tuple[float, float]:
     return round(np.log(np.nan_to_num(contrast.p, nan=1) + 1e-300), 6), -abs(contrast.effect)
 
 
-def _clarity(finding: Finding) -> tuple[float, float]:
-    return min(map(_clearest_first, finding.contrasts))
+def _plainest(findings: list[Finding]) -> Finding:
+    """Of the findings that are about as clear as the clearest, that with the fewest groups.
+
+    A port can stand for the one survey that lands there, but the source says it better.
+    """
+    clarity = [min(map(_clearest_first, finding.contrasts)) for finding in findings]
+    clear_enough = ABOUT_AS_CLEAR * min(clarity)[0]
+    clear = [i for i, (log_p, _) in enumerate(clarity) if log_p <= clear_enough]
+    return findings[min(clear, key=lambda i: (len(findings[i].grouping.labels), clarity[i]))]

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import pandas as pd
+from pydantic import Field, model_validator
 
-from agebook.files.source import Name, entry
+from agebook.files.source import Name, as_list, entry
 from agebook.kinds import Note
 from agebook.study.schema import Selection, Study
 from support.capacity import check_size
@@ -22,12 +23,20 @@ SMALL = 0.1
 class Grouped(Selection):
     """A section that can be fitted by group."""
 
-    by: Name | None = entry(
+    by: Annotated[list[Name], as_list, Field(max_length=1)] | None = entry(
         None, "A column of groups, each to be fitted too. Default: growth.by. null pools them."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _null_pools(cls, data: Any) -> Any:
+        """For any other key, null asks for the default."""
+        return data | {"by": []} if isinstance(data, dict) and data.get("by", "") is None else data
+
     def grouped_by(self, study: Study) -> str | None:
-        return self.by if "by" in self.model_fields_set else study.growth.by
+        if self.by is None:
+            return study.growth.by
+        return self.by[0] if self.by else None
 
 
 def fit_each(

@@ -130,6 +130,8 @@ class Range:
 
 
 def _labels_or_range(value: Any, as_labels: Callable[[Any], Any]) -> Any:
+    if isinstance(value, Range):
+        return value
     if not isinstance(value, dict):
         return as_labels(value)
     try:

@@ -46,7 +46,7 @@ def test_a_curve_that_starts_near_age_zero(value, expected):
     assert young_end(3, t0=value) == expected  # age 1 moves by about 6% and 15%
 
 
-@each_side(OldEnd, "beyond", {0.04: None, 0.06: "caution"})
+@each_side(OldEnd, "beyond", {0.08: None, 0.12: "caution"})
 def test_an_asymptote_beyond_the_longest_fish(value, expected):
     model = replace(model_of(fish_of()), longest=600 / (1 + value))
     assert given(OldEnd, check_old_end, model, model.fit()) == expected
