@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import support
-from agebook.export import biology
+from agebook.export import biology, groups
 from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks, fields
 from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
@@ -28,8 +28,9 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     out.block("Landings growth curves")
     _landings(out, scales)
     out.block("Weight")
-    for name, parameter in zip("ab", biology.weight_line(out, scales, "mm") or [], strict=False):
-        out.row(parameter.value, name)
+    for a, b in biology.weight_lines(out, scales, "mm"):
+        out.row(a.value, "a")
+        out.row(b.value, "b")
     out.block("Maturity")
     mature = _ogive(out, scales, "maturity", ages)
     if mature is not None:
@@ -39,8 +40,7 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     if male is not None:
         out.row(1 - male, "proportion female at age")
     out.block("Natural mortality")
-    m = biology.mortality_at(out, scales, ages)
-    if m is not None:
+    for m in biology.mortality_at(out, scales, ages):
         out.row(m, "M at age")
     if samples := Samples.of(out, scales, None):
         _compositions(out, scales, samples)
@@ -62,9 +62,10 @@ def _curve(
 
 
 def _population(out: Blocks, scales: Scales, ages: Array) -> None:
-    fit = biology.population_curve(out, scales, "mm")
-    if not fit:
+    curves = biology.population_curves(out, scales, "mm")
+    if not curves:
         return
+    (fit,) = curves
     length = scales.length(fit.predict(ages + 0.5 - scales.shift), "mm")
     if length[0] <= 0:
         raise InputError(
@@ -150,8 +151,11 @@ def _ogive(out: Blocks, scales: Scales, name: str, ages: Array) -> Array | None:
     if "age" not in topic.fits:
         out.leave_out("It needs the curve by age.", "Fit it with", {f"{name}.x": ["age", "length"]})
         return None
+    fit = groups.female_ogive(out, "age") if name == "maturity" else topic.fits["age"]
+    if not fit:
+        return None
     out.note(f"The logistic curve, at whole ages {ages[0]} to {ages[-1]}.")
-    return biology.by_model_age(out, scales, topic.fits["age"]).predict(ages)
+    return biology.by_model_age(out, scales, fit).predict(ages)
 
 
 def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:

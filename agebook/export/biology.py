@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 import support
+from agebook.export import groups
 from agebook.export.blocks import Blocks
 from agebook.export.scales import Scales
+from agebook.export.settings import Sexes
 from agebook.kinds import Fault
+from agebook.study.topics.natural_mortality import Schedule
 from agebook.units import convert_weight
 from support.columns import Array
 from support.errors import InputError, collected
@@ -38,11 +41,13 @@ def estimate(fit: GrowthFit | MaturityFit, name: str, scale: float = 1) -> Estim
     return Estimate(fit.params[name] * scale, fit.bse[name] * abs(scale))
 
 
-def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None:
-    """The study's curve, if it may be exported, after comments on how it is converted."""
+def population_curves(
+    out: Blocks, scales: Scales, unit: str, sexes: Sexes | None = None
+) -> list[GrowthFit]:
+    """A curve for each of the model's sexes, if they may be exported, after comments on them."""
     growth = out.usable("growth")
     if not growth:
-        return None
+        return []
     if growth.fit.curve != "von_bertalanffy":
         raise InputError(
             "The model's growth parameters are von Bertalanffy's, "
@@ -51,35 +56,44 @@ def population_curve(out: Blocks, scales: Scales, unit: str) -> GrowthFit | None
             kind=Fault.CURVE_NOT_IN_MODEL,
             settings={"growth.curve": "von_bertalanffy"},
         )
+    curves = growth.groups if out.force else growth.curves()
+    own = groups.for_each_sex(out, sexes, growth.settings.by, curves, "curve", "growth.by")
+    if not all(own) and not groups.pooled_curve_passes(out):
+        return []
     moved = f"is ours {scales.shift:+g}" if scales.shift else "is unchanged"
     out.note(
         "The population's von Bertalanffy curve. "
         f"Lengths are in {unit}; the study's are in {scales.fish.unit}.",
         f"The model's ages count from 1 January. {scales.curve.origin()} So t0 {moved}.",
     )
-    return growth.fit
+    return [fit or growth.fit for fit in own]
 
 
-def weight_line(out: Blocks, scales: Scales, unit: str) -> tuple[Estimate, Estimate] | None:
-    """a and b of mean weight in kg = a (length in `unit`)^b."""
+def weight_lines(
+    out: Blocks, scales: Scales, unit: str, sexes: Sexes | None = None
+) -> list[tuple[Estimate, Estimate]]:
+    """For each of the model's sexes, a and b of mean weight in kg = a (length in `unit`)^b."""
     weight = out.usable("weight")
     if not weight:
-        return None
+        return []
     if weight.unit is None:
         remedy = "Give it as g, kg, lb or oz, with"
         out.leave_out("The unit of weight is not stated.", remedy, {"weight.unit": "<unit>"})
-        return None
-    b = estimate(weight.fit, "b")
+        return []
+    own = groups.for_each_sex(out, sexes, weight.by, weight.groups, "line", "weight.by")
+    if not all(own) and not groups.pooled_line_passes(out):
+        return []
     out.note(
         f"Weight in kg is a * (length in {unit})^b; "
         f"the study's are in {weight.unit} and {scales.fish.unit}.",
         "It is the mean weight: a holds the correction from the log scale, so do not add one.",
     )
-    a = (
-        convert_weight(weight.fit.a_mean, weight.unit, "kg")
-        / float(scales.length(1, unit)) ** b.value
-    )
-    return Estimate(a), b
+    lines = []
+    for fit in (fit or weight.fit for fit in own):
+        b = estimate(fit, "b")
+        a = convert_weight(fit.a_mean, weight.unit, "kg") / float(scales.length(1, unit)) ** b.value
+        lines.append((Estimate(a), b))
+    return lines
 
 
 def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
@@ -96,25 +110,41 @@ def by_model_age(out: Blocks, scales: Scales, fit: MaturityFit) -> MaturityFit:
         return support.fit_maturity(fish, "age", "y", "trip" if fish["trip"].count() else None)
 
 
-def mortality_at(out: Blocks, scales: Scales, ages: Array) -> Array | None:
-    """M at each of the model's ages, from the curve's length in the middle of the model's year."""
+def mortality_at(
+    out: Blocks, scales: Scales, ages: Array, sexes: Sexes | None = None
+) -> list[Array]:
+    """For each of the model's sexes, M at each age, from the length in the middle of its year."""
     mortality = out.usable("natural_mortality")
     if not mortality:
-        return None
-    options = mortality.options | {"offset": 0.5 - scales.shift}
-    first, last = options["over"]
-    out.note(
-        f"M per year at ages {ages[0]} to {ages[-1]}, from the pooled curve's mid-year length.",
-        f"It averages {mortality.target:.4g} over ages {first} to {last}.",
-    )
-    if abs(options["offset"] - mortality.options["offset"]) > 0.05:
+        return []
+    own = groups.for_each_sex(out, sexes, mortality.by, mortality.groups, "M", "growth.by")
+    if not all(own) and not groups.pooled_curve_passes(out):
+        return []
+    out.note(f"M per year at ages {ages[0]} to {ages[-1]}, from a curve's mid-year length.")
+    offset = 0.5 - scales.shift
+    if abs(offset - mortality.options["offset"]) > 0.05:
         out.tell("M differs from the study's table, whose years of age start on another day.")
-    grown = ages[mortality.curve.predict(ages + options["offset"]) > 0]
-    if len(grown) and grown[0] > ages[0]:
-        youngest = grown[0]
-        out.tell(f"The curve has no length before age {youngest}, so younger ages take its M.")
-        ages = np.maximum(ages, youngest)
-    return support.natural_mortality(mortality.curve, ages, **options).to_numpy()
+    rows = []
+    for sex, schedule in zip(["females'", "males'"], own, strict=False):
+        whose = f"the {sex if schedule else 'pooled'} curve"
+        curve, options = schedule or Schedule(mortality.curve, mortality.options)
+        first, last = options["over"]
+        out.note(f"From {whose}, it averages {options['target']:.4g} over ages {first} to {last}.")
+        with_length = _ages_with_length(out, curve, whose, ages, offset)
+        m = support.natural_mortality(curve, with_length, **options | {"offset": offset})
+        rows.append(m.to_numpy())
+    return rows
+
+
+def _ages_with_length(
+    out: Blocks, curve: GrowthFit, whose: str, ages: Array, offset: float
+) -> Array:
+    """The ages, with the first that has a length in place of any that are younger."""
+    grown = ages[curve.predict(ages + offset) > 0]
+    if not len(grown) or grown[0] == ages[0]:
+        return ages
+    out.tell(f"Before age {grown[0]} {whose} has no length, so younger ages take that age's M.")
+    return np.maximum(ages, grown[0])
 
 
 def reading_sd(out: Blocks, oldest: int) -> Array:

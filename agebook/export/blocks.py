@@ -11,7 +11,7 @@ import pandas as pd
 from agebook.kinds import Fault, Note
 from agebook.study.run import TITLES, Results
 from agebook.study.topic import DATA
-from agebook.study.verdicts import WORDS
+from agebook.study.verdicts import WORDS, is_accepted
 from agebook.study.wording import worded
 from support.errors import FitError, Notice
 
@@ -67,7 +67,10 @@ class Blocks:
 
     def pass_on(self, notice: Notice) -> None:
         self.note(worded(notice))
-        line = comment(worded(notice, private=True)).removeprefix("# ")
+        self._to_terminal(worded(notice, private=True))
+
+    def _to_terminal(self, text: str) -> None:
+        line = comment(text).removeprefix("# ")
         if line not in self.told:
             self.told.append(line)
 
@@ -93,14 +96,27 @@ class Blocks:
             return self.leave_out(self.results.skipped.get(name, "It was not run."))
         return self.results[name] if self.passes(name) else None
 
+    def findings(self, name: str) -> list[Notice]:
+        """The doubts about a result, and then the cautions that the study accepts."""
+        return [*self.results.doubts.get(name, []), *self.results.accepted.get(name, [])]
+
     def passes(self, *names: str, also: Iterable[Notice] = ()) -> bool:
         """Write the doubts about these results, and about the data. May their block be written?"""
-        doubts = [doubt for name in names for doubt in self.results.doubts.get(name, [])]
+        doubts = [doubt for name in names for doubt in self.findings(name)]
         doubts += also
         if DATA in names:
             notices = [notice for by, notice in self.results.notices if by == DATA]
             doubts += [n for n in notices if n.weight != "note" and "affects" not in n.facts]
         self._shown.update(names)
+        return self._allows(doubts)
+
+    def passes_with(self, doubts: list[Notice]) -> bool:
+        """The same for doubts that only the export finds, so the terminal is told of them too."""
+        for doubt in doubts:
+            self._to_terminal(f"{_heading(doubt)}: {worded(doubt, private=True)}")
+        return self._allows(doubts)
+
+    def _allows(self, doubts: list[Notice]) -> bool:
         self._doubts(doubts)
         if all(doubt.weight == "caution" for doubt in doubts):
             return True
@@ -113,9 +129,14 @@ class Blocks:
     def other_doubts(self) -> None:
         """End the file with the doubts about results that have no block."""
         for name, doubts in self.results.doubts.items():
-            if doubts and name not in self._shown:
-                self.block(f"{TITLES[name]}: not exported, but in doubt")
-                self._doubts(doubts)
+            if self.findings(name) and name not in self._shown:
+                state = "but in doubt" if doubts else "with a caution accepted"
+                self.block(f"{TITLES[name]}: not exported, {state}")
+                self._doubts(self.findings(name))
 
     def _doubts(self, doubts: list[Notice]) -> None:
-        self.note(*(f"{WORDS[d.weight].upper()}: {worded(d)}" for d in dict.fromkeys(doubts)))
+        self.note(*(f"{_heading(doubt)}: {worded(doubt)}" for doubt in dict.fromkeys(doubts)))
+
+
+def _heading(doubt: Notice) -> str:
+    return "ACCEPTED" if is_accepted(doubt) else WORDS[doubt.weight].upper()

@@ -64,5 +64,5 @@ def _ss3(out: Blocks) -> None:
 def _bam(out: Blocks) -> None:
     out.start("bam.txt", "Inputs for the Beaufort Assessment Model")
     if scales := _scales(out):
-        out.tell("The model has one sex, so the sexes are pooled.")
+        out.tell("The model has one sex, so the sexes are pooled, but for an ogive fitted by sex.")
         write_bam(out, scales)

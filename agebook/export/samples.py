@@ -169,7 +169,7 @@ def may_export(out: Blocks, what: str) -> bool:
     """Write the doubts about the "length" or "age" compositions, and say if they may go in."""
     if what == "age":
         return out.passes(DATA, "design_effects", "key")
-    chosen = [doubt for doubt in out.results.doubts.get("key", []) if doubt.kind == "flat_lengths"]
+    chosen = [doubt for doubt in out.findings("key") if doubt.kind == "flat_lengths"]
     return out.passes(DATA, "design_effects", also=chosen)
 
 

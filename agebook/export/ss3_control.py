@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from agebook.export import biology
+from agebook.export import biology, groups
 from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks
 from agebook.export.scales import Scales
-from agebook.files.values import fold, label
 from agebook.kinds import Fault
 from support.errors import InputError
 from support.growth.curves import CURVES
@@ -28,13 +27,13 @@ Parameters = dict[str, Estimate]
 
 def write_control(out: Blocks, scales: Scales) -> None:
     """The set-up lines in the order that the model reads them, and then the parameter lines."""
-    sexes = ["Fem", "Mal"] if out.results.study.export.sexes else ["Fem"]
+    stated = out.results.study.export.sexes
+    sexes = ["Fem", "Mal"] if stated else ["Fem"]
     out.block("Natural mortality")
-    m = biology.mortality_at(out, scales, np.arange(scales.oldest + 1))
-    if m is not None:
+    if mortality := biology.mortality_at(out, scales, np.arange(scales.oldest + 1), stated):
         out.note("Remove the NatM parameter lines, which this type does not read.")
         out.row(3, "natM_type: by age")
-        for sex in sexes:
+        for sex, m in zip(sexes, mortality, strict=True):
             out.row(m, f"natM_{sex}_GP_1")
     out.block("Growth")
     growth = _growth(out, scales) or [{} for _ in sexes]
@@ -44,12 +43,12 @@ def write_control(out: Blocks, scales: Scales) -> None:
         out.block("Proportion male")
         out.leave_out("The model takes a rate of sex change, and our curve is a proportion.")
     out.block("Weight")
-    weight = dict(
-        zip(["Wtlen_1", "Wtlen_2"], biology.weight_line(out, scales, "cm") or [], strict=False)
-    )
+    weights = [
+        {"Wtlen_1": a, "Wtlen_2": b} for a, b in biology.weight_lines(out, scales, "cm", stated)
+    ]
 
     lines = {}
-    for sex, curve in zip(sexes, growth, strict=True):
+    for sex, curve, weight in zip(sexes, growth, weights or [{} for _ in sexes], strict=True):
         for name, parameter in (curve | weight | (maturity if sex == "Fem" else {})).items():
             value, se = parameter.value, np.nan_to_num(parameter.se)
             lines[f"{name}_{sex}_GP_1"] = [*parameter.bounds, value, value, se, 0, -3, *[0] * 7]
@@ -69,10 +68,10 @@ def write_control(out: Blocks, scales: Scales) -> None:
 
 
 def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
-    pooled = biology.population_curve(out, scales, "cm")
-    if not pooled:
+    fits = biology.population_curves(out, scales, "cm", out.results.study.export.sexes)
+    if not fits:
         return None
-    fits, first_bin = _by_sex(out, pooled), scales.population_bins[0]
+    first_bin = scales.population_bins[0]
 
     def shortest(age: float) -> float:
         return min(float(scales.length(fit.predict(age - scales.shift))) for fit in fits)
@@ -99,7 +98,7 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
             f"{last_bin:g} cm, so the model would make its old fish too light.",
             "Raise export.population_bins.to.",
         )
-    pattern, holds = PATTERNS[pooled.variance]
+    pattern, holds = PATTERNS[fits[0].variance]
     out.note(
         "The settlement month must be 1, and the age at settlement 0.",
         f"L_at_Amin is the curve's length at age {amin:g}, and L_at_Amax is Linf.",
@@ -114,26 +113,6 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
     out.row(0, "SD_add_to_LAA")
     out.row(pattern, "CV_Growth_Pattern")
     return [_curve(fit, scales, amin) for fit in fits]
-
-
-def _by_sex(out: Blocks, pooled: GrowthFit) -> list[GrowthFit]:
-    """A curve for each of the model's sexes."""
-    study, groups = out.results.study, out.results["growth"].groups
-    sexes = study.export.sexes
-    if not sexes:
-        return [pooled]
-    named = {fold(label(str(name))): fit for name, fit in groups.items()}
-    fits = [
-        [named[name] for name in map(fold, map(label, labels)) if name in named]
-        for labels in (sexes.female, sexes.male)
-    ]
-    if study.growth.by != sexes.by:
-        out.tell("Both sexes get the pooled curve.", "Fit each with", {"growth.by": sexes.by})
-    elif all(len(own) == 1 and (out.force or not own[0].doubtful) for own in fits):
-        return [own[0] for own in fits]
-    else:
-        out.tell("Both sexes get the pooled curve, since one has no single sound curve of its own.")
-    return [pooled, pooled]
 
 
 def _curve(fit: GrowthFit, scales: Scales, amin: float) -> Parameters:
@@ -173,14 +152,13 @@ def _maturity(out: Blocks, scales: Scales) -> Parameters:
             kind=Fault.NO_SUCH_CURVE,
             settings={"maturity.x": x},
         )
+    fit = groups.female_ogive(out, x)
+    if not fit:
+        return {}
     if x == "age":
-        fit, scale, unit = (
-            biology.by_model_age(out, scales, maturity.fits[x]),
-            1.0,
-            "whole years of age",
-        )
+        fit, scale, unit = biology.by_model_age(out, scales, fit), 1.0, "whole years of age"
     else:
-        fit, scale, unit = maturity.fits[x], float(scales.length(1)), "cm"
+        scale, unit = float(scales.length(1)), "cm"
     out.note(f"A logistic curve, in {unit}. Mat_slope is minus the usual slope.")
     out.row(2 if x == "age" else 1, f"maturity_option: {x} logistic")
     out.row(0, "First_Mature_Age: 0 leaves the curve as it was fitted")

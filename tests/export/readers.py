@@ -62,11 +62,11 @@ class Synthesis:
         spread = np.interp(length, [start, linf], [young, old])
         return {0: spread * length, 2: spread, 4: length * np.expm1(spread**2) ** 0.5}[self.pattern]
 
-    def weight(self, age):
+    def weight(self, age, sex=0):
         """Over the normal spread of lengths at each age."""
         z = norm.ppf((np.arange(4000) + 0.5) / 4000)[:, None]
-        a, b = self.parameters[0][5:7]
-        return (a * (self.length(age) + self.sd(age) * z) ** b).mean(axis=0)
+        a, b = self.parameters[sex][5:7]
+        return (a * (self.length(age, sex) + self.sd(age, sex) * z) ** b).mean(axis=0)
 
     def mature(self, x):
         midpoint, slope = self.parameters[0][7:9]

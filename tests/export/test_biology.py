@@ -25,6 +25,10 @@ def grown(study, simulated):
     return run
 
 
+def of_females(table):
+    return table[table["group"] == "F"].reset_index(drop=True)
+
+
 def follow(error):
     """The line for study.yml that ends a refusal."""
     return re.search(r"  (\w+\.[\w.]+: .+)$", str(error.value))[1]
@@ -87,7 +91,7 @@ def test_weight_maturity_and_mortality_read_back_as_our_tables(whole, exported):
     model, tables = Synthesis.read(out), whole.tables
     weights = tables["weight_at_age"].query("age > 0")
     assert_allclose(model.weight(weights["age"] + 0.5), weights["mean_weight"] / 1000, rtol=1e-4)
-    mature = tables["maturity_at_age"]
+    mature = of_females(tables["maturity_at_age_by_group"])
     assert_allclose(model.mature(mature["age"]), mature["fitted"], rtol=1e-6)
     m = tables["natural_mortality_at_age"]
     assert_allclose(model.m[0][m["age"]], m["m"], rtol=1e-6)
@@ -97,7 +101,7 @@ def test_weight_maturity_and_mortality_read_back_as_our_tables(whole, exported):
     assert_allclose(misread(*error.to_numpy(), ours.index)[ours.index], ours, atol=1e-7)
 
     by_length = Synthesis.read(exported(whole, maturity="length")[0])
-    mature = tables["maturity_at_length"]
+    mature = of_females(tables["maturity_at_length_by_group"])
     assert by_length.maturity_option == 1
     assert_allclose(by_length.mature(mature["length"] / 10), mature["fitted"], rtol=1e-5)
 
@@ -105,7 +109,7 @@ def test_weight_maturity_and_mortality_read_back_as_our_tables(whole, exported):
 def test_the_beaufort_vectors_are_our_tables(whole, exported):
     path, tables = exported(whole, "bam")[0] / "bam.txt", whole.tables
     for label, ours in {
-        "proportion mature at age": tables["maturity_at_age"]["fitted"],
+        "proportion mature at age": of_females(tables["maturity_at_age_by_group"])["fitted"],
         "proportion female at age": 1 - tables["proportion_male_at_age"]["fitted"],
         "M at age": tables["natural_mortality_at_age"]["m"],
     }.items():
