@@ -6,9 +6,12 @@
 #
 # | Verdict | Meaning |
 # |---|---|
-# | Use | The checks found nothing. |
+# | Use | The checks found nothing, or the analyst has accepted what they found. |
 # | Caution | Something in these data could move the result by an amount that matters. The reason says which part, and by how much. |
-# | Do not use | The data contradict the method, or do not determine the result. |
+# | Do not use | The data contradict the method, or do not determine the result. It cannot be accepted. |
+#
+# One check, `groups_differ`, is [a screen](own_data.md#the-screen-for-groups-that-differ) of every column in the file, and has an entry
+# under each result that it screens. Where a result is fitted by group, its verdict judges the groups' fits.
 #
 # The name of each check is the `kind` that appears in `verdicts.csv`. A finding that is too small to matter may still be shown as a
 # note, which leaves the verdict alone. The thresholds are judgements, each with its reason, and

@@ -35,6 +35,17 @@
 # With `birthday`, a whole age counts the birthdays that the fish has had, and the time since the last is added from its date. If the
 # file's ages go up on 1 January whatever the birthday, add `advanced_on: 01-01`. Keys and length-at-age keep the whole ages.
 #
+# ## Selecting fish
+#
+# `where` keeps the fish that match in every column that it names, and `unless` leaves them out. Each takes labels or, for a column
+# of numbers, a range. A range includes its ends, and either end may be left open. If the file has dates and no column called `month`,
+# `month` is the month of capture, from 1 to 12.
+#
+# ```yaml
+# growth.where: {year: {from: 2006, to: 2010}, depth: {to: 40}}
+# maturity.where: {sex: F, month: [11, 12, 1]}   # list the months of a season that spans the new year
+# ```
+#
 # ## Size limits
 #
 # Rules apply in order, and **where they overlap, the last one to state a bound wins**. So `min: 0` lifts an earlier minimum,
@@ -74,6 +85,20 @@
 #   variance: lognormal
 #   fixed: {t0: 0}
 #   stratified: 25 mm     # otoliths were chosen within length classes
+# ```
+#
+# With `fixed`, the report shows how the curve depends on each value held, and a strong dependence is a caution.
+#
+# ## Results by group
+#
+# `growth.by` carries through to weight, maturity, weight at age and natural mortality. Each group gets its own result, in a table whose
+# name ends in `_by_group`, and the verdict judges those. The pooled tables are kept beside them. A group with too few fish is skipped,
+# with a note. Weight and maturity can each take another column, or none:
+#
+# ```yaml
+# growth.by: sex
+# weight.by: null     # one line for all the fish
+# maturity.by: area
 # ```
 #
 # ## Length-at-age
@@ -134,6 +159,17 @@
 #   fit_years: {from: 1981, to: 2000}
 #   years: {from: 1950, to: 1980}
 #   catch_unit: lb
+# ```
+#
+# ## Accepting a caution
+#
+# Give the caution's id, as `agebook check` and the report show it, and your reason. The reason is published, so keep confidential
+# names out of it. [Your own data](own_data.md#correct-a-caution-or-accept-it) says what an acceptance does.
+#
+# ```yaml
+# accept:
+#   growth-groups-differ-year: The model has one curve for all years.
+#   natural-mortality-sample-longevity: The stock was hardly fished before this survey.
 # ```
 #
 # ## What pages may show
