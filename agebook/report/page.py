@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 
 from agebook.files.write import csv_text
 from agebook.report import digest, formats
-from agebook.study.verdicts import WORDS
+from agebook.study.verdicts import WORDS, is_accepted
 from agebook.study.wording import lines
 from support.errors import Notice, listed
 from support.plot.fonts import lend_fonts
@@ -55,6 +55,17 @@ def _list(points: list[str], style: str) -> None:
     if points:
         items = "".join(f"<li>{point}</li>" for point in points)
         _show(f'<ul class="{style}">{items}</ul>', f"{len(points)} points")
+
+
+def _notice(notice: Notice) -> str:
+    """What was found, and then the remedy or the analyst's reason. A caution shows its id."""
+    name = notice.facts.get("id") if notice.weight == "caution" else None
+    named = f" (Id: <code>{escape(name)}</code>)" if name else ""
+    if is_accepted(notice):
+        reason = f"<em>The analyst's reason:</em> {escape(notice.facts['accepted'])}"
+        return f"{escape(notice.text)}{named} {reason}"
+    setting = f"<pre>{escape(lines(notice))}</pre>" if notice.settings else ""
+    return f"{escape(notice.text)}{named} {escape(notice.remedy)}".strip() + setting
 
 
 def _data_uri(kind: str, data: bytes) -> str:
@@ -144,11 +155,7 @@ class Page:
 
     def notices(self, items: Iterable[tuple[str, Notice]], style: str = "") -> None:
         """As `points`, for a study's notices. The lines to add to study.yml stand apart."""
-        points = []
-        for head, notice in items:
-            text = escape(f"{notice.text} {notice.remedy}".strip())
-            setting = f"<pre>{escape(lines(notice))}</pre>" if notice.settings else ""
-            points.append(f"<strong>{escape(head)}.</strong> {text}{setting}")
+        points = [f"<strong>{escape(head)}.</strong> {_notice(one)}" for head, one in items]
         _list(points, style)
 
     def verbatim(self, text: str) -> None:

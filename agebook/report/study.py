@@ -8,7 +8,7 @@ from agebook import published
 from agebook.report.notebooks import RESULTS
 from agebook.report.page import UNUSABLE, Page
 from agebook.study import Results, run_study
-from agebook.study.verdicts import WORDS
+from agebook.study.verdicts import ORDER, WORDS, is_accepted
 from support.errors import Notice
 
 
@@ -36,7 +36,7 @@ def open_page(name: str) -> tuple[Page, Results]:
     simulated = f"{study.species}: simulated data, not a real stock"
     page.say(simulated if study.simulated else study.species, "lead")
     if verdict:
-        page.say(f"Verdict: {WORDS[verdict].lower()}. {results.headline(name)}", verdict)
+        page.say(f"Verdict: {_verdict_in_words(results, name)}. {results.headline(name)}", verdict)
         _show_doubts(page, results, name)
         own = [notice for topic, notice in results.notices if topic == name]
         page.notices(("Note", notice) for notice in own if notice.weight == "note")
@@ -45,12 +45,25 @@ def open_page(name: str) -> tuple[Page, Results]:
     return page, results
 
 
+def _verdict_in_words(results: Results, name: str) -> str:
+    words, accepted = WORDS[results.verdict(name)].lower(), len(results.accepted.get(name, []))
+    if not accepted:
+        return words
+    return f"{words}, with {'one caution' if accepted == 1 else f'{accepted} cautions'} accepted"
+
+
 def _show_doubts(page: Page, results: Results, name: str) -> None:
-    """A box for each weight of doubt, the worst first. Those from other topics stand apart."""
+    """A box for each weight of doubt, the worst first, and then for the accepted cautions.
+
+    Those from other topics stand apart.
+    """
     boxes: dict[str, list[tuple[str, Notice]]] = {}
-    for doubt in results.doubts[name]:
-        is_own = (name, doubt) in results.notices
-        style = doubt.weight if is_own else f"{doubt.weight} inherited"
-        boxes.setdefault(style, []).append((WORDS[doubt.weight], doubt))
-    for style in sorted(boxes, key=lambda style: (UNUSABLE not in style, style)):
+    for doubt in [*results.doubts[name], *results.accepted.get(name, [])]:
+        style, head = str(doubt.weight), WORDS[doubt.weight]
+        if is_accepted(doubt):
+            style, head = "use", "Accepted"
+        if (name, doubt) not in results.notices:
+            style += " inherited"
+        boxes.setdefault(style, []).append((head, doubt))
+    for style in sorted(boxes, key=lambda style: (-ORDER.index(style.split()[0]), style)):
         page.notices(boxes[style], style)

@@ -3,7 +3,8 @@
 
 # %% tags=["remove-input"]
 import numpy as np
-from agebook.report.formats import WORDS
+from agebook.report import by_group, screen
+from agebook.report.formats import SYMBOLS, WORDS
 from agebook.report.study import open_page
 from support import plot
 from support.display import number
@@ -12,6 +13,7 @@ from support.growth.residuals import outlier_cutoff
 page, results = open_page("growth")
 tables, growth, settings = results.tables, results["growth"], results.study.growth
 fit, uncorrected, used = growth.fit, growth.uncorrected, growth.used
+by = settings.by if growth.groups else None
 
 # %% [markdown]
 # ## Method
@@ -115,6 +117,22 @@ if len(tables["size_limits"]):
     )
 
 # %% [markdown]
+# ## Curves by group
+
+# %% tags=["remove-input"]
+if growth.groups:
+    page.figure(
+        plot.groups(growth.groups, page.unit),
+        f"Growth by {settings.by}, "
+        "with 95% bands for the curves that are not doubtful.",
+        f"A growth curve for each of {len(growth.groups)} groups, over its own ages.",
+    )
+    page.table(
+        tables["growth_by_group"],
+        f"The curve of each {settings.by}, with 95% confidence limits.",
+    )
+
+# %% [markdown]
 # ## The curve
 
 # %% tags=["remove-input"]
@@ -145,12 +163,15 @@ elif uncorrected:
     )
 page.figure(
     plot.growth(curves, page.unit, at_age=at_age if limited else None),
-    caption,
+    by_group.pooled(by, caption),
     f"Lengths of {fit.nobs:,} fish against age, "
     f"with a curve that rises toward {fit.params['linf']:.0f} {page.unit}.",
 )
 page.table(
-    parameters, "Parameters of the population's curve, with 95% confidence limits."
+    parameters,
+    by_group.pooled(
+        by, "Parameters of the population's curve, with 95% confidence limits."
+    ),
 )
 page.table(
     tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2
@@ -165,7 +186,7 @@ page.table(
     at_age.assign(hidden=(100 * at_age["hidden"]).round()).drop(
         columns=[] if limited else ["hidden", "model_lower", "model_upper"]
     ),
-    caption,
+    by_group.pooled(by, caption),
     headings={
         "hidden": "Hidden (%)",
         "model_lower": "Range: lower",
@@ -174,19 +195,18 @@ page.table(
 )
 
 # %% [markdown]
-# ## Curves by group
+# ## Values that are held
 
 # %% tags=["remove-input"]
-if growth.groups:
-    page.figure(
-        plot.groups(growth.groups, page.unit),
-        f"Growth by {settings.by}, "
-        "with 95% bands for the curves that are not doubtful.",
-        f"A growth curve for each of {len(growth.groups)} groups, over its own ages.",
-    )
+if "growth_held" in tables:
     page.table(
-        tables["growth_by_group"],
-        f"The curve of each {settings.by}, with 95% confidence limits.",
+        tables["growth_held"].replace({"held": SYMBOLS}),
+        by_group.pooled(
+            by,
+            "The curve with each held parameter at a lower and a higher value, "
+            "and set free. ΔAIC is against the curve as held: "
+            "near zero, the fish cannot tell the two apart.",
+        ),
     )
 
 # %% [markdown]
@@ -256,3 +276,12 @@ else:
         f"{(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
         "for their age. They were kept. The command agebook check lists their rows."
     )
+
+# %% [markdown]
+# ## Screen for groups that differ
+
+# %% tags=["remove-input", "web-only"]
+screen.explain(page, results, "growth")
+
+# %% tags=["remove-input"]
+screen.show(page, results, "growth")

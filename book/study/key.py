@@ -3,6 +3,7 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.report import screen
 from agebook.report.study import open_page
 from support import plot
 
@@ -91,3 +92,12 @@ page.table(
     "Numbers and proportions at age. "
     "The standard errors and limits are of the proportion.",
 )
+
+# %% [markdown]
+# ## Screen for groups that differ
+
+# %% tags=["remove-input", "web-only"]
+screen.explain(page, results, "key")
+
+# %% tags=["remove-input"]
+screen.show(page, results, "key")

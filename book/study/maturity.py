@@ -2,7 +2,7 @@
 # # Maturity
 
 # %% tags=["remove-input"]
-from agebook.report import ogives
+from agebook.report import ogives, screen
 from agebook.report.study import open_page
 
 page, results = open_page("maturity")
@@ -20,7 +20,22 @@ page, results = open_page("maturity")
 ogives.describe(page, results["maturity"], results.study.maturity)
 
 # %% [markdown]
+# ## Ogives by group
+
+# %% tags=["remove-input"]
+ogives.show_groups(page, results["maturity"])
+
+# %% [markdown]
 # ## Proportion mature
 
 # %% tags=["remove-input"]
-ogives.show(page, results["maturity"])
+ogives.show(page, results["maturity"], results["maturity"].by)
+
+# %% [markdown]
+# ## Screen for groups that differ
+
+# %% tags=["remove-input", "web-only"]
+screen.explain(page, results, "maturity")
+
+# %% tags=["remove-input"]
+screen.show(page, results, "maturity")

@@ -4,6 +4,7 @@
 # %% tags=["remove-input"]
 import numpy as np
 from agebook.checks.mortality import LABELS, RETAINED
+from agebook.report import screen
 from agebook.report.study import open_page
 from support import plot
 from support.display import number
@@ -85,3 +86,12 @@ if len(change := change[np.abs(change) > 1e-9]):  # where the plus group has fis
         f"Including the plus group {'lowers' if middle < 0 else 'raises'} "
         f"the plain regression's Z by {number(abs(middle), 2)} per year{which}."
     )
+
+# %% [markdown]
+# ## Screen for groups that differ
+
+# %% tags=["remove-input", "web-only"]
+screen.explain(page, results, "mortality")
+
+# %% tags=["remove-input"]
+screen.show(page, results, "mortality")

@@ -2,6 +2,7 @@
 # # Natural mortality
 
 # %% tags=["remove-input"]
+from agebook.report import by_group
 from agebook.report.study import open_page
 from support import plot
 from support.display import number
@@ -11,6 +12,14 @@ page, results = open_page("natural_mortality")
 topic = results["natural_mortality"]
 estimates = results.tables["natural_mortality"]
 at_age = results.tables["natural_mortality_at_age"].set_index("age")
+headings = {
+    "m": "M",
+    "sd_log": "SD of ln M",
+    "m_uncorrected": "M, limits ignored",
+    "length": f"Mid-year length ({page.unit})",
+    **{shape: label[0].upper() + label[1:] for shape, label in SHAPES.items()},
+}
+choice = f"The study's choice is the {SHAPES[topic.options['shape']]} shape."
 
 # %% [markdown]
 # ## Method
@@ -30,6 +39,14 @@ said = [
     f"Longevity is {oldest} years, {source}.",
     f"M averages {number(topic.target, 3)} per year over ages {first} to {oldest}.",
 ]
+if topic.by:
+    said.append(
+        f"Each {topic.by} has its own growth curve, and all share that longevity."
+    )
+    targets = {group: one.options["target"] for group, one in topic.groups.items()}
+    if set(targets.values()) != {topic.target}:  # the estimator uses growth
+        own = [f"{number(m, 3)} for {group}" for group, m in targets.items()]
+        said.append(f"Their own curves give an average M of {', '.join(own)}.")
 if not topic.options["offset"]:
     said.append(
         "The curve was fitted to whole ages, "
@@ -40,16 +57,26 @@ if at_age.index[0] > 0:
 page.say(" ".join(said))
 
 # %% [markdown]
+# ## M at age, by group
+
+# %% tags=["remove-input"]
+if topic.by:
+    each = results.tables["natural_mortality_at_age_by_group"]
+    page.figure(
+        by_group.at_age(each[each["note"] == ""], "m", "M (per year)"),
+        f"M at each age that was sampled, for each {topic.by}. {choice}",
+        f"A curve for each group, which falls with age. {topic.headline()}",
+    )
+    page.table(
+        each.drop(columns="m").dropna(axis="columns", how="all"),
+        f"M per year at age, for each {topic.by}. {choice}",
+        headings=headings,
+    )
+
+# %% [markdown]
 # ## A constant rate
 
 # %% tags=["remove-input"]
-headings = {
-    "m": "M",
-    "sd_log": "SD of ln M",
-    "m_uncorrected": "M, limits ignored",
-    "length": f"Mid-year length ({page.unit})",
-    **{shape: label[0].upper() + label[1:] for shape, label in SHAPES.items()},
-}
 page.table(
     estimates.replace({"estimator": ESTIMATORS}),
     "M per year by each estimator, with the 95% limits of Hamel and Cope's priors. "
@@ -76,12 +103,14 @@ if "m_uncorrected" in at_age:
     )
 page.figure(
     plot.natural_mortality(shapes[at_age["note"] == ""], topic.target),
-    "M at each age that was sampled, by each shape, all scaled to one constant M.",
-    f"Curves that fall with age and then level off. {topic.headline()}",
+    by_group.pooled(
+        topic.by,
+        "M at each age that was sampled, by each shape, all scaled to one constant M.",
+    ),
+    f"Curves that fall with age and then level off. {'' if topic.by else topic.headline()}",
 )
 page.table(
     at_age.drop(columns="m"),
-    "M per year at age. "
-    f"The study's choice is the {SHAPES[topic.options['shape']]} shape.",
+    by_group.pooled(topic.by, f"M per year at age. {choice}"),
     headings=headings,
 )

@@ -2,6 +2,7 @@
 # # Record of this run
 
 # %% tags=["remove-input"]
+from agebook.report import screen
 from agebook.report.study import open_page
 
 page, results = open_page("record")
@@ -39,6 +40,12 @@ page.notices(
 )
 
 # %% [markdown]
+# ## Data screened for groups
+
+# %% tags=["remove-input"]
+screen.account(page, results)
+
+# %% [markdown]
 # ## Rows set aside
 
 # %% tags=["remove-input"]
@@ -69,7 +76,7 @@ page.table(
 # %% [markdown]
 # ## The study file
 #
-# Its settings are shown without comments, folders or any ids.
+# Its settings are shown without comments, folders or any confidential labels.
 
 # %% tags=["remove-input"]
 page.verbatim(results.written)

@@ -5,7 +5,7 @@
 import pandas as pd
 from agebook.report.study import open_page
 from agebook.study.run import TITLES
-from agebook.study.verdicts import WORDS
+from agebook.study.verdicts import WORDS, once_each
 from support import plot
 
 page, results = open_page("summary")
@@ -24,8 +24,13 @@ if "growth" in usable:
     if growth.uncorrected is not None:
         curves = {"Corrected": growth.fit, "Uncorrected": growth.uncorrected}
         caption += " The uncorrected curve ignores the size limits."
+    if growth.curves():
+        figure = plot.groups(growth.curves(), page.unit)
+        caption = f"Length at age, with a growth curve for each {growth.settings.by}."
+    else:
+        figure = plot.growth(curves, page.unit)
     page.figure(
-        plot.growth(curves, page.unit),
+        figure,
         caption,
         f"Lengths of the aged fish against age. {growth.headline()}",
         name="fig-growth",
@@ -36,7 +41,8 @@ rows = [
 ]
 page.table(
     pd.DataFrame(rows, columns=["Result", "Verdict", "Finding"]),
-    "The results and their verdicts. “Use” means that the checks found nothing; "
+    "The results and their verdicts. “Use” means that the checks found nothing, "
+    "or that the analyst has accepted what they found; "
     "“caution”, that something in these data could move the result by an amount "
     "that matters; and “do not use”, "
     "that the data contradict the method or do not determine the result.",
@@ -47,22 +53,31 @@ page.table(
 # ## Doubts
 
 # %% tags=["remove-input"]
-touched = {}  # each doubt as it was first given, and the results that bear it
-for _, notice in results.notices:
-    touched[notice] = [
-        name
-        for name, doubts in results.doubts.items()
-        if notice in [doubt.facts.get("origin", doubt) for doubt in doubts]
-    ]
+doubts = once_each(results.doubts)
+if len(doubts) > 1:
+    page.say(
+        "Each doubt is listed once, with the results that it bears on. "
+        "Within a verdict, those about the data come first, and then the largest effects."
+    )
 for weight in ("do_not_use", "caution"):
     page.notices(
         [
             (f"{WORDS[weight]}: {titles(names)}", doubt)
-            for doubt, names in touched.items()
-            if names and doubt.weight == weight
+            for doubt, names in doubts.items()
+            if doubt.weight == weight
         ],
         weight,
     )
+
+# %% [markdown]
+# ## Accepted cautions
+
+# %% tags=["remove-input"]
+accepted = once_each(results.accepted)
+page.notices(
+    [(f"Accepted: {titles(names)}", caution) for caution, names in accepted.items()],
+    "use",
+)
 
 # %% [markdown]
 # ## Assumptions

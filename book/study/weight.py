@@ -2,6 +2,7 @@
 # # Weight
 
 # %% tags=["remove-input"]
+from agebook.report import by_group, screen
 from agebook.report.study import open_page
 from support import plot
 from support.columns import count_reasons
@@ -9,6 +10,9 @@ from support.columns import count_reasons
 page, results = open_page("weight")
 tables, weight = results.tables, results["weight"]
 fit = weight.fit
+units = f"length in {page.unit} and weight in {weight.unit or 'the unit of the file'}"
+names = {"ln_a": "ln a", "b": "Power, b", "sd_log": "Residual SD, s"}
+shown = ["parameter", "estimate", "se", "lower", "upper"]
 
 # %% [markdown]
 # ## Method
@@ -27,21 +31,54 @@ if len(fit.excluded):
 page.say(" ".join(said))
 
 # %% [markdown]
+# ## Lines by group
+
+# %% tags=["remove-input"]
+if weight.groups:
+    label = f"Weight ({weight.unit})" if weight.unit else "Weight"
+    page.figure(
+        by_group.weight_lines(weight.groups, fit, f"Length ({page.unit})", label),
+        f"Weight against length for each {weight.by}, with the mean.",
+        f"A panel for each group, with its line and the pooled one. {weight.headline()}",
+    )
+    each = tables["weight_by_group"].query("parameter != 'a_mean'")
+    means = [f"{one.a_mean:.5g} for {group}" for group, one in weight.groups.items()]
+    page.table(
+        each.replace({"parameter": names})[["group", *shown, "n"]],
+        f"The line of each {weight.by}, with 95% limits, for {units}. "
+        f"For mean weight the coefficient is {', '.join(means)}.",
+    )
+
+# %% [markdown]
 # ## The length-weight line
 
 # %% tags=["remove-input"]
 page.figure(
     plot.weight(fit, page.unit, weight.unit),
-    "Weight against length, with the mean. "
-    "If one line serves all sizes, the ratios on the right are level.",
-    f"Points of weight against length, with a rising curve. {weight.headline()}",
+    by_group.pooled(
+        weight.by,
+        "Weight against length, with the mean. "
+        "If one line serves all sizes, the ratios on the right are level.",
+    ),
+    "Points of weight against length, with a rising curve. "
+    f"{'' if weight.by else weight.headline()}",
 )
-names = {"ln_a": "ln a", "b": "Power, b", "sd_log": "Residual SD, s"}
 line = tables["weight"].query("parameter != 'a_mean'").replace({"parameter": names})
 page.table(
-    line[["parameter", "estimate", "se", "lower", "upper"]],
-    f"The line, with 95% limits, for length in {page.unit} "
-    f"and weight in {weight.unit or 'the unit of the file'}. "
-    f"For mean weight the coefficient is {fit.a_mean:.5g}, "
-    "which needs no further correction.",
+    line[shown],
+    by_group.pooled(
+        weight.by,
+        f"The line, with 95% limits, for {units}. "
+        f"For mean weight the coefficient is {fit.a_mean:.5g}, "
+        "which needs no further correction.",
+    ),
 )
+
+# %% [markdown]
+# ## Screen for groups that differ
+
+# %% tags=["remove-input", "web-only"]
+screen.explain(page, results, "weight")
+
+# %% tags=["remove-input"]
+screen.show(page, results, "weight")

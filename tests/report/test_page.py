@@ -1,10 +1,12 @@
 """What a page shows: references, marks, the summary's rules, and labels in any script."""
 
 import dataclasses
+import json
 import runpy
 import warnings
 
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
@@ -16,9 +18,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from agebook.published import ROOT
 from agebook.report.notebooks import BuildError, execute_all, finish
 from agebook.report.page import Page
-from agebook.study import run_study
+from agebook.study import outcomes, run_study
 from support.errors import Notice
 from support.plot.theme import lines
+from tests.report.conftest import NASTY
 
 TABLE = pd.DataFrame({"n": [1, 2]})
 
@@ -108,6 +111,78 @@ def test_the_summary_withholds_an_unusable_result_and_gives_its_doubt_once(
     (point,) = summary.select("ul.do_not_use li")
     assert point.strong.text == "Do not use: growth, length-at-age."
     assert point.pre.text == "growth.by: sex" and summary.text.count("No curve.") == 1
+
+
+@pytest.fixture
+def page_of(shown, monkeypatch):
+    """Run one of a study's pages, and return all that it shows."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+    def run(results, name):
+        shown.clear()
+        monkeypatch.setattr("agebook.report.study.current", lambda: results)
+        runpy.run_path(str(ROOT / "book" / "study" / f"{name}.py"))
+        return soup(shown)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def grouped(tmp_path_factory):
+    """Simulated sexes that differ. Hooked fish are 20% lighter, and northern ones 15% longer."""
+    rng, folder = np.random.default_rng(1), tmp_path_factory.mktemp("grouped")
+    fish = pd.DataFrame({"age": rng.uniform(1, 15, 1500)})
+    for name, labels in {"sex": "F M", "gear": "hook trap", "area": "north south"}.items():
+        fish[name] = rng.choice(labels.split(), 1500)
+    linf = np.where(fish["sex"] == "F", 900, 700) * np.where(fish["area"] == "north", 1.15, 1)
+    fish["length"] = linf * -np.expm1(-0.25 * (fish["age"] + 0.4)) * rng.normal(1, 0.07, 1500)
+    condition = np.where(fish["gear"] == "hook", 0.8, 1) * rng.lognormal(0, 0.08, 1500)
+    fish["weight"] = 1e-5 * fish["length"] ** 3 * condition
+    fish["maturity"] = np.where(rng.logistic(4, 0.8, 1500) < fish["age"], "ripe", "immature")
+    fish.round(2).to_csv(folder / "fish.csv", index=False)
+    (folder / "study.yml").write_text(
+        "species: Test\nages: fish.csv\ngrowth: {by: sex, fixed: {t0: -0.4}}\nweight.unit: g\n"
+        "maturity.mature: ripe\nkey.replicates: 5\n"
+        f"accept.weight-groups-differ-gear: {json.dumps(NASTY)}"
+    )
+    return run_study(folder)
+
+
+@pytest.mark.parametrize("name", ["weight", "weight_at_age", "summary"])
+def test_an_accepted_caution_is_shown_with_its_id_and_its_reason_as_text(grouped, page_of, name):
+    page = page_of(grouped, name)
+    (point,) = page.select("ul.use li")
+    assert point.code.text == "weight-groups-differ-gear" and point.text.endswith(NASTY)
+    assert not page.script and "by gear" not in "".join(
+        box.text for box in page.select("ul.caution")
+    )
+
+
+def test_the_summary_lists_each_caution_once_by_its_effect(grouped, page_of):
+    ids = [point.code.text for point in page_of(grouped, "summary").select("ul.caution li")]
+    open_ones = grouped.tables["verdicts"].query("verdict == 'caution'")
+    assert len(ids) < len(open_ones) and sorted(ids) == sorted(set(open_ones["id"]))
+    assert ids.index("natural-mortality-sample-longevity") < ids.index("growth-groups-differ-area")
+
+
+@pytest.mark.parametrize("name", ["weight", "maturity", "weight_at_age", "natural_mortality"])
+def test_a_page_leads_with_its_groups(grouped, page_of, name):
+    page = page_of(grouped, name)
+    assert {row.td.text for row in page.table.tbody("tr")} == {"F", "M"}
+    first, *_, last = (image.parent.figcaption.text for image in page("img"))
+    assert "each sex" in first and "pools the fish of every sex" in last
+
+
+def test_the_screen_and_the_held_values_are_shown(grouped, page_of):
+    def rows(name, caption):
+        (figure,) = [f for f in page_of(grouped, name)("figure") if caption in f.figcaption.text]
+        return [[cell.text for cell in row("td")] for row in figure.tbody("tr")]
+
+    column, effect, _, note = rows("weight", "The screen of")[0]
+    assert (column, note) == ("gear", "caution, accepted") and 9 < float(effect) < 15
+    held = [row[4] for row in rows("growth", "each held parameter")[:3]]
+    assert [float(t0.replace("−", "-")) for t0 in held] == pytest.approx([-1.4, -0.4, 0.6])
+    assert ["weight, maturity", outcomes.FOLLOWS_SIZE] in rows("record", "not screened")
 
 
 def test_a_label_that_starts_with_an_underscore_keeps_its_legend():

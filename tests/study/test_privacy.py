@@ -1,7 +1,17 @@
 """No page or table lists a column's labels unless the study groups by it."""
 
-import pytest
+import re
+import runpy
+from base64 import b64decode
 
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+from agebook.export.models import export
+from agebook.published import ROOT
+from agebook.report.study import page_names
 from agebook.study import run_study
 from agebook.study.describe import describe
 from support import InputError
@@ -48,6 +58,68 @@ def test_groups_of_ids_are_numbered(study, stock, boats, header, more):
 def test_other_groups_keep_their_labels(study, stock, boats, header, more):
     fish = read(study(f"key: {{by: {header}}}\n{more}", stock.assign(**{header: boats})))
     assert set(fish.aged[header.lower()]) == set(boats)
+
+
+@pytest.fixture(scope="module")
+def zora_differs():
+    """Simulated fish. Zora's are longer, lighter, later to mature and younger than the others'."""
+    rng, trip = np.random.default_rng(2), np.arange(2400) % 120
+    names = np.array(["Zora", "Zelda", "Zenith"])[trip % 3]
+    zora = names == "Zora"
+    age = (1 + rng.exponential(np.where(zora, 1.8, 4))).clip(0, 25)
+    length = np.where(zora, 950, 800) * -np.expm1(-0.25 * (age + 0.4)) * rng.normal(1, 0.07, 2400)
+    ripe = rng.logistic(np.where(zora, 4, 2), 0.6) < age // 1
+    fish = {
+        "trip": [f"TRIP-{number}" for number in trip],
+        "year": 2020,
+        "sex": rng.choice(["F", "M"], 2400),
+        "x": names,
+        "age": age,
+        "length": length,
+        "weight": np.where(zora, 0.9e-5, 1.2e-5) * length**3 * rng.lognormal(0, 0.08, 2400),
+        "maturity": np.where(ripe, "ripe", "immature"),
+    }
+    return pd.DataFrame(fish).round(2)
+
+
+@pytest.mark.parametrize(
+    "header, more, differ",
+    [
+        ("Vessel", "growth.by: sex", {"growth", "weight", "maturity", "key", "mortality"}),
+        ("x", "accept.weight-groups-differ-x: Gutted.", {"growth", "weight", "maturity"}),
+        ("boat", "growth.by: boat\nweight.by: boat", {"key", "mortality"}),
+    ],
+)
+def test_a_vessel_that_differs_is_named_only_on_the_terminal(
+    study, zora_differs, tmp_path, monkeypatch, header, more, differ
+):
+    more += (
+        "\nweight.unit: g\nmaturity.mature: ripe\nkey.replicates: 20\ndesign_effects.replicates: 5"
+    )
+    results = run_study(study(more, zora_differs.rename(columns={"x": header})))
+    verdicts = results.tables["verdicts"].query("kind == 'groups_differ' and column == @header")
+    assert differ <= set(verdicts["result"]) and "Zora" in "".join(describe(results))
+
+    shown = []
+
+    def draw(figure, *_, **__):
+        shown.extend(text.get_text() for text in figure.findobj(Text))
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", draw)
+    monkeypatch.setattr(
+        "agebook.report.page.display", lambda data, raw: shown.extend(data.values())
+    )
+    monkeypatch.setattr("agebook.report.study.current", lambda: results)
+    for name in page_names(results):
+        runpy.run_path(str(ROOT / "book" / "study" / f"{name}.py"))
+    (out := tmp_path / "out").mkdir()
+    for model in ("ss3", "bam"):
+        export(results, model, out, force=True)
+    pages = re.sub(r"base64,([^\"]*)", lambda data: b64decode(data[1]).decode(), "".join(shown))
+    exports = "".join(file.read_text("utf-8") for file in out.iterdir())
+    for text in pages, exports, published(results):
+        assert f"differs by {header}" in text
+        assert not re.search("Zora|Zelda|Zenith|TRIP-", text)
 
 
 def test_grouping_by_the_trip_is_refused(study):

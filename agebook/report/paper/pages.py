@@ -77,7 +77,8 @@ def _reword(page: Any) -> None:
     for doubts in page.select("ul.inherited"):  # the summary has each of them once
         head = doubts.strong.extract()
         doubts.string = ""
-        doubts.append(tag("li", head, " See the summary for the doubts that it inherits."))
+        what = "accepted cautions" if "use" in doubts["class"] else "doubts"
+        doubts.append(tag("li", head, f" See the summary for the {what} that it inherits."))
     for setting in page.select(".agebook li > pre"):
         lines = setting.get_text().splitlines()
         setting.replace_with(*(part for line in lines for part in (tag("br"), tag("code", line))))
