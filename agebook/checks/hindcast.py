@@ -7,15 +7,27 @@ import pandas as pd
 
 from agebook.kinds import Note
 from support.checks import Check, Threshold
-from support.errors import warn
-from support.hindcast.checks import ModeRenamed, roughly
-from support.hindcast.model import Hindcast
+from support.errors import InputError, Notice, warn
+from support.hindcast.checks import (
+    AboveObserved,
+    ModeRenamed,
+    UndeterminedHindcast,
+    VagueYears,
+    roughly,
+)
+from support.hindcast.model import FLAT_YEARS, Hindcast
+
+#: The checks whose remedy is a later start.
+TOO_FAR_BACK = UndeterminedHindcast, VagueYears, AboveObserved
 
 
 def check_models(
     models: Mapping[str, Hindcast], years: range, seed: int, rename_modes: Mapping[str, str]
-) -> None:
-    """The verdict is Model B's. What is wrong with Model A alone is at most a caution."""
+) -> list[Notice]:
+    """Give the models' own doubts, and return them.
+
+    The verdict is Model B's. What is wrong with Model A alone is at most a caution.
+    """
     doubts = models["B"].doubts(years, seed)
     if "A" in models and not doubts:
         doubts = [
@@ -30,6 +42,47 @@ def check_models(
             remedy = f"{notice.remedy.removesuffix('.')} with"
             notice = notice.but(remedy=remedy, settings={"rename_modes": carried | proposed})
         warn(notice)
+    return doubts
+
+
+class CutShort(Check):
+    """Does the hindcast start where the data give out, so that earlier years cannot be had?"""
+
+    kind = "cut_short"
+    judges = ("hindcast",)
+    remedy = (
+        "Pool states that share a fishery, or fit more years. Failing that, take the earlier "
+        "catch from another source, or accept this if the assessment needs none."
+    )
+    years_before = Threshold(
+        5,
+        "How many years before the stated start are tried, as far as the censuses go. It is a "
+        "judgement: a start that was moved to end a doubt is still found if it was rounded up.",
+    )
+
+
+def check_start(models: Mapping[str, Hindcast], years: range, earliest: float, seed: int) -> None:
+    """For a hindcast that does not reach too far back. `earliest` is the first year with people.
+
+    A later start ends such a doubt and repairs nothing, so the loss of those years is a doubt too.
+    """
+    start = int(max(earliest, years[0] - CutShort.years_before))
+    if start >= years[0]:
+        return
+    for name, model in models.items():
+        try:
+            doubts = model.doubts(range(start, years.stop), seed)
+        except InputError:  # an extrapolated population has run out
+            return
+        for doubt in doubts:
+            if doubt.check in TOO_FAR_BACK:
+                CutShort.warn(
+                    f"The hindcast starts in {years[0]}, and "
+                    f"Model {name} cannot be taken back even to {start}. {doubt.text} "
+                    f"The catch before {years[0]} is unknown, and must not be taken for zero.",
+                    effect=doubt.effect,
+                )
+                return
 
 
 class FailedBacktest(Check):
@@ -62,6 +115,38 @@ def check_backtest(table: pd.DataFrame) -> None:
             f"and its limits miss {missed} of the {len(table)}. "
             "It may miss the years before them as badly.",
             effect=abs(1 / ratio - 1),
+        )
+
+
+class FlatMeanWins(Check):
+    """On the years that the back-test hides, does a flat mean of the nearest years do better?"""
+
+    kind = "flat_mean_wins"
+    judges = ("hindcast",)
+    remedy = "Run the assessment with the flat mean too, as a second history of catch."
+    largest_ratio = Threshold(
+        1.5,
+        "The factor by which the model typically misses a hidden year, over the flat mean's. "
+        "Over so few years a flat mean often edges out a true model, but seldom by this much.",
+    )
+
+
+def typical_miss(backtest: pd.DataFrame, column: str) -> float:
+    """The geometric mean of the factors by which a column misses the observed catch, either way."""
+    with np.errstate(divide="ignore"):  # a flat mean of zeros misses by an infinite factor
+        return float(np.exp(np.abs(np.log(backtest[column] / backtest["observed"])).mean()))
+
+
+def check_flat_mean(backtest: pd.DataFrame, flat: float, hindcast: float, unit: str) -> None:
+    """`flat` and `hindcast` are the two estimates of the mean yearly catch in the years wanted."""
+    model_miss, flat_miss = typical_miss(backtest, "catch_mean"), typical_miss(backtest, "flat")
+    if model_miss / flat_miss > FlatMeanWins.largest_ratio:
+        FlatMeanWins.warn(
+            f"A flat mean of the {FLAT_YEARS} nearest years beats the model in the back-test: "
+            f"it typically misses a hidden year by a factor of {roughly(flat_miss)}, "
+            f"and the model by {roughly(model_miss)}. For the years hindcast it gives "
+            f"{roughly(flat, 3)} {unit} a year, where the model averages {roughly(hindcast, 3)}.",
+            effect=abs(flat / hindcast - 1),
         )
 
 

@@ -37,6 +37,8 @@ HEADINGS = {
     "catch_error": "Error: plain",
     "catch_corrected_error": "Error: corrected",
     "proportional_error": "Error: proportional",
+    "flat": "Flat mean",
+    "flat_error": "Error: flat mean",
     "group1": "Group 1",
     "group2": "Group 2",
     "se_summed": "Summed SE",

@@ -298,10 +298,11 @@ page.points([(WORDS[doubt.weight], doubt.text) for doubt in doubts])
 page.table(
     backtest[
         ["observed", "catch_mean", "lower", "upper"]
-        + ["catch_mean_error", "proportional_error"]
+        + ["catch_mean_error", "proportional_error", "flat_error"]
     ],
     "Back-test on the simulated catches: the first five years are hidden. "
-    "The rival holds catch per person constant.",
+    "One rival holds catch per person constant. "
+    "The other is a flat mean of the three nearest years.",
     headings={"catch_mean": "Mean", "catch_mean_error": "Error: mean"},
 )
 

@@ -3,8 +3,10 @@
 
 # %% tags=["remove-input"]
 import numpy as np
+from agebook.checks.hindcast import typical_miss
 from agebook.report.study import open_page
 from support.display import number
+from support.hindcast.checks import roughly
 from support.plot import theme
 from support.plot.hindcast import totals as plot_totals
 
@@ -129,28 +131,30 @@ page.figure(
 # %% [markdown]
 # ## Back-test
 #
-# The earliest years are hidden, the model is refitted, and they are hindcast. The rival holds each series'
-# catch per person at its level in the next few years. This tests only a short reach into the past.
+# The earliest years are hidden, the model is refitted, and they are hindcast. One rival holds each series'
+# catch per person at its level in the next few years. The other is a flat mean of its catch in the three
+# nearest years. This tests only a short reach into the past.
 
 # %% tags=["remove-input"]
 if "hindcast_backtest" in tables:
-    errors = (
-        tables["hindcast_backtest"]
-        .query("model == 'B'")
-        .filter(like="_error")
-        .abs()
-        .mean()
-    )
+    hidden = tables["hindcast_backtest"].query("model == 'B'")
+    rivals = {
+        "Model B": "catch_mean",
+        "catch in proportion to population": "proportional",
+        "the flat mean": "flat",
+    }
+    misses = {name: typical_miss(hidden, column) for name, column in rivals.items()}
+    each = [f"{number(miss, 3)} for {name}" for name, miss in misses.items()]
     page.say(
-        "On the hidden years, "
-        f"Model B's mean absolute error is {errors['catch_mean_error']:.0%}, "
-        f"against {errors['proportional_error']:.0%} "
-        "for catch in proportion to population."
+        f"The typical factor by which a hidden year is missed is {each[0]}, "
+        f"{each[1]} and {each[2]}, so {min(misses, key=misses.get)} does best. "
+        "For the years hindcast, the flat mean is "
+        f"{roughly(models['B'].flat_mean(), 3)} {settings.catch_unit} a year."
     )
     page.table(
         tables["hindcast_backtest"].filter(
             ["model", "year", "observed", "catch_mean", "lower", "upper"]
-            + ["catch_mean_error", "proportional_error"]
+            + ["catch_mean_error", "proportional_error", "flat_error"]
         ),
         f"Observed and hindcast totals ({settings.catch_unit}) of the hidden years.",
         headings=HEADINGS,

@@ -60,7 +60,10 @@ class UndeterminedHindcast(Check):
     kind = "undetermined"
     judges = ("hindcast",)
     worst = "do_not_use"
-    remedy = "Pool states that share a fishery, or fit more years. Failing that, start later with"
+    remedy = (
+        "Pool states that share a fishery, or fit more years. "
+        "Failing that, the earlier years cannot be had from this model: give them up with"
+    )
     sets = "hindcast.years.from"
     chance = Threshold(
         0.2,

@@ -14,6 +14,9 @@ from support.hindcast.design import SCOTT, TERMS, pooled
 from support.hindcast.inputs import SERIES, Covariates
 from support.hindcast.regression import Regression
 
+#: The flat baseline is the mean catch of so many years, the nearest to those that are hindcast.
+FLAT_YEARS = 3
+
 
 def fit_hindcast(
     catch: pd.DataFrame,
@@ -241,18 +244,23 @@ class Hindcast(Tabular):
         widths = (np.log(ratio).abs() / np.log(high / low)).fillna(0)
         return rows[["year", "state", "people"]].assign(ratio=ratio, widths=widths)
 
+    def flat_mean(self) -> float:
+        """The baseline for any earlier year: the sum of each series' mean in its first 3 years."""
+        return float(_first_means(self._fit.records).sum())
+
     def backtest(self, hide: int = 5, seed: int = 0) -> pd.DataFrame:
         """Hide the earliest `hide` years, refit, and hindcast them.
 
-        The rival holds each series' catch per person at its level in the first `hide` years
-        that remain. Totals cover the series with a catch in both the hidden year and the rest.
+        There are two rivals. `proportional` holds each series' catch per person at its level in
+        the first `hide` years that remain, and `flat` holds its catch at the mean of the first
+        three. Totals cover the series with a catch in both the hidden year and the rest.
 
         Returns
         -------
         DataFrame
             By hidden year: `observed`; the totals `catch`, `catch_corrected`, `catch_mean` and
-            `proportional`; for each of those an `_error`, as a share of the observed total; and
-            the refit's 95% limits, `lower` and `upper`.
+            `proportional`; for each of those an `_error`, as a share of the observed total;
+            the refit's 95% limits, `lower` and `upper`; and `flat` with its `flat_error`.
         """
         data = self._fit.data
         years = np.unique(data["year"])
@@ -276,7 +284,10 @@ class Hindcast(Tabular):
         totals["proportional"] = np.bincount(year, per_person * hidden["people"])
         errors = {f"{name}_error": total / observed - 1 for name, total in totals.items()}
         limits = {name: predicted[name] for name in ("lower", "upper")}
-        return pd.DataFrame({"observed": observed} | totals | errors | limits, predicted.index)
+        flat = np.bincount(year, _first_means(later.records)[hidden["series"]])
+        baseline = {"flat": flat, "flat_error": flat / observed - 1}
+        table = {"observed": observed} | totals | errors | limits | baseline
+        return pd.DataFrame(table, predicted.index)
 
     def doubts(self, years: Iterable[int], seed: int = 0) -> list[Notice]:
         """What these data say against a hindcast of these years. An empty list is good.
@@ -291,6 +302,12 @@ def _catch_per_person(data: pd.DataFrame, years: int) -> Array:
     first = data[data.groupby("series")["year"].rank() <= years]
     catch = np.bincount(first["series"], first["catch"])
     return catch / np.bincount(first["series"], first["people"])
+
+
+def _first_means(records: pd.DataFrame) -> Array:
+    """For each series, the mean of its first few catches. Zeros count."""
+    first = records[records.groupby("series")["year"].rank() <= FLAT_YEARS]
+    return np.bincount(first["series"], first["catch"]) / np.bincount(first["series"])
 
 
 def _with_weight(table: pd.DataFrame, mean_weight: float | None) -> pd.DataFrame:

@@ -7,9 +7,13 @@ from scipy.special import ndtri
 
 from agebook.checks.hindcast import (
     CorrelatedErrors,
+    CutShort,
     FailedBacktest,
+    FlatMeanWins,
     check_backtest,
+    check_flat_mean,
     check_independence,
+    check_start,
     note_extrapolation,
 )
 from agebook.kinds import Note
@@ -180,6 +184,36 @@ def test_a_backtest_that_misses_some_years(value, expected):
 @each_side(FailedBacktest, "largest_factor", {0.4: "caution", 0.6: None, 1.7: None, 2.4: "caution"})
 def test_a_backtest_that_misses_by_much(value, expected):
     assert backtest(12, ratio=value) == expected
+
+
+@each_side(FlatMeanWins, "largest_ratio", {1.3: None, 1.7: "caution"})
+def test_a_flat_mean_that_does_better(value, expected):
+    """Each is too high in one year and as much too low in the other, which must not cancel."""
+    model = [100 * 1.2 * value, 100 / (1.2 * value)]
+    table = pd.DataFrame({"observed": 100, "catch_mean": model, "flat": [120, 100 / 1.2]})
+    with collected() as notices:
+        check_flat_mean(table, flat=150, hindcast=100, unit="fish")
+    assert found(FlatMeanWins, notices) == expected
+    for notice in notices:
+        assert "150 fish a year" in notice.text and notice.effect == pytest.approx(0.5)
+
+
+class GivesOutBefore1960:
+    def doubts(self, years, seed):
+        return one_year(off_by=5) if years[0] < 1960 else []
+
+
+@each_side(CutShort, "years_before", {1964: "caution", 1966: None})
+def test_a_start_near_where_the_data_give_out(value, expected):
+    with collected() as notices:
+        check_start({"B": GivesOutBefore1960()}, range(value, 1981), earliest=1900, seed=0)
+    assert found(CutShort, notices) == expected
+
+
+def test_a_start_at_the_first_census_is_not_cut_short():
+    with collected() as notices:
+        check_start({"B": GivesOutBefore1960()}, range(1960, 1981), earliest=1960, seed=0)
+    assert not notices
 
 
 @each_side(CorrelatedErrors, "largest_ratio", {1.15: None, 1.35: "caution"})

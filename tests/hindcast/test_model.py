@@ -81,6 +81,18 @@ def test_the_rival_is_exact_when_catch_follows_population():
     np.testing.assert_allclose(table["proportional_error"], 0, atol=1e-12)
 
 
+def test_the_flat_mean_is_that_of_the_three_nearest_years():
+    catch = CATCH.copy()
+    catch.loc[catch.index[catch["year"] == 1987][0], "catch"] = 0  # which counts
+    totals = catch.groupby("year")["catch"].sum()
+    model = fit_hindcast(catch, CENSUS, POOL)
+    table, flat = model.backtest(5), totals.loc[1986:1988].mean()
+    assert table.columns[-2:].tolist() == ["flat", "flat_error"]
+    np.testing.assert_allclose(table["flat"], flat)
+    np.testing.assert_allclose(table["flat_error"], flat / totals.loc[:1985] - 1)
+    assert model.flat_mean() == pytest.approx(totals.loc[:1983].mean())
+
+
 def test_extrapolation_is_measured_from_the_fitted_range():
     table = fit_hindcast(CATCH, CENSUS).extrapolation([1950, 1990]).set_index(["year", "state"])
     assert table.at[(1950, "FL"), "ratio"] == pytest.approx(

@@ -57,17 +57,35 @@ def test_real_landings_without_pooling_are_not_to_be_used(tmp_path, real):
     doubt = verdicts(results).loc["undetermined"]
     assert doubt["verdict"] == "do_not_use" and "exponent is −3.3" in doubt["reason"]
     assert results.tables["hindcast"].at[0, "catch_corrected"] == pytest.approx(4.76e9, rel=1e-3)
-    for remedy, verdict in (doubt["remedy"], "use"), (POOL, "caution"):
+    for remedy in doubt["remedy"], POOL:
         mended = run(tmp_path, rename, remedy, **files)
-        assert mended.verdict("hindcast") == verdict
+        assert mended.verdict("hindcast") == "caution"
         assert mended.tables["hindcast"]["catch_mean"].max() < 1e7  # 7 million lb is the record
 
 
-def test_the_remedy_for_an_undetermined_hindcast_makes_it_right(tmp_path):
+def test_real_landings_keep_their_cautions_when_the_hindcast_starts_later(tmp_path, real):
+    catch = real("red_snapper_landings").rename(columns={"landings_lb_ww": "catch"})
+    files = {"catch": catch.query("year <= 2000"), "census": published.coastal_population()}
+    lines = "hindcast.rename: {FLW: FL}", POOL
+    asked = verdicts(run(tmp_path, *lines, "hindcast.years.from: 1950", **files))
+    assert set(asked.index) == {"undetermined", "flat_mean_wins"}
+
+    later = run(tmp_path, *lines, asked.at["undetermined", "remedy"], **files)
+    doubts = verdicts(later)
+    assert set(doubts.index) == {"cut_short", "flat_mean_wins"}
+    assert "before 1980 is unknown" in doubts.at["cut_short", "reason"]
+    flat = catch.query("year <= 1983")["catch"].sum() / 3
+    effect = flat / later.tables["hindcast"]["catch_mean"].item() - 1
+    assert f"{round(flat, -4):,.0f}" in doubts.at["flat_mean_wins", "reason"]
+    assert doubts.at["flat_mean_wins", "effect"] == pytest.approx(effect, rel=0.01)
+
+
+def test_a_later_start_keeps_years_that_are_right_and_says_what_is_lost(tmp_path):
     census = published.coastal_population()
     doubt = verdicts(run(tmp_path, census=census)).loc["undetermined"]
     mended = run(tmp_path, doubt["remedy"], census=census)
-    assert (doubt["verdict"], mended.verdict("hindcast")) == ("do_not_use", "use")
+    assert (doubt["verdict"], mended.verdict("hindcast")) == ("do_not_use", "caution")
+    assert verdicts(mended).index.tolist() == ["cut_short"]
     table = mended.tables["hindcast"]
     truth = simulated.catches(range(table["year"].min(), 1981))["median"].sum()
     assert 0.5 < table["catch_mean"].sum() / (truth * np.exp(simulated.SD**2 / 2)) < 2

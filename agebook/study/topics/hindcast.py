@@ -1,5 +1,6 @@
 """A study's census hindcast."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Literal, Self
@@ -68,25 +69,34 @@ class Hindcast(Topic):
             models = _fit(census, settings)
             fitted = models["B"].fitted()
             population = census.population[census.population["state"].isin(fitted["state"])]
-            years = _years(settings.years, population, fitted["year"].min())
+            first_census = int(population.dropna().groupby("state")["year"].min().max())
+            years = _years(settings.years, first_census, fitted["year"].min())
 
             by_title: dict[str, dict[str, pd.DataFrame]] = {}
             for name, fit in models.items():
                 own = _tables(name, fit, years, settings, seed)
                 if name == "B" and "hindcast_backtest" in own:
                     checks.check_backtest(own["hindcast_backtest"])
+                    yearly = own["hindcast"]["catch_mean"].mean()
+                    checks.check_flat_mean(
+                        own["hindcast_backtest"], fit.flat_mean(), yearly, settings.catch_unit
+                    )
                 for title, table in own.items():
                     by_title.setdefault(title, {})[name] = table
             tables = {title: stack(by_model, "model") for title, by_model in by_title.items()}
             tables["hindcast_extrapolation"] = models["B"].extrapolation(years)
 
             checks.note_extrapolation(tables["hindcast_extrapolation"])
-            checks.check_models(models, years, seed, settings.rename_modes)
+            doubts = checks.check_models(models, years, seed, settings.rename_modes)
             if settings.independent:
                 # The model keeps this prediction from its doubts, so it is not made again.
                 correlated = models["B"].predict(years, seed=seed)
                 independent = by_title["hindcast"]["B"].set_index("year")
                 checks.check_independence(correlated["se_log"], independent["se_log"])
+            too_far_back = any(doubt.check in checks.TOO_FAR_BACK for doubt in doubts)
+            if settings.years.start and not too_far_back:
+                earliest = -math.inf if settings.extrapolate else first_census
+                checks.check_start(models, years, earliest, seed)
         needed = [years[0], years[-1], *fitted["year"]]
         check_gaps(population, census.files["population"].name, min(needed), max(needed))
         for key, file in census.files.items():
@@ -129,10 +139,9 @@ def _fit(census: Census, settings: Settings) -> dict[str, model.Hindcast]:
     return models
 
 
-def _years(span: Span, population: pd.DataFrame, first_catch: int) -> range:
+def _years(span: Span, first_census: int, first_catch: int) -> range:
     """By default, from when every state has a census until the catches start."""
-    first_census = population.dropna().groupby("state")["year"].min().max()
-    first = span.start.year if span.start else int(first_census)
+    first = span.start.year if span.start else first_census
     last = span.end.year if span.end else int(first_catch) - 1
     if last < first:
         raise InputError(
