@@ -217,7 +217,10 @@ def _usual_remedy(section: str, finding: Finding, by: list[str], fit_each: str) 
     """Fit each group; or select, where the groups are classes or the result has others already."""
     grouping = finding.grouping
     if grouping.key is None:
-        return "Map the column to another name, and select or group by that.", {}
+        return (
+            "A study cannot select or group by this column. If it marks a fleet, gear or area, "
+            "add a column that says which, and use that. If not, accept the difference."
+        ), {}
     if grouping.form == "year":
         last = len(grouping.labels) - 1
         return _select(section, "For the present stock, select", grouping, last, last, "years")
@@ -326,8 +329,9 @@ class CurvesBySex(Check):
 def check_sex_change(groupings: Groupings, by: str | None) -> None:
     if by and by == groupings.changing_sex:
         CurvesBySex.warn(
-            "The sex ratio turns over with age, as in a species that changes sex. Fish then leave "
-            "one sex as they grow, so a curve for either sex describes no fish's growth.",
+            "The sex ratio turns over with age, as in a protogynous or protandrous species. "
+            "Fish then leave one sex as they grow, "
+            "so a curve for either sex describes no fish's growth.",
             settings={"growth.by": None},
         )
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from agebook.checks.curves import LENGTH_MATTERS, LENGTH_MOVES, describe_difference
 from agebook.checks.extrapolation import check_old_end, check_young_end
+from agebook.study import by_group
 from agebook.study.growth_model import Choice, Model
 from support.checks import Check, Threshold
 from support.display import number
@@ -130,11 +131,7 @@ class LooseGroup(Check):
     kind = "loose_group"
     judges = ("growth",)
     remedy = "Add fish, or hold a parameter with growth.fixed."
-    large = Threshold(
-        0.1,
-        "The group's share of the fish. A smaller one, such as fish of unknown sex, "
-        "gets only a note, and its curve is not checked further.",
-    )
+    large = by_group.LARGE
 
 
 def check_groups(model: Model, groups: GroupFits, choice: Choice) -> None:
@@ -142,7 +139,7 @@ def check_groups(model: Model, groups: GroupFits, choice: Choice) -> None:
     by = groups.by
     sizes = model.used[by].value_counts()
     for label, n in sizes.items():
-        is_large = n > LooseGroup.large * sizes.sum()
+        is_large = by_group.sets_verdict(label, n, sizes.sum())
         fit = groups.fits.get(label)
         if fit is None or fit.doubtful:
             LooseGroup.warn(
@@ -168,7 +165,7 @@ def check_designs(model: Model, reweighted: GrowthFit, stratified: GrowthFit) ->
     share, age = gap(reweighted, stratified, model.ages)
     if abs(share) > DesignsDisagree.widest:
         DesignsDisagree.warn(
-            "The likelihood for otoliths chosen by length makes fish "
+            "The likelihood for length-stratified otoliths makes fish "
             f"{describe_difference(share, age)} than reweighting does. "
             "The two agree when the model is right, so the curve or the distribution fits badly.",
             effect=abs(share),

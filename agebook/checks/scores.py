@@ -63,8 +63,8 @@ def of_growth(fits: Iterable[GrowthFit], fish: pd.DataFrame) -> Scores:
     parts = [_part("over all ages", bands >= 0, score, information)]
     for band in np.unique(bands):
         youngest, oldest = age[bands == band].min(), age[bands == band].max()
-        name = f"at ages {youngest:.3g} to {oldest:.3g}"
-        name = name if youngest < oldest else f"at age {youngest:.3g}"
+        first, last = int(youngest), int(oldest)
+        name = f"at ages {first} to {last}" if first < last else f"at age {first}"
         parts.append(_part(name, bands == band, score, information))
     return Scores(fish.index, _trips(fish), classes, parts)
 

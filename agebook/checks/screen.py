@@ -15,10 +15,14 @@ from support.columns import Array
 LEVEL = Threshold(
     0.01,
     "The p-value, by trip, times the number of groups and parts that were tested for the result "
-    "(Bonferroni). A study screens five results, so about one clean study in twenty reaches it.",
+    "(Bonferroni). Year is counted apart from the other columns, since a change over time is "
+    "the likeliest difference and the hardest to show.",
 )
 #: A column is about as clear as another if its log p-value is at least this share of the other's.
 ABOUT_AS_CLEAR = 0.8
+
+#: A column's contrasts, each after the name of its part.
+Named = list[tuple[str, Contrast]]
 
 
 class Finding(NamedTuple):
@@ -65,8 +69,8 @@ class Screen:
             codes = [pd.factorize(labels.reindex(one.rows))[0] for one in self.scores]
             strata = list(map(refined, strata, codes))
         each = {grouping: self._contrasts(grouping, strata) for grouping in groupings}
-        tests = sum(len(found) for found in each.values())
-        every = [self._finding(*pair, tests) for pair in each.items() if pair[1]]
+        tests = _tests_to_allow_for(each)
+        every = self._findings(each, tests)
 
         alarms: list[Finding] = []
         suspects = [finding for finding in every if finding.matters(self.tolerance)]
@@ -80,12 +84,10 @@ class Screen:
             ]
             others = [finding.grouping for finding in suspects if finding.grouping is not clearest]
             again = {grouping: self._contrasts(grouping, strata) for grouping in others}
-            suspects = [self._finding(*pair, tests) for pair in again.items() if pair[1]]
-            suspects = [finding for finding in suspects if finding.matters(self.tolerance)]
+            suspects = [one for one in self._findings(again, tests) if one.matters(self.tolerance)]
         return Screened(every, alarms)
 
-    def _contrasts(self, grouping: Grouping, strata: list[Array]) -> list[tuple[str, Contrast]]:
-        """Each contrast, after the name of its part."""
+    def _contrasts(self, grouping: Grouping, strata: list[Array]) -> Named:
         found = []
         for scores, own_strata in zip(self.scores, strata, strict=True):
             if grouping.form == "season" and scores.follows_season:
@@ -99,8 +101,11 @@ class Screen:
                 found.append((scores.parts[one.part].name, one))
         return found
 
+    def _findings(self, each: dict[Grouping, Named], tests: dict[Grouping, int]) -> list[Finding]:
+        return [self._finding(one, named, tests[one]) for one, named in each.items() if named]
+
     @staticmethod
-    def _finding(grouping: Grouping, named: list[tuple[str, Contrast]], tests: int) -> Finding:
+    def _finding(grouping: Grouping, named: Named, tests: int) -> Finding:
         real = [pair for pair in named if pair[1].p * tests < LEVEL]
         if real:
             part, worst = max(real, key=lambda pair: abs(pair[1].effect))
@@ -108,6 +113,11 @@ class Screen:
             part, worst = min(named, key=lambda pair: _clearest_first(pair[1]))
         found = [contrast for _, contrast in named]
         return Finding(grouping, found, worst, part, float(np.minimum(worst.p * tests, 1)))
+
+
+def _tests_to_allow_for(each: dict[Grouping, Named]) -> dict[Grouping, int]:
+    others = sum(len(named) for one, named in each.items() if one.form != "year")
+    return {one: len(named) if one.form == "year" else others for one, named in each.items()}
 
 
 def _clearest_first(contrast: Contrast) -> tuple[float, float]:

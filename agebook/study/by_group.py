@@ -9,15 +9,25 @@ from pydantic import Field, model_validator
 
 from agebook.files.source import Name, as_list, entry
 from agebook.kinds import Note
+from agebook.study import outcomes
 from agebook.study.schema import Selection, Study
 from support.capacity import check_size
+from support.checks import Threshold
 from support.errors import FitError, about, collected, warn
 
 T = TypeVar("T")
 #: A group with fewer fish is skipped.
 FEWEST = 20
-#: A group with under this share of the fish, such as those of unknown sex, sets no verdict.
-SMALL = 0.1
+LARGE = Threshold(
+    0.1,
+    "The group's share of the fish. A smaller one, such as fish of unknown sex, gets only a note. "
+    "Females and males always count, since an assessment may use the fit of either.",
+)
+
+
+def sets_verdict(label: object, fish: int, of: int) -> bool:
+    """Whether doubts about a group's own fit count against the result."""
+    return fish > LARGE * of or outcomes.is_a_sex(label)
 
 
 class Grouped(Selection):
@@ -52,7 +62,7 @@ def fit_each(
                 raise FitError(f"It has only {n:,} fish with the values that are needed.")
             with about(f"{by} {label}"):
                 group = rows[rows[by].isin([label])]
-                fits[label] = _fit_one(fit, group, is_large=n > SMALL * sizes.sum())
+                fits[label] = _fit_one(fit, group, sets_verdict(label, n, sizes.sum()))
         except FitError as error:
             why = error.notice.text.removeprefix(f"{by} {label}: ")
             warn(f"The group {by} {label} is skipped. {why}", kind=Note.THIN_GROUP)

@@ -155,6 +155,11 @@ class _Columns:
         used = {fold(header) for name in names for header in source.headers(name)}
         return [header for header in self.table.headers if fold(header) not in used]
 
+    @property
+    def _season(self) -> str:
+        """What to call the time of year, where the file may have a column of that name."""
+        return "time of year" if "season" in map(fold, self._spare_headers) else "season"
+
     def of_time(self) -> Iterator[Grouping]:
         """The year and the season."""
         frame = self.table.frame
@@ -164,9 +169,9 @@ class _Columns:
         if self.month_header:
             months = self._numbers(self.month_header)
             assert months is not None
-            yield self._classes("season", self._key(self.month_header), "season", months)
+            yield self._classes(self._season, self._key(self.month_header), "season", months)
         elif "_first_day" in frame and (month := month_caught(frame)).notna().any():
-            yield self._classes("season", "month", "season", month.to_numpy())
+            yield self._classes(self._season, "month", "season", month.to_numpy())
 
     def of_the_file(self) -> Iterator[Grouping | tuple[str, str]]:
         """A grouping for each column that has no other use; or its header, and why it has none."""
@@ -191,9 +196,11 @@ class _Columns:
             return "It has too many different values to define groups."
         if grouping.form == "sex":
             return outcomes.SEX_CHANGE if outcomes.changes_sex(codes, self.fish) else None
-        if grouping.form == "labels" and not grouping.by_trip:
-            return outcomes.of_labels(grouping.column, codes, self.fish, grouping.by_trip)
-        return None
+        if grouping.form != "labels":
+            return None
+        if self._name(grouping.column) == "maturity":
+            return outcomes.FOLLOWS_SIZE
+        return outcomes.of_labels(grouping.column, codes, self.fish, grouping.by_trip)
 
     def _numbers(self, header: str) -> Array | None:
         """Each fish's value, if nine in ten of those that are filled in are numbers."""

@@ -12,7 +12,7 @@ from agebook.study import header_hints
 from support.columns import Array
 
 FOLLOWS_SIZE = "It follows from the size or age of the fish."
-SEX_CHANGE = "The sex ratio turns over with age, as in a species that changes sex."
+SEX_CHANGE = "The sex ratio turns over with age, as in a protogynous or protandrous species."
 
 #: A number follows from size or age if its rank correlation with either is at least this. Depth
 #: or latitude seldom comes near it, and another measurement of the fish seldom falls short.
@@ -36,6 +36,10 @@ _FEMALE, _MALE = ("f", "female"), ("m", "male")
 
 def is_female(label: object) -> bool:
     return fold(str(label)) in _FEMALE
+
+
+def is_a_sex(label: object) -> bool:
+    return fold(str(label)) in (*_FEMALE, *_MALE)
 
 
 def two_sexes(header: str, name: str, labels: pd.Series) -> list[str] | None:
@@ -77,6 +81,8 @@ def of_labels(header: str, codes: Array, fish: pd.DataFrame, by_trip: bool | Non
     """The same for a column of labels. `by_trip` is None if the file has no trips to judge by."""
     if header_hints.suggests("maturity", header):
         return FOLLOWS_SIZE
+    if by_trip:
+        return None
     if by_trip is None and header_hints.suggests("source", header):
         return None
     if codes.max() >= MOST_STAGES:

@@ -149,7 +149,7 @@ def test_a_stock_that_changes_sex_is_not_told_to_fit_by_sex(study):
     fish["Sx"] = np.where(is_male, "M", "F")
     results = run_study(study("", fish), only="growth")
     assert results.verdict("growth") == "use"
-    assert "changes sex" in results.tables["screen_skipped"].set_index("column").at["Sx", "reason"]
+    assert "protogynous" in results.tables["screen_skipped"].set_index("column").at["Sx", "reason"]
     by_sex = run_study(study("growth.by: sx", fish), only="growth")
     assert "sex_change" in [doubt.kind for doubt in by_sex.doubts["growth"]]
 

@@ -89,7 +89,8 @@ class Growth(Topic):
     needs = "a file of aged fish under ages"
     assumes = (
         "Ages are exact, and the stated size limits are the only selection on length. "
-        "Gear that misses small fish makes the young look too long, and leaves no trace."
+        "Gear that misses small fish makes the young look too long, "
+        "which can be seen only if the file also has fish from a less selective gear."
     )
     essential = True
 
