@@ -3,7 +3,7 @@ JOBS ?= 2
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test browser snapshots benchmarks lowest
+.PHONY: book test browser fork snapshots benchmarks lowest
 
 # Only a plain `jupyter-book build .` leaves .buildinfo, and agebook replaces no files but its own.
 book: $(READY)
@@ -24,6 +24,11 @@ test: $(READY)
 browser: $(READY)
 	$(BIN)/pytest tests/browser/test_pages.py
 
+# Points a copy of the book at a minimal stock, builds it, and tests it.
+fork: export OPENBLAS_NUM_THREADS = 1
+fork: $(READY)
+	$(BIN)/python -m tests.forked
+
 snapshots: $(READY)
 	$(BIN)/python -m tests.snapshots
 
@@ -40,6 +45,10 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.trust.growth
 	$(BIN)/python -m benchmarks.trust.mortality
 	$(BIN)/python -m benchmarks.trust.hindcast
+	$(BIN)/python -m benchmarks.trust.real
+	$(BIN)/python -m benchmarks.trust.random_studies --set clean --draws 200 --seed 2026 --save
+	$(BIN)/python -m benchmarks.trust.random_studies --set tuned --draws 30 --seed 2026 --save
+	$(BIN)/python -m benchmarks.trust.random_studies --set held_out --draws 30 --seed 2026 --save
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("agebook needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         "--format", choices=["html", "docx", "pdf"], default="html", help="default: html"
     )
     out(build, "report, beside the study; for the book, _build/FORMAT")
+    command(_fork).add_argument("study", **study)
     export = command(_export)
     export.add_argument("study", **study)
     export.add_argument(
@@ -213,7 +214,7 @@ def _tables(args: argparse.Namespace) -> int:
 
 def _build(args: argparse.Namespace) -> int:
     """Build a study's report or working paper or, with no study, the whole book."""
-    from agebook.published import EXAMPLE_STUDY
+    from agebook.fork import book_study
     from agebook.report.build import build, check_format
     from agebook.report.notebooks import BuildError
     from agebook.study import run_study
@@ -226,12 +227,21 @@ def _build(args: argparse.Namespace) -> int:
     to_open = "index.html" if args.format == "html" else f"report.{args.format}"
     try:
         with _writing(out, "report", part) as folder:
-            results = _run(args.study) if args.study else run_study(EXAMPLE_STUDY, _progress)
+            results = _run(args.study) if args.study else run_study(book_study(), _progress)
             _say("Building the pages ...", sys.stderr)
             build(results, folder, args.format, whole_book=not args.study)
     except BuildError as error:
         return _failed(1, str(error), error)
     _say(f"Open {out / to_open}")
+    return 0
+
+
+def _fork(args: argparse.Namespace) -> int:
+    """Make this copy of the book report your study, with its title and front page."""
+    from agebook.fork import POINTER, point_at
+
+    species = point_at(args.study)
+    _say(f"Wrote {POINTER}. The book now reports {species}. Build it with: agebook build")
     return 0
 
 

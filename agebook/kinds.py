@@ -48,6 +48,7 @@ class Fault(NoticeKind):
     NO_STAGES = auto()
     NO_SUCH_CURVE = auto()
     NONE_SELECTED = auto()
+    NOT_A_FORK = auto()
     NOT_A_POPULATION_EDGE = auto()
     NOT_A_RANGE = auto()
     NOT_FINITE = auto()

@@ -10,7 +10,8 @@ from support.errors import check_choice
 _PACKAGE = Path(__file__).resolve().parent
 #: Holds `book/` and `data/`: a folder inside an installed wheel, or else the checkout.
 ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
-EXAMPLE_STUDY = ROOT / "data" / "example" / "study.yml"
+#: A simulated study that the guide and the tests use. A fork leaves it alone: see `agebook.fork`.
+EXAMPLE_STUDY = ROOT / "data" / "simulated" / "study.yml"
 
 
 def table(name: str) -> pd.DataFrame:

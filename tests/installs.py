@@ -66,7 +66,7 @@ def small_study(folder):
     shutil.copytree(
         ROOT / "data", folder / "data", ignore=shutil.ignore_patterns("report", "tables")
     )
-    study = folder / "data" / "example"
+    study = folder / "data" / "simulated"
     fish = example.with_life_history(example.red_snapper(n_trips=150)).drop(columns="min_size")
     fish.to_csv(study / "simulated_fish.csv", index=False)
     fish.to_excel(folder / "fish.xlsx", index=False)

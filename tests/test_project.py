@@ -33,7 +33,7 @@ LAYERS = {
         {"kinds", "units", "files", "published"},
         {"simulate"},
         {"reproduce", "study", "checks", "__init__"},
-        {"report", "export"},
+        {"report", "export", "fork"},
         {"cli", "__main__"},
     ],
 }

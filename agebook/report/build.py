@@ -3,7 +3,6 @@
 Jupyter Book does the work, in a new copy of the sources, with `extension`.
 """
 
-import re
 import shutil
 import subprocess
 import sys
@@ -66,7 +65,7 @@ def _build_site(results: Results, whole_book: bool, out: Path) -> None:
 
 def _cut_to_report(stage: Path, results: Results) -> None:
     """Keep the study's pages alone, at the top of a site whose index is the summary."""
-    from agebook.report.study import page_names  # this brings in the plotting libraries
+    from agebook.report.study import page_names, title  # this brings in the plotting libraries
 
     summary, *names = page_names(results)
     for old, new in zip([summary, *names], ["index", *names], strict=True):
@@ -76,10 +75,7 @@ def _cut_to_report(stage: Path, results: Results) -> None:
     toc = {"format": "jb-book", "root": "index", "chapters": chapters}
 
     config = yaml.safe_load((stage / "_config.yml").read_bytes())
-    # The theme does not escape titles, so only plain letters pass.
-    species = " ".join(re.sub(r"[^\w\s,.()-]|_", " ", results.study.species).split())[:80]
-    simulated = " (simulated)" if results.study.simulated else ""
-    config["title"] = f"{species or 'Stock'} report{simulated}"
+    config["title"] = title(results, " report")
     config["html"]["extra_footer"] = "Made with agebook."
     for name, settings in (("_config.yml", config), ("_toc.yml", toc)):
         (stage / name).write_text(yaml.safe_dump(settings), encoding="utf-8")

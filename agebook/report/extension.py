@@ -21,7 +21,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from agebook.files.write import write_tables
 from agebook.report.notebooks import RESULTS, BuildError, execute_all, finish
-from agebook.report.study import current, page_names
+from agebook.report.study import current, is_example, page_names, title
 from agebook.study import Results
 
 #: In _toc.yml, this entry stands for the pages of the topics that the study runs.
@@ -57,9 +57,14 @@ class _Build:
 
     def list_pages(self, app: Any, config: Any) -> None:
         toc = yaml.safe_load(Path(app.srcdir, config.external_toc_path).read_bytes())
-        for chapters in (part["chapters"] for part in toc.get("parts", [])):
+        for part in toc.get("parts", []):
+            chapters = part["chapters"]
             if STUDY_PAGES in chapters:
                 self.results = self.results or current()
+                if not is_example(self.results):  # a fork takes the name of its stock
+                    part["caption"] = title(self.results, " report")
+                    if config.html_title == "agebook":  # or else it has chosen a title
+                        config.html_title = title(self.results, ": age, growth and catch")
                 at = chapters.index(STUDY_PAGES)
                 names = page_names(self.results)
                 chapters[at : at + 1] = [{"file": f"book/study/{name}"} for name in names]

@@ -2,20 +2,35 @@
 
 import os
 import pickle
+import re
 from pathlib import Path
 
 from agebook import published
+from agebook.fork import book_study
 from agebook.report.notebooks import RESULTS
 from agebook.report.page import UNUSABLE, Page
 from agebook.study import Results, run_study
+from agebook.study.load import load_study
 from agebook.study.verdicts import ORDER, WORDS, is_accepted
 from support.errors import Notice
 
 
 def current() -> Results:
-    """The results of the study being built or, outside a build, of the example study."""
+    """The results of the study being built or, outside a build, of the book's own."""
     path = os.environ.get(RESULTS)
-    return pickle.loads(Path(path).read_bytes()) if path else run_study(published.EXAMPLE_STUDY)
+    return pickle.loads(Path(path).read_bytes()) if path else run_study(book_study())
+
+
+def is_example(results: Results) -> bool:
+    """Whether these are the simulated red snapper that the book comes with."""
+    example = load_study(published.EXAMPLE_STUDY)[0]
+    return results.study.simulated and results.study.species == example.species
+
+
+def title(results: Results, words: str) -> str:
+    """The species and some more words. The theme does not escape titles, so only letters pass."""
+    species = " ".join(re.sub(r"[^\w\s,.()-]|_", " ", results.study.species).split())[:80]
+    return f"{species or 'Stock'}{words}{' (simulated)' if results.study.simulated else ''}"
 
 
 def page_names(results: Results) -> list[str]:

@@ -91,8 +91,9 @@ def test_the_errors_and_the_warning_are_made_and_caught_as_before():
 
 def example_of(release, folder):
     """The release's example study, beside its data."""
-    shutil.copytree(published.ROOT / "data", folder / "data")
-    return shutil.copy(release / "example_study.yml", folder / "data/example/study.yml")
+    for name in ("published", "simulated"):
+        shutil.copytree(published.ROOT / "data" / name, folder / "data" / name)
+    return shutil.copy(release / "example_study.yml", folder / "data/simulated/study.yml")
 
 
 def test_the_first_example_keeps_its_tables_and_columns(tmp_path):

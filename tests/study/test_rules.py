@@ -38,8 +38,6 @@ def test_shertzers_limits_can_be_stated_and_later_rules_win(study):
 
 
 def test_the_example_states_the_same_limits_with_unless():
-    if not (published.EXAMPLE_STUDY.parent / "simulated_fish.csv").exists():
-        pytest.skip("the example study has been replaced")
     frame, fish = read(published.EXAMPLE_STUDY).ages.frame, red_snapper()
     assert frame["length"].tolist() == pytest.approx(fish["length"].tolist(), rel=1e-9)
     assert frame["min_size"].tolist() == pytest.approx(fish["min_size"].tolist())
