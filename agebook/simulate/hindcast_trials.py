@@ -66,6 +66,24 @@ def trials(
     return 100 * held.join(by_year[["plain", "corrected", "mean"]].median())
 
 
+def spread(errors: Mapping[str, Any], replicates: int = 100) -> pd.DataFrame:
+    """Each decade's hindcast total over its simulated catch, by `history` and `decade`.
+
+    The columns are `catch` and `catch_mean`, as from `predict`. 1980 counts with the 1970s.
+    """
+    truth, years = catches(range(1950, 2001)), np.arange(1950, 1981)
+    decade = pd.Index(np.minimum(years // 10 * 10, 1970), name="decade")
+
+    def ratios(rng: np.random.Generator) -> pd.DataFrame:
+        every = history(truth, **errors, seed=rng)
+        model = fit_hindcast(every[every["year"] > 1980], published.coastal_population(), POOL)
+        hindcast = model.predict(years, independent=True)[["catch", "catch_mean"]]
+        caught = every.groupby("year")["catch"].sum().loc[years]
+        return hindcast.groupby(decade).sum().div(caught.groupby(decade).sum(), axis=0)
+
+    return pd.concat(dict(enumerate(run_replicates(ratios, replicates))), names=["history"])
+
+
 def coverage(years: list[int], replicates: int = 200, workers: int | None = None) -> pd.DataFrame:
     """Part of `trials`, for independent errors. Downloaded copies of the chapter call it."""
     return trials(years, replicates, workers, INDEPENDENT)[["coverage", "plain", "corrected"]]

@@ -36,7 +36,7 @@ def totals(
             label="95% prediction interval",
         )
         axes.plot(table["catch_mean"], label="Mean", **style(0))
-        axes.plot(table["catch"], label="Plain, as in the paper", **style(1))
+        axes.plot(table["catch"], label="Median, as in Scott (2004)", **style(1))
         axes.plot(observed, "o", color="black", label="Fitted years")
         if truth is not None:
             axes.plot(truth, "x", color="black", label="Hidden truth")
