@@ -13,8 +13,8 @@ page, rows = Page("6"), ledger.recompute()
 counts, counted_as = ledger.counts(rows), ledger.counted_as(rows)
 total, failed = counts.loc["All"], len(ledger.failures(rows))
 page.say(
-    f"The package's own methods recompute {total['method']} published numbers. "
-    f"Another {total['arithmetic']} only check a paper against itself, "
+    f"{ledger.in_words(counts)} "
+    f"Another {total['arithmetic']} rows only check a paper against itself, "
     f"and {total['calibration']} were used in a calibration. "
     f"Rows outside their tolerance: {failed or 'none'}.",
     "lead",
@@ -49,8 +49,8 @@ def show(name):
 #
 # These come from the functions that a study runs: the fills of length at age, the design effect, and the hindcast's
 # interpolation, design matrix and prediction. The tests put a fault in each, and see its rows fail. A tolerance is what the
-# paper's rounding allows. For Scott's fish that is 0.1%, the rounding of two coefficients on the log scale. His rows are
-# many, but they are one test: two smooth curves, read at the years between the censuses.
+# paper's rounding allows. For Scott's fish that is 0.1%, the rounding of two coefficients on the log scale. His many rows
+# amount to a single test, since they are two smooth curves read at the years between the censuses.
 
 # %% tags=["hide-input"]
 show("method")
@@ -100,7 +100,7 @@ show("calibration")
 # %% [markdown]
 # ## Arithmetic
 #
-# Sums, shares and ratios of a paper's own printed numbers. They catch misprints, and slips in our copy of the tables. They say
+# Sums, shares and ratios of a paper's own printed numbers. They catch misprints, and errors in our copy of the tables. They say
 # nothing of our methods.
 
 # %% tags=["hide-input"]

@@ -10,7 +10,7 @@ from support import columns, regression
 from support.checks import Check
 from support.columns import Array
 
-SLIP = "a slip in one of its lengths"
+SLIP = "a recording error in one of its lengths"
 #: Two lengths of one fish that are out by a smaller share than this are never called a slip.
 LEAST_SLIP = 0.1
 

@@ -14,7 +14,7 @@ from support.growth.curves import mean_length
 from support.growth.result import GrowthFit
 from support.kinds import Fault
 
-SHAPES = {"length_inverse": "length-inverse", "lorenzen": "Lorenzen", "charnov": "Charnov"}
+SHAPES = {"length_inverse": "Lorenzen (2022)", "lorenzen": "Lorenzen (1996)", "charnov": "Charnov"}
 ESTIMATORS = {
     "hamel_cope": "Hamel and Cope, from longevity",
     "then": "Then, from longevity",

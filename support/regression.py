@@ -23,7 +23,7 @@ FEWEST_TO_SCREEN = 10
 SD_PER_MAD = 1.4826
 ROBUST_SDS = Threshold(
     6,
-    "A fish's distance from a line that slips cannot pull, on log scales, in robust SDs. Normal "
+    "A fish's distance from a robust line, on log scales, in robust SDs. Normal "
     "scatter goes this far twice in a billion fish.",
 )
 
@@ -188,7 +188,7 @@ def cov_by_trip(x: Array, residual: Array, bread: Array, trip: Array) -> Array:
 def slips(x: Array, y: Array, least: float, robust_sds: float = ROBUST_SDS) -> Array:
     """Which pairs of measurements are too far from the rest to be anything but recording errors.
 
-    On log scales, they lie over `robust_sds` from a line that slips cannot pull, and are out
+    On log scales, they lie over `robust_sds` from a robust line, and are out
     by more than the share `least`. The line joins the medians of the outer thirds of x.
     """
     far = np.zeros(len(x), dtype=bool)

@@ -11,7 +11,7 @@ from support import columns, regression
 from support.checks import Check, Threshold
 from support.columns import Array
 
-SLIP = "a slip in its length or weight"
+SLIP = "a recording error in its length or weight"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +80,7 @@ def fit_weight(
     cluster : str, optional
         A column of trip ids, for the standard errors.
     screen : bool
-        Set aside slips: weights that are over six robust SDs, and 50%, from the rest. Otherwise
+        Set aside outliers: weights that are over six robust SDs, and 50%, from the rest. Otherwise
         they stay in, with a warning that says how far they move the line.
 
     Notes

@@ -136,7 +136,7 @@ class WildReads(Check):
 
     kind = "wild_reads"
     judges = ("ageing_error",)
-    remedy = "Look for typing slips."
+    remedy = "Look for recording errors."
     years_apart = Threshold(
         2,
         "The years by which a fish's reads may differ, however small the SD. This allows each of "

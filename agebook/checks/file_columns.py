@@ -37,7 +37,7 @@ class FutureDates(Check):
 
     kind = "future_dates"
     judges = ("data",)
-    remedy = "Mend them. Two-digit years are read as 1950 to 2049."
+    remedy = "Correct them. Two-digit years are read as 1950 to 2049."
     share_of_rows = Threshold(
         0.01,
         "The share of rows dated after today. Fewer are taken as typing errors, and more as a "

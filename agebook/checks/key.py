@@ -198,7 +198,7 @@ def quota(sampling: SamplingDesign, measured: pd.DataFrame, by: list[str]) -> It
             unusable = all_fish and top.chance < FlatLengths.unusable_chance
             yield FlatLengths.notice(
                 f"The length frequency is flat-topped{where}: {top}. "
-                "If each class had a quota, these are not the ages of the catch: "
+                "If the sample was length-stratified, these are not the ages of the catch: "
                 "the old are too common, and Z can be 40% too low, or more.",
                 settings={"lengths": "<file>"},
                 weight="do_not_use" if unusable else "caution",

@@ -144,7 +144,7 @@ def check_spelling(
         notice = NearLabel.notice(
             f"For {count:,} of {len(fish):,} fish, the label in column '{name}' is nearly one "
             f"that {what} lists, but was not taken as it.",
-            f"If it is another label, {keep_apart}. If it is a slip, add",
+            f"If it is another label, {keep_apart}. If it is a misspelling, add",
             settings={f"{key}.relabel.{name}": {"<as written>": "<as meant>"}},
             private=f"As written and as meant, they are {{{pairs}}}.",
             facts={"fish": count},
@@ -153,7 +153,7 @@ def check_spelling(
 
 
 def _near(one: str, other: str) -> bool:
-    """Do the labels differ by punctuation, by being cut short, or by a slip in one long word?"""
+    """Do the labels differ by punctuation, by being cut short, or by a letter in a long word?"""
     has_letter = re.search(r"[^\W\d_]", one)
     if not has_letter or re.findall(r"\d+", one) != re.findall(r"\d+", other):
         return False

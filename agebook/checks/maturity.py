@@ -189,7 +189,7 @@ class OgiveChosenByLength(Check):
 
 
 class OgiveQuota(Check):
-    """With no unaged fish to compare, do the fish of the ogive by age look chosen by length?"""
+    """With no unaged fish to compare, do the fish of the ogive by age look length-stratified?"""
 
     kind = "flat_lengths"
     judges = OGIVES
@@ -214,5 +214,6 @@ def check_otolith_choice(fit: MaturityFit, rows: pd.DataFrame, sampling: Samplin
             )
     elif sampling.all_aged and (quota := sampling.quota(rows["length"])):
         OgiveQuota.warn(
-            f"By age: The otoliths look chosen by length: {quota}.", settings={"x": "length"}
+            f"By age: The otoliths look like a length-stratified sample: {quota}.",
+            settings={"x": "length"},
         )

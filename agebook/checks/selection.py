@@ -52,7 +52,7 @@ def check_growth_sampling(
     quota = sampling.quota(used["length"]) if sampling.all_aged else None
     if quota:
         OtolithQuota.warn(
-            f"The otoliths look chosen by length: {quota}. "
+            f"The otoliths look like a length-stratified sample: {quota}. "
             "That spreads the ages apart, and biases k.",
             affects=OtolithQuota.judges,
         )

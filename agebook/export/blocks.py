@@ -22,7 +22,7 @@ def fields(values: Iterable[Any]) -> str:
     if not np.isfinite(numbers).all():
         raise FitError(
             "A value to export is not a number, so its fit has failed.",
-            "Mend the doubts about it, or export without --force.",
+            "Resolve the doubts about it, or export without --force.",
             kind=Fault.NOT_FINITE,
         )
     return " ".join(f"{number:z.8g}" for number in numbers)
@@ -123,7 +123,9 @@ class Blocks:
         if self.force:
             self.tell(f"Exported by force, though marked do not use: {self._title.lower()}.")
         else:
-            self.leave_out("The verdict is do not use.", "Mend its doubts, or insist with --force.")
+            self.leave_out(
+                "The verdict is do not use.", "Resolve its doubts, or insist with --force."
+            )
         return self.force
 
     def other_doubts(self) -> None:

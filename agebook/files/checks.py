@@ -45,7 +45,7 @@ class ErrorCells(Check):
 
     kind = "error_cells"
     judges = ("data",)
-    remedy = "Mend the formulas."
+    remedy = "Correct the formulas."
     share_of_rows = Threshold(
         0.02,
         "The share of rows with an error. A failed look-up tends to lose one label wholly, and "

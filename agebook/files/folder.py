@@ -64,7 +64,7 @@ def replacing(
                 _clear(work)
         except BaseException as error:
             if (work / "final").exists():
-                error.add_note(f"{out} may be incomplete. The next run will mend it.")
+                error.add_note(f"{out} may be incomplete. The next run will repair it.")
             elif _manifest_in(out, kind) != before:
                 error.add_note(f"The new output is complete, in {out}.")
             elif before.files:

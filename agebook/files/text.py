@@ -49,7 +49,7 @@ def _rows(data: bytes, delimiter: str) -> Iterator[list[str]]:
     except csv.Error:
         raise InputError(
             f'Line {line + 1} opens a quote (") that is not closed, or has a huge cell.',
-            "Mend that line.",
+            "Correct that line.",
             kind=Fault.OPEN_QUOTE,
         ) from None
 

@@ -40,6 +40,18 @@ def counted_as(ledger: pd.DataFrame) -> pd.Series:
     )
 
 
+def in_words(counts: pd.DataFrame) -> str:
+    """How many printed values the methods recompute, and whose they are. See `counts`."""
+    method = counts["method"]
+    return (
+        f"The methods recompute {method['All']} printed values. Of those, {method['Scott 2004']} "
+        "are Scott's, after his slopes were calibrated to other years of the same table. "
+        f"Shertzer and Ostrowski give {method['Shertzer 2025']}, and Chih {method['Chih 2012']}. "
+        f"{method['Diaz 2004'] + method['Saul and Ingram'] or 'None'} are from Diaz et al. or "
+        "from Saul and Ingram, whose results cannot be recomputed without their fish."
+    )
+
+
 def counts(ledger: pd.DataFrame) -> pd.DataFrame:
     """The number of rows of each paper, and of "All", with each row counted once."""
     table = ledger.groupby(["paper", counted_as(ledger)]).size().unstack(fill_value=0)

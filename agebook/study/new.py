@@ -64,7 +64,7 @@ _OPTIONAL = """
 
 # lengths: {file: lengths.csv}   # all measured fish, if they are in another file
 """
-_REWEIGHT = "# reweight: true                 # if otoliths were chosen by length\n"
+_REWEIGHT = "# reweight: true                 # if otoliths are length-stratified\n"
 _HINDCAST = """
 # hindcast:
 #   catch: {file: catch.csv}         # year, state, mode, catch
@@ -224,7 +224,7 @@ def _design(fish: Fish) -> Iterator[Offer]:
     if chosen := SamplingDesign(fish).length_stratified:
         yield (
             "The share of fish that were aged varies with length, "
-            "as if otoliths were chosen by length. "
+            "as in length-stratified sampling. "
             "Allow for that with one of these; the second takes the width of the classes.",
             chosen.remedy | {"growth.stratified": f"{fish.bin_width(None):g} {fish.unit}"},
         )

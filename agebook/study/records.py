@@ -255,7 +255,7 @@ def _units_of_files(table: Table, source: FishSource, study_unit: str) -> pd.Ser
 def _report_unknown_units(table: Table, unknown: pd.Series) -> None:
     """Stop if many rows have no unit that we know, and give a note if a few have none."""
     text = f"{table.name}: in {unknown.sum():,} rows the unit is not mm, cm or in."
-    remedy = f"Mend them, or give the unit of the blank ones as {table.key}.length_unit."
+    remedy = f"Correct them, or give the unit of the blank ones as {table.key}.length_unit."
     rows = f"See {table.locate(unknown.index[unknown])}."
     if unknown.mean() > UNREADABLE:
         raise InputError(text, remedy, kind=Fault.UNKNOWN_UNIT, private=rows)

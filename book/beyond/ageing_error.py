@@ -1,11 +1,11 @@
 # %% [markdown]
 # # 7. Ageing error
 #
-# Two people who read one otolith often count different rings. Every age in a key carries that error, and no standard
+# Two people who read one otolith often count different numbers of annuli. Every age in a key carries that error, and no standard
 # error in [chapter 3](../methods/key.py) shows it. **How large is it, and what does it do to an age composition?**
 #
-# The methods of this part come from other literature than the book's five papers. They were checked against R packages
-# and separate R code on real fish, as the [validation page](../guide/validation.md) lists, and not against the papers that
+# The methods of chapters 7 to 9 come from outside the book's five papers. They were checked against R packages and separate
+# R code on real fish, as the [validation page](../guide/validation.md) lists, and not against the papers that
 # introduced them. The fish here are simulated, so that the truth is known.
 # {nb-download}`Download the chapter as a notebook <ageing_error.ipynb>`.
 
@@ -36,12 +36,12 @@ page = Page("7", simulated=True)
 # \text{ACV} = 100\,\operatorname{mean}_j \frac{s_j}{m_j}.
 # $$
 #
-# Any fish with two reads counts, whoever made them. Neither index can tell scatter from bias. For that, three tests ask
+# Every fish with at least two reads is included. Neither index distinguishes imprecision from bias. For that, three tests ask
 # whether two readers' disagreements are symmetric {cite:p}`evans1998`. Each sums $(u - v)^2/(u + v)$ over pairs of counts,
 # of fish that the second reader made older and younger. McNemar's test has one pair. Evans and Hoenig's has one for each size
 # of difference, and Bowker's one for each two ages.
 #
-# Three readers see the same fish here. All read with a CV of 10%, and the third misses a ring in half of the fish over 5.
+# Three readers see the same fish here. All read with a CV of 10%, and the third misses an annulus in half of the fish over 5.
 
 # %%
 rng = np.random.default_rng(7)  # simulated
@@ -60,7 +60,8 @@ page.table(
     pairs[["agreement", "ape", "acv"]].assign(
         **{f"{name} p": pairs[f"{test}_p"].map(p_value) for test, name in TESTS.items()}
     ),
-    "The indices hardly tell the biased pair from the equal one. The tests do.",
+    "Agreement between pairs of readers. APE and ACV hardly distinguish the biased pair "
+    "from the unbiased one, but the tests of symmetry do.",
     1,
     headings={"agreement": "Agree (%)", "ape": "APE (%)", "acv": "ACV (%)"},
 )
@@ -74,7 +75,7 @@ page.figure(
 # %% [markdown]
 # Read an age-bias plot with care, since the first reader errs too. That reader's oldest fish are the over-read ones, so an equal
 # second reader seems to under-age them. Beside a strong year class, the second reads are drawn toward it in the same way. The
-# symmetry tests have no such fault.
+# tests of symmetry are free of this artefact.
 #
 # ### The SD at age
 #
@@ -148,13 +149,13 @@ page.say(
 )
 
 # %% [markdown]
-# So in a study, repeat reads put a caution on the key when over a fifth of the fish are misread, or when the blur exceeds
-# both 0.02 and twice the sampling error at some age. The composition is not corrected. Undoing a blur magnifies noise, and an
-# assessment model does better by blurring its own predictions with the matrix.
+# So in a study, repeat reads put a caution on the key when over a fifth of the fish are misread, or when ageing error moves
+# the proportion at some age by more than both 0.02 and twice its sampling error. The composition is not corrected. Inverting the
+# ageing-error matrix magnifies noise, and an assessment model does better by applying the matrix to its own predictions.
 #
 # ## Where it fails
 #
-# Repeat reads measure precision, and not accuracy. If every reader misses the first ring, they agree and are all wrong. Only
+# Repeat reads measure precision, and not accuracy. If every reader misses the first annulus, they agree and are all wrong. Only
 # fish of known age can show that.
 #
 # The fit takes all readers to be unbiased. Given a biased one, it reports the bias as scatter.
@@ -170,7 +171,7 @@ page.say(
 
 # %% [markdown]
 # Reads that were not independent, as when the second reader saw the first one's count, make the error look small. And the SD at
-# old ages rests on few fish: the forms part there, so state the form and the oldest age.
+# old ages rests on few fish: the forms diverge there, so state the form and the oldest age.
 #
 # ## When to use it
 #

@@ -1,12 +1,11 @@
 # %% [markdown]
-# # 9. More curves, and otoliths chosen by length
+# # 9. Length-stratified sampling, and other growth curves
 #
 # [Chapter 1](../methods/growth.py) fits one curve to fish that were aged at random, size limits apart. **What if the otoliths
-# were chosen by length, the curve has another shape, growth pauses in winter, or the young are missing?** Each is one more
+# are a length-stratified sample, the curve has another shape, growth pauses in winter, or the young are missing?** Each is one more
 # argument to the same likelihood, so each works with limits, weights, trips and group tests, and needs no start values.
 #
-# These methods come from other literature than the book's five papers. They were checked against R and its packages FSA and
-# fishmethods, not against the papers that introduced them. Every fish here is simulated.
+# Every fish here is simulated.
 # {nb-download}`Download the chapter as a notebook <growth.ipynb>`.
 
 # %% tags=["hide-input"]
@@ -23,15 +22,15 @@ warnings.filterwarnings("ignore", ".*Outliers")  # in simulated fish, only chanc
 page = Page("9")
 
 # %% [markdown]
-# ## Otoliths chosen by length
+# ## Length-stratified sampling
 #
 # Many programmes measure every fish and age a fixed number from each length bin. The longest and shortest fish of each age
-# are then aged far too often. If a share $\pi_h$ of bin $h$ was aged, a fish of age $t$ is aged with chance
+# are then aged far too often. If a share $\pi_h$ of bin $h$ was aged, a fish of age $t$ is aged with probability
 #
 # $$ S(t) = \sum_h \pi_h \, P(\text{length is in bin } h \mid t), $$
 #
-# and its density is divided by $S(t)$ {cite:p}`perreault2020`. That is the Diaz correction, with a staircase in place of the
-# limit's single step. Give all the measured fish, with a blank age where there is none, and the width of the bins.
+# and its density is divided by $S(t)$ {cite:p}`perreault2020`. This generalises the Diaz correction, in which the
+# probability of sampling has a single step, from 0 to 1 at the size limit. Give all the measured fish, with a blank age where there is none, and the width of the bins.
 
 # %%
 fish = trials.chosen_by_length()  # simulated: age, length
@@ -55,14 +54,14 @@ page.figure(
 # lengths, so that a bin of 25 to 49 mm runs from 24.5 to 49.5. Fish under different size limits get their own shares,
 # since a survey and a port sampler seldom age alike: give the unaged fish their limits too.
 #
-# [Chapter 4](../methods/clusters.py) mends the same fault by weighting each aged fish by $1/\pi_h$. We try both, on a stock
+# [Chapter 4](../methods/clusters.py) corrects the same bias by weighting each aged fish by $1/\pi_h$. We try both, on a stock
 # that follows the fitted curve and on one whose growth never levels off.
 
 # %% tags=["hide-input"]
 right, wrong = (trials.designs(t) for t in (trials.SNAPPER, trials.NEVER_LEVELS))
 page.table(
     pd.concat({"Right": right, "Wrong": wrong}, names=["the curve is"]),
-    "Von Bertalanffy fits to otoliths chosen by length: "
+    "Von Bertalanffy fits to length-stratified otoliths: "
     "means over 50 simulated samples. "
     f"The right curve has L∞ = {trials.SNAPPER['linf']} mm "
     f"and k = {trials.SNAPPER['k']}. Errors are in mean length at ages 2 and 12.",
@@ -78,7 +77,7 @@ page.say(
     f"both corrections remove that, and their L∞ differ by {gap[0]:.1%}. "
     f"Where it is wrong they differ by {gap[1]:.0%}, "
     "because reweighting fits the many young fish, "
-    "while the stratified fit gives the rare old ones more say. "
+    "while the stratified fit gives the rare old ones more weight. "
     "So fit both, and read a large gap as lack of fit."
 )
 
@@ -119,7 +118,7 @@ page.say(
 # %% [markdown]
 # ## Seasonal growth
 #
-# {cite:t}`somers1988` lets the von Bertalanffy curve's clock run fast in summer and slow in winter:
+# {cite:t}`somers1988` modifies the von Bertalanffy curve so that growth is faster in summer and slower in winter:
 #
 # $$
 # \mu(t) = L_\infty \left(1 - e^{-k\,[T(t) - T(t_0)]}\right), \qquad
@@ -189,7 +188,7 @@ page.points(
     [
         (
             "A wrong curve",
-            "Neither correction mends it, and they err at different ages. "
+            "Neither correction compensates for it, and they err at different ages. "
             "In the stock that never levels off, the stratified fit "
             f"is {-wrong.at['Stratified', 'Error at 2 (%)']:.0f}% short at age 2, "
             "and the reweighted "
@@ -216,7 +215,7 @@ page.points(
 # %% [markdown]
 # ## When to use them
 #
-# **Use** `stratified=` when otoliths were chosen by length and you have the measured fish, and report it beside reweighting.
+# **Use** `stratified=` when the otoliths are length-stratified and you have the measured fish, and report it beside reweighting.
 # Try the Richards curve when the residuals bend with age, and the seasonal one for short-lived fish caught through the year.
 # Hold the length at birth when it was measured on newborn fish.
 #

@@ -2,11 +2,10 @@
 # # 8. Weight, maturity and natural mortality
 #
 # A growth curve gives length. To reach spawning biomass, an assessment also needs to know **what a fish of each age weighs,
-# whether it is mature, and how likely it is to die of natural causes.** Each takes a few lines, and each has a trap.
+# whether it is mature, and how likely it is to die of natural causes.** Each is simple to estimate, and each has a common source of bias.
 #
-# Like those of [chapter 7](ageing_error.py), these methods come from other literature than the book's five papers, and were
-# checked against R and its packages, not against the papers that introduced them. The fish here are simulated. The vectors of
-# natural mortality are those of real assessments. {nb-download}`Download the chapter as a notebook <life_history.ipynb>`.
+# The fish here are simulated, and the vectors of natural mortality are those of real assessments.
+# {nb-download}`Download the chapter as a notebook <life_history.ipynb>`.
 
 # %% tags=["hide-input"]
 import warnings
@@ -40,7 +39,7 @@ survey = with_life_history(red_snapper(n_trips=400, seed=8)).dropna(subset="weig
 #
 # Least squares of $\ln W$ on $\ln L$ gives $\ln a$, $b$ and a residual SD $s$. Then $aL^b$ is the *median* weight at a length.
 # Biomass is a sum, so it needs the mean, $a\,e^{s^2/2}L^b$ {cite:p}`sprugel1983`. Fish of one trip are alike in condition, so
-# the standard errors are by trip, as in [chapter 4](../methods/clusters.py).
+# the standard errors treat the trip as the cluster, as in [chapter 4](../methods/clusters.py).
 
 # %%
 line = fit_weight(survey, length="length", weight="weight", cluster="trip")
@@ -61,9 +60,9 @@ page.say(
     f"Its SE is {line.bse['b']:.4f} by trip, "
     f"and {fit_weight(survey).bse['b']:.4f} if the fish are taken as independent. "
     f"The mean is {np.expm1(line.sd**2 / 2):.1%} above the median. "
-    "A larger trap is to take an age's weight at its mean length. "
-    "The long fish of an age gain more than the short ones lose, "
-    f"so that understates mean weight by {short[0]:.0%} at age 1, "
+    "A larger bias comes from predicting an age's weight at its mean length. "
+    "Weight rises faster than length, "
+    f"so that shortcut understates mean weight by {short[0]:.0%} at age 1, "
     f"and by {short[-1]:.0%} at age 10."
 )
 
@@ -71,13 +70,13 @@ page.say(
 # ### Types of length
 #
 # A size limit may be in total length where the samples are in fork length. A line from fish that were measured both ways converts
-# it. One mistyped length can tilt that line, so `fit_conversion` first sets aside fish whose two lengths disagree with the rest.
+# it. One mistyped length can tilt that line, so `fit_conversion` first sets aside outliers, fish whose two lengths disagree with the rest.
 
 # %%
 both = survey[["length"]].head(200)  # simulated total lengths
 noise = np.random.default_rng(8).normal(0, 4, 200)
 both["fork"] = (0.93 * both["length"] + noise).round()
-both.loc[both["length"].idxmax(), "fork"] /= 10  # a slipped decimal point
+both.loc[both["length"].idxmax(), "fork"] /= 10  # a misplaced decimal point
 
 with collected():  # it warns of the fish that it sets aside
     screened = fit_conversion(both, measured="length", wanted="fork")
@@ -88,19 +87,20 @@ page.say(
     f"A limit of 305 mm in total length is truly {0.93 * 305:.0f} mm in fork length. "
     f"The screened line gives {screened.predict(305):.0f} mm, "
     f"with a slope of {screened.params['slope']:.3f}. "
-    f"With the slip left in, it gives {unscreened.predict(305):.0f} mm, "
+    f"With the outlier left in, it gives {unscreened.predict(305):.0f} mm, "
     f"with a slope of {unscreened.params['slope']:.3f}."
 )
 
 # %% [markdown]
 # ## Maturity
 #
-# Each fish is mature or not, and the chance that it is follows a logistic curve in age or length $x$:
+# The maturity ogive gives the probability that a fish is mature, as a logistic function of its age or length $x$:
 #
 # $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}. $$
 #
-# You must say which stages are mature. A resting fish has spawned before, and is. A fish of unknown stage is left out. In a
-# species that changes sex, the same curve gives the proportion male.
+# Its midpoint $x_{50}$ is the length (L50) or age (A50) at 50% maturity. The analyst must say which stages count as mature.
+# Resting fish should, because they have spawned before, and fish of unknown stage are left out. In a protogynous species,
+# such as black sea bass, the same curve gives the proportion male.
 
 # %%
 stages = {"immature": 0, "ripe": 1, "resting": 1}
@@ -111,7 +111,7 @@ by_age = fit_maturity(survey, x="calendar_age", mature="mature", cluster="trip")
 # %% tags=["hide-input"]
 page.figure(
     plot.maturity(by_length, "Length (mm)"),
-    "Proportion mature by length, in simulated survey fish. "
+    "The maturity ogive by length, in simulated survey fish. "
     "Larger points stand for more fish.",
     "Observed proportions follow a logistic curve from 0 to 1.",
 )
@@ -119,24 +119,24 @@ with collected():
     legal = fit_maturity(survey[survey["length"] >= 305], x="calendar_age")
     legal_length = fit_maturity(survey[survey["length"] >= 305], x="length")
 page.say(
-    f"Half are mature at {by_length.params['x50']:.0f} mm "
-    f"(SE {by_length.bse['x50']:.1f}), for a true 330. "
+    f"L50 is {by_length.params['x50']:.0f} mm "
+    f"(SE {by_length.bse['x50']:.1f}), against a true value of 330 mm. "
     f"At age 1, {by_age.predict(1):.0%} are mature. "
     "A 12-inch size limit would hide the small fish of that age, "
     f"which are the immature ones: the legal fish alone give {legal.predict(1):.0%}. "
-    "The curve by length is not biased in that way, "
-    f"and the same fish put its midpoint at {legal_length.params['x50']:.0f} mm."
+    "The ogive by length is not biased in that way, "
+    f"and the same fish give an L50 of {legal_length.params['x50']:.0f} mm."
 )
 
 # %% [markdown]
 # If the largest immature fish is no larger than the smallest mature one, the slope has no finite estimate. The fit then returns a
-# step, and says so. It also warns of a midpoint outside the data, which is common where the gear misses young fish.
+# step, and says so. It also warns of an L50 or A50 outside the data, which is common where the gear misses young fish.
 #
 # ## Natural mortality
 #
 # $M$ is rarely measured. It is predicted from other stocks, best of all from longevity $t_{\max}$. {cite:t}`then2015` give
-# $4.899\,t_{\max}^{-0.916}$. {cite:t}`hamel2022` give $5.40/t_{\max}$, as the median of a lognormal prior. Each has a
-# weaker twin that uses growth.
+# $4.899\,t_{\max}^{-0.916}$. {cite:t}`hamel2022` give $5.40/t_{\max}$, as the median of a lognormal prior. Both papers
+# also give a less precise estimator based on growth.
 
 # %%
 estimates = constant_mortality(max_age=51, k=0.24, linf_cm=91.136)
@@ -151,7 +151,8 @@ page.table(
 )
 
 # %% [markdown]
-# Small fish die faster. A shape $m(a)$ is taken from the mid-year length $L = \mu(a + 0.5)$: it is $1/L$
+# Natural mortality is higher in small fish. Its relative value at age, $m(a)$, follows from the mid-year length
+# $L = \mu(a + 0.5)$ or weight $W$, as $1/L$
 # {cite:p}`lorenzen2022`, $W^{-0.305}$ {cite:p}`lorenzen1996`, or $L^{-1.5}$ {cite:p}`charnov2013`. The South Atlantic
 # assessments then scale it, so that survival from the first fully selected age to the oldest is that of the constant $M$:
 #
@@ -208,7 +209,7 @@ m = pd.DataFrame(
 # %% tags=["hide-input"]
 page.figure(
     lines(m, AGE, "M (per year)", markers=True),
-    "Length-inverse M at age from curves fitted to simulated landings, "
+    "Lorenzen (2022) M at age from curves fitted to simulated landings, "
     "all scaled to 0.11 over ages 4 to 51.",
     "The corrected curve follows the truth. The other is far lower at ages 1 and 2.",
 )
@@ -228,8 +229,9 @@ page.say(
 # %% [markdown]
 # ## Where they fail
 #
-# One length-weight line hides the seasons, and cannot serve whole and gutted fish together. Out of the spawning season, resting fish
-# are easily staged as immature, and no fit can see that.
+# A single length-weight line ignores seasonal changes in condition, and cannot serve whole and gutted fish together. Outside the
+# spawning season, resting fish are easily staged as immature, which raises L50. A study can detect either problem only if a
+# column of the file, or the date, separates the affected fish from the others.
 #
 # The oldest fish in a sample is not the longevity. It grows with the size of the sample, shrinks with fishing, and may be a
 # misreading. The scaling needs that age too, and not the assessment's plus group.

@@ -12,7 +12,7 @@ tables, trips = results.tables, results.row_lists["dispersion"]
 # %% [markdown]
 # ## Method
 #
-# Fish from one trip tend to be alike. The design effect is the variance of mean length with trips as the
+# Sampling fish by trip is cluster sampling, and fish from one trip tend to be alike. The design effect is the variance of mean length with trips as the
 # sampling units, over its variance if every fish were independent; the effective sample size is $n$ over
 # that. Beside it stands the approximation of {cite:t}`chih2012`, $1 + (m - 1)\rho$, from the mean trip
 # size $m$ and the within-trip correlation $\rho$. It holds only when trips are of similar size.

@@ -210,7 +210,7 @@ if "growth_held" in tables:
     )
 
 # %% [markdown]
-# ## Otoliths chosen by length
+# ## Length-stratified sampling
 
 # %% tags=["remove-input"]
 if "growth_designs" in tables:

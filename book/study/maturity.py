@@ -10,11 +10,12 @@ page, results = open_page("maturity")
 # %% [markdown]
 # ## Method
 #
-# Each fish is mature or not. The chance that it is, at whole age or length $x$, is the logistic curve
+# The maturity ogive is the probability that a fish of whole age or length $x$ is mature. It is the logistic curve
 #
 # $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
 #
-# fitted by maximum likelihood. Where there are trip ids, the standard errors allow for them.
+# fitted by maximum likelihood. Its midpoint $x_{50}$ is the age (A50) or length (L50) at 50% maturity.
+# Where there are trip ids, the standard errors allow for them.
 
 # %% tags=["remove-input"]
 ogives.describe(page, results["maturity"], results.study.maturity)

@@ -17,9 +17,9 @@ headings = {
     "sd_log": "SD of ln M",
     "m_uncorrected": "M, limits ignored",
     "length": f"Mid-year length ({page.unit})",
-    **{shape: label[0].upper() + label[1:] for shape, label in SHAPES.items()},
+    **SHAPES,
 }
-choice = f"The study's choice is the {SHAPES[topic.options['shape']]} shape."
+choice = f"The study's choice is {SHAPES[topic.options['shape']]}."
 
 # %% [markdown]
 # ## Method

@@ -10,12 +10,12 @@ page, results = open_page("proportion_male")
 # %% [markdown]
 # ## Method
 #
-# In a species that changes sex, the chance that a fish of whole age or length $x$ is male is taken to be
+# In a sequential hermaphrodite, the probability that a fish of whole age or length $x$ is male is taken to be
 #
 # $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
 #
-# fitted by maximum likelihood. The slope is positive if females become males. Where there are trip ids, the
-# standard errors allow for them.
+# fitted by maximum likelihood. The slope is positive in a protogynous species, whose females become males. Where there
+# are trip ids, the standard errors allow for them.
 
 # %% tags=["remove-input"]
 ogives.describe(page, results["proportion_male"], results.study.proportion_male)

@@ -1,4 +1,4 @@
-"""What sampling by trip costs in precision (Chih 2012)."""
+"""What cluster sampling by trip costs in precision (Chih 2012)."""
 
 from support.clusters.effects import (
     FEW_TRIPS,

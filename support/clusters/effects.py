@@ -92,7 +92,7 @@ def design_effect(
     by: Names = None,
     min_trip_size: int = 1,
 ) -> pd.DataFrame:
-    r"""How much sampling by trip inflates the variance of mean length.
+    r"""How much cluster sampling by trip inflates the variance of mean length.
 
     .. math::
 

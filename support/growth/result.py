@@ -290,7 +290,7 @@ class GrowthFit(Tabular):
             errors = f"sandwich, by trip ({sample.trips:,} trips)"
         lines = [
             f"{self._model.curve.label} curve, {self._model.variance.label}",
-            f"Fish used: {self.nobs:,}{', chosen by length' if sample.fish.design else ''}",
+            f"Fish used: {self.nobs:,}{', length-stratified' if sample.fish.design else ''}",
             *(f"Set aside, {why}: {n:,}" for why, n in self.excluded.value_counts().items()),
             f"Log-likelihood: {self.llf:.2f}   AIC: {self.aic:.2f}   Converged: {self.converged}",
             f"Standard errors: {errors}",

@@ -1,4 +1,4 @@
-"""Otoliths chosen by length (Perreault, Zheng and Cadigan 2020).
+"""Length-stratified sampling of otoliths (Perreault, Zheng and Cadigan 2020).
 
 The chance that a fish is aged is a step function of its length. It takes the place of the size
 limits' 0 or 1 in the likelihood:
@@ -138,7 +138,7 @@ def check_measured(aged: Array, limits: Array) -> None:
     if apart == (~aged).sum():
         NoMeasuredFish.warn(
             "No unaged fish share the size limits of the aged ones, "
-            "so nothing corrects for otoliths chosen by length."
+            "so nothing corrects for length-stratified sampling."
         )
     elif apart:
         warn(

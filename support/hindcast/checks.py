@@ -22,7 +22,7 @@ MATTERS = Threshold(
 RUNAWAY = Threshold(
     10,
     "A year's mean catch, as a multiple of the largest yearly total that was observed. "
-    "It is a judgement: so large a past is taken for a trend run wild, and rules the hindcast out.",
+    "It is a judgement: so large a past is taken for a runaway trend, and rules the hindcast out.",
 )
 #: Where no later start clears every doubt, the remedy first seeks one within this factor.
 _TOLERABLE_FACTOR = 10
@@ -317,7 +317,7 @@ class OneCatch(Check):
 
     kind = "one_catch"
     judges = ("hindcast",)
-    remedy = "Check it for a slip."
+    remedy = "Check it for a recording error."
     largest_share = Threshold(
         0.5, "The largest catch's share of all that was fitted. Beyond it, it outweighs the rest."
     )

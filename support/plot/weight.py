@@ -22,7 +22,7 @@ def weight(
     for axes, y in ((line, fit.data["y"]), (ratios, fit.data["y"] / fit.predict(length))):
         cloud(axes, length, y, "Fish")
         if slip.any():
-            axes.plot(length[slip], y[slip], "x", color="black", label="Likely slips")
+            axes.plot(length[slip], y[slip], "x", color="black", label="Likely recording errors")
     line.plot(lengths, fit.predict(lengths), label="Mean weight", **style(0))
     ratios.axhline(1, **style(0))
     return finish([line, ratios], f"Length ({unit})", "")

@@ -60,8 +60,6 @@ def test_black_sea_bass(real):
 
 
 def test_lognormal_lengths(real):
-    # The sea bass SEs are from R's optimHess on the log scale. On this ridge a numerical Hessian
-    # varies with its step: EXPECTED.md's 26.93 and 16.82 for linf are 1.9% and 1.1% from these.
     bass = real("black_sea_bass").rename(columns={"Age": "age", "TL": "length"})
     params, se = [686.081, 0.0836721, -2.41826, 0.139415], [26.44, 0.005050, 0.06276, 0.0005402]
     check(fit := fit_growth(bass, variance="lognormal"), 33297, params, se=se)

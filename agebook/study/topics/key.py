@@ -82,6 +82,7 @@ class Key(Topic):
     fit: AgeLengthKey
     aged: pd.DataFrame
     measured: int
+    all_aged: bool  # whether the measured fish are the aged ones
     own: list[str]  # the columns by which there is a key for each stratum
     draws: Draws
     ages_of_fish: scores.AgesOfFish  # for the screen of Z
@@ -133,6 +134,7 @@ class Key(Topic):
             settings=settings,
             fit=key,
             aged=aged,
+            all_aged=run.sampling.nested and len(measured) == key.nobs,
             measured=len(measured),
             own=own,
             draws=draws,
@@ -144,14 +146,19 @@ class Key(Topic):
         totals = self.tables["age_composition"].groupby("age")["number"].sum()
         commonest = totals.idxmax()
         age = f"{commonest}+" if commonest == self.fit.plus_group else commonest
+        key = "One age-length key"
         if self.settings.combined:
-            opening = "The combined key gives"
+            key = "A combined age-length key"
         elif self.own:
-            opening = f"Keys by {' and '.join(self.own)} give"
-        else:
-            opening = "One key gives"
+            key = f"An age-length key for each {' and '.join(self.own)}"
+        opening = (
+            f"{key}, from {self.fit.nobs:,} otoliths, "
+            f"was applied to {self.measured:,} measured fish."
+        )
+        if self.all_aged:
+            opening = f"All {self.measured:,} fish were aged."
         return (
-            f"{opening} ages to {self.measured:,} measured fish, from {self.fit.nobs:,} aged ones. "
+            f"{opening} "
             f"The commonest age is {age}, with {totals.max() / totals.sum():.0%} of the fish."
         )
 

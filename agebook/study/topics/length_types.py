@@ -70,7 +70,7 @@ class LengthTypes(Topic):
     def details(self) -> Iterator[str]:
         slips = self.row_lists["length_slips"]
         if len(slips):
-            yield f"Likely slips in a length, set aside: row {listed(slips['row'], 30)}"
+            yield f"Likely recording errors in a length, set aside: row {listed(slips['row'], 30)}"
 
 
 def _row(measured: str, wanted: str, fit: ConversionFit) -> dict[str, str | float]:

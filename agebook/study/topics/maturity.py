@@ -104,13 +104,13 @@ class Ogive(Topic):
             unit = "years" if x == "age" else self.unit
             if least <= x50 <= most and not is_level(fit):
                 said.append(
-                    f"By {x}, half are {self.kinds[0]} at {number(x50, 3)} {unit} "
+                    f"The {x} at 50% {self.kinds[0]} ({x[0].upper()}50) is {number(x50, 3)} {unit} "
                     f"(SE {number(fit.bse['x50'], 2)}; {fit.nobs:,} fish)."
                 )
             else:
                 first, last = fit.predict(fit.span)
                 said.append(
-                    f"By {x}, the share {self.kinds[0]} goes from {first:.0%} "
+                    f"By {x}, the proportion {self.kinds[0]} goes from {first:.0%} "
                     f"at {least:g} to {last:.0%} at {most:g} {unit} ({fit.nobs:,} fish)."
                 )
         return " ".join(said)
@@ -198,7 +198,7 @@ class ProportionMale(Ogive):
 
     name = key = "proportion_male"
     title = "Proportion male"
-    section = Sexes | None, entry(None, "Proportion male, in a species that changes sex.")
+    section = Sexes | None, entry(None, "Proportion male, in a protogynous or protandrous species.")
     needs = "a sex column under ages, and its labels under proportion_male"
     assumes = "Males and females of one size were equally likely to be sampled."
     kinds = "male", "female"

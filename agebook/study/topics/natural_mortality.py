@@ -167,9 +167,11 @@ class NaturalMortality(Topic):
 
         each = [f"{ends(one)} for {self.by} {label}" for label, one in self.groups.items()]
         declines = ", and ".join(each) or ends(Schedule(self.curve, self.options))
+        # An estimator that reads the growth curve gives each group a level of its own.
+        pooled, scaled = (" for all fish", "For each group") if each else ("", "Scaled to that")
         return (
-            f"M = {number(self.target, 3)} per year ({source}). "
-            f"Scaled to that, the {shape} shape goes {declines}."
+            f"M = {number(self.target, 3)} per year{pooled} ({source}). "
+            f"{scaled}, {shape} M declines {declines}."
         )
 
 

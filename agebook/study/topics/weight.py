@@ -43,7 +43,8 @@ class Weight(Topic):
     section = Settings, entry(Settings(), "The length-weight line. Needs a weight column.")
     needs = "a weight column under ages"
     assumes = (
-        "All weights are of one kind, whole or gutted, and one line serves every season and year."
+        "All weights are of one kind, whole or gutted. "
+        "Gutted weights among whole ones can be found only if some column tells them apart."
     )
 
     fit: WeightFit
@@ -116,7 +117,7 @@ class Weight(Topic):
     def details(self) -> Iterator[str]:
         slips = self.row_lists["weight_slips"]
         if len(slips):
-            yield f"Likely slips in length or weight: row {listed(slips['row'], 30)}"
+            yield f"Likely recording errors in length or weight: row {listed(slips['row'], 30)}"
 
 
 def _table(fit: WeightFit) -> pd.DataFrame:
