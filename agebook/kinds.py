@@ -92,6 +92,7 @@ class Note(NoticeKind):
     FEW_TRIPS_TO_PUBLISH = auto()
     FEW_VESSELS_TO_PUBLISH = auto()
     GROUPS_NUMBERED = auto()
+    LIKE_SHEETS = auto()
     LIMIT_CONVERTED = auto()
     MODE_ABSENT = auto()
     MODE_RESPELT = auto()

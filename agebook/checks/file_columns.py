@@ -3,33 +3,52 @@
 from datetime import date
 
 from agebook.checks.fish_file import FishFile
+from agebook.files.table import origin
 from support.checks import Check, Threshold
+from support.columns import Array
 from support.errors import listed
 from support.size_limits import LIMITS
 
 
 class ColumnInSomeFiles(Check):
-    """Is the column of size limits, or of trips, in only some of the files that are read as one?"""
+    """Is a column that matters, such as size limits or trips, in only some of a list of files?"""
 
     kind = "column_in_some_files"
     judges = ("data",)
-    remedy = "Give it the same header in every file."
+    remedy = "If it has another header there, list both under columns, as {any: [one, another]}."
 
 
 def check_columns_in_every_file(file: FishFile) -> None:
     table = file.table
     if len(table.files) == 1:
         return
-    for name in [*table.frame, "date"]:
+    frame, numbers = table.frame, origin(table.frame.index).file
+    for name in dict.fromkeys([*frame, "date", *file.source.columns]):
         header = file.header(name)
-        bodies = zip(table.files, table.bodies, strict=True)
-        lacking = [file_name for file_name, body in bodies if not body.layout.places(header)]
-        if 0 < len(lacking) < len(table.files):
+        lacking, has_lookalike = [], False
+        for number, (file_name, body) in enumerate(zip(table.files, table.bodies, strict=True)):
+            if not header or body.layout.places(header):
+                continue
+            if name in ("age", "length") and set(file.unused_headers(name)) & {*body.layout.named}:
+                has_lookalike = True
+            elif _is_joined(file, name, numbers == number):
+                continue
+            lacking.append(file_name)
+        if lacking:
+            # A fish with a blank limit or trip is still used, as if it had none.
+            matters = has_lookalike or name in (*LIMITS, "trip", "count")
             ColumnInSomeFiles.warn(
                 f"Column '{header}' is not in {listed(lacking)}, and counts as blank there.",
-                # A fish with a blank limit or trip is still used, as if it had none.
-                weight="caution" if name in (*LIMITS, "trip") else "note",
+                weight="caution" if matters else "note",
             )
+
+
+def _is_joined(file: FishFile, name: str, rows: Array) -> bool:
+    """Did the fish on one file's rows get this column from their rows in other files?"""
+    if not file.source.columns.get("fish"):
+        return False
+    frame = file.table.frame
+    return name not in frame or not rows.any() or bool(frame[name][rows].notna().any())
 
 
 class FutureDates(Check):

@@ -41,7 +41,7 @@ class FishFile:
     def unused_headers(self, suggesting: str | None = None) -> list[str]:
         """The headers to which the study gives no use: all, or those that suggest one name."""
         names = {*self.source.columns, *self.table.frame, *self.study.named_columns()}
-        used = {fold(header) for name in names for header in self.source.headers(name)}
+        used = {header for name in names for header in self.source.spellings(name)}
         headers = [header for header in self.table.headers if fold(header) not in used]
         return header_hints.suggested(suggesting, headers) if suggesting else headers
 

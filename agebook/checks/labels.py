@@ -44,7 +44,7 @@ def check_species(file: FishFile) -> None:
     if "species" in source.columns and source.columns["species"] is None:
         return
     headers = header_hints.suggested("species", file.table.headers)
-    selected_by = {fold(header) for name in source.where for header in source.headers(name)}
+    selected_by = {header for name in source.where for header in source.spellings(name)}
     if any(fold(header) in selected_by for header in headers):
         return
     for header in headers:
@@ -58,7 +58,7 @@ def check_species(file: FishFile) -> None:
 
 
 def _doubt_species(file: FishFile, header: str, counts: pd.Series) -> None:
-    ours = [name for name, mapped in file.source.mapped.items() if fold(mapped) == fold(header)]
+    ours = [name for name in file.source.mapped if fold(header) in file.source.spellings(name)]
     name = ours[0] if ours else fold(header)
     # Only a label that the study itself prints may stand in a published remedy.
     printed = [label for label in counts.index if fold(label) == fold(file.study.species)]

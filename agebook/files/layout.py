@@ -8,12 +8,31 @@ from itertools import islice, zip_longest
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import Sheet
 from agebook.files.values import MISSING, NTH, fold, number_readings, tidy
-from agebook.kinds import Fault
-from support.errors import InputError, listed, nearest
+from agebook.kinds import Fault, Note
+from support.errors import InputError, listed, nearest, warn
 
 HEAD = 100  # the header must be among the first rows
 #: A row may be the header if it has this share of the words that the wordiest row has.
 _NEARLY_AS_WORDY = 0.75
+#: A sheet is like another if it has over this share of its headers.
+_ALIKE = 0.5
+
+
+class AnyHeader(str):
+    """Stands for the first of several headers that a file has. It reads as "Age or OTOAGE"."""
+
+    choices: list[str]
+
+    @classmethod
+    def of(cls, headers: list[str]) -> "AnyHeader":
+        header = cls(" or ".join(headers))
+        header.choices = headers
+        return header
+
+
+def choices(header: str) -> list[str]:
+    """The headers that this one stands for, which is usually just itself."""
+    return header.choices if isinstance(header, AnyHeader) else [header]
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,8 @@ class Layout:
 
     def places(self, header: str) -> list[int]:
         """Where a header stands. `Date (2)` is the second of the columns headed Date."""
+        if isinstance(header, AnyHeader):
+            return next(filter(None, map(self.places, header.choices)), [])
         folded, header = self._folded, fold(header)
         if places := [i for i, name in enumerate(folded) if name and name == header]:
             # A namesake beyond a column with no header belongs to a side table.
@@ -135,12 +156,8 @@ def find_layout(
         if not (found and sheet.delimiter == " "):  # spaces are the last resort
             found += islice(filter(suits, _layouts(sheet)), 1)
     if len(found) > 1 and found[0].sheet.name:
-        raise InputError(
-            f"Several sheets have these columns: {listed(f.sheet.name for f in found)}.",
-            "Choose one with",
-            kind=Fault.SEVERAL_SHEETS,
-            settings={"sheet": "<its name>"},
-        )
+        raise _several_sheets(found)
+    suited = bool(found)
     found = found or [_likeliest(sheet) for sheet in sheets]
     if any(len(f.named) > 1 for f in found[:-1]):
         found = [f for f in found if f.sheet.delimiter != " "]
@@ -150,7 +167,47 @@ def find_layout(
             "The file is empty.", "It needs a row of headers and rows of data.", kind=Fault.NO_ROWS
         )
     check_file_size("columns in a file", len(best.named), "Keep only the columns you need.")
+    like = _like_sheets(best, sheets)
+    if len(like) > 1 and not suited:
+        raise _several_sheets(like)
+    if len(like) > 1:
+        others = listed(layout.sheet.name for layout in like if layout is not best)
+        warn(
+            f"Only the sheet {best.sheet.name} was read, "
+            f"although most of its headers are also in {others}.",
+            "To read several, list them under sheet, and give a column whose header differs as "
+            "{any: [one, another]}. Or say that one is meant with",
+            kind=Note.LIKE_SHEETS,
+            settings={"sheet": best.sheet.name},
+        )
     return best
+
+
+def _like_sheets(chosen: Layout, sheets: list[Sheet]) -> list[Layout]:
+    """The chosen layout, and that of each other sheet with most of its headers."""
+    own = set(map(fold, chosen.named))
+
+    def is_like(layout: Layout) -> bool:
+        return len(own.intersection(map(fold, layout.named))) > _ALIKE * len(own)
+
+    like = []
+    for sheet in sheets:
+        if sheet is chosen.sheet:
+            like.append(chosen)
+        elif sheet.name:
+            like += islice(filter(is_like, _layouts(sheet)), 1)
+    return like
+
+
+def _several_sheets(layouts: list[Layout]) -> InputError:
+    names = [layout.sheet.name for layout in layouts]
+    return InputError(
+        f"Several sheets have these columns: {listed(names)}.",
+        "List under sheet those to read as one table, or choose one with",
+        kind=Fault.SEVERAL_SHEETS,
+        settings={"sheet": "<its name>"},
+        facts={"sheets": names},
+    )
 
 
 def _likeliest(sheet: Sheet) -> Layout:

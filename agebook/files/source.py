@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from agebook.files.layout import AnyHeader, choices
 from agebook.files.values import fold
 
 #: One value may stand for a list of one.
@@ -63,7 +64,24 @@ def _one_or_more(value: Any) -> Any:
     )
 
 
+def _header(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if list(value) != ["any"]:
+        raise ValueError(
+            "Expected a header, or {any: [one, another]}. "
+            "Put 'single quotes' around a header with a colon or a brace"
+        )
+    headers = _one_or_more(value["any"])
+    return headers if isinstance(headers, str) else AnyHeader.of(headers)
+
+
+def _headers(value: Any) -> Any:
+    return _one_or_more(list(map(_header, value)) if isinstance(value, list) else _header(value))
+
+
 OneOrMore = Annotated[Any, BeforeValidator(_one_or_more)]
+Headers = Annotated[Any, BeforeValidator(_headers)]
 
 
 class Source(Section):
@@ -72,11 +90,13 @@ class Source(Section):
     file: OneOrMore = entry(
         ..., "A file, relative to the study file; a list of files; or a pattern, as ages_*.csv."
     )
-    columns: dict[Name, OneOrMore | None] = entry(
-        {}, "Our name: the file's header. Leave out those that match; null ignores one."
+    columns: dict[Name, Headers | None] = entry(
+        {},
+        "Our name: the file's header. Leave out those that match; null ignores one. "
+        "{any: [Age, OTOAGE]} takes the first of these that each file has.",
     )
-    sheet: str | None = entry(
-        None, "The sheet, or R data frame. Default: the one with the columns."
+    sheet: OneOrMore | None = entry(
+        None, "The sheet or R data frame, or a list of them. Default: the one with the columns."
     )
     encoding: str | None = entry(None, "Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.")
     decimal: Literal[".", ","] | None = entry(None, "'.' or ',', where 1,234 is ambiguous.")
@@ -94,10 +114,17 @@ class Source(Section):
 
     #: The names that may be made of several columns.
     composite: ClassVar[tuple[str, ...]] = ()
+    #: The name of an id that joins files. A file that has it need have no other column.
+    joined_by: ClassVar[str] = ""
 
     @property
     def files(self) -> list[str]:
         return [self.file] if isinstance(self.file, str) else self.file
+
+    @property
+    def sheets(self) -> list[str | None]:
+        """The sheets to read from each file. None stands for the one with the columns."""
+        return self.sheet if isinstance(self.sheet, list) else [self.sheet]
 
     @property
     def mapped(self) -> dict[str, str]:
@@ -109,11 +136,23 @@ class Source(Section):
         header = self.columns.get(name, name)
         return [header] if isinstance(header, str) else header or []
 
+    def spellings(self, name: str) -> set[str]:
+        """Every header, folded, that one of our names may be read from in any of the files."""
+        return {fold(choice) for header in self.headers(name) for choice in choices(header)}
+
+    @property
+    def our_names(self) -> dict[str, str]:
+        """Our name for each folded header that is mapped by itself."""
+        return {header: name for name in self.mapped for header in self.spellings(name)}
+
     @model_validator(mode="after")
     def _one_header_each(self) -> Self:
         for name, header in self.columns.items():
             if isinstance(header, list) and name not in self.composite:
-                raise ValueError(f"Under columns, {name} takes one header, not a list")
+                raise ValueError(
+                    f"Under columns, {name} takes one header, not a list. "
+                    "If it differs between files, write {any: [one, another]}"
+                )
         return self
 
     @model_validator(mode="before")

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from agebook.files import parse, values
 from agebook.files.body import A_TOTAL, Body
-from agebook.files.layout import Layout
+from agebook.files.layout import AnyHeader, Layout
 from agebook.files.parse import Column, ColumnType, Number
 from agebook.files.sheets import MERGED, UNSAVED, Text
 from agebook.files.source import Source
@@ -219,6 +219,8 @@ class Table:
         """One column of the file, with merged cells filled and missing values blank."""
         text = self.text(header, copy)
         spelled = next(b.layout.headers[p] for b in self.bodies for p in b.layout.places(header))
+        if isinstance(header, AnyHeader):
+            spelled = header
         cells, codes = list(map(values.tidy, text.cells.to_pylist())), text.codes
         column = Column(spelled, column_type, codes, cells, self._locate_rows)
         if UNSAVED in cells:

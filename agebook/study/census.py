@@ -197,6 +197,6 @@ def _rename_modes(frame: pd.DataFrame, rename: Mapping[str, str]) -> pd.DataFram
 def _surveys(source: Source, layout: Layout) -> dict[str, ColumnType]:
     """The surveys that the study maps, or else every column but the year."""
     mapped = [name for name in source.mapped if name != "year"]
-    year = fold(source.mapped.get("year", "year"))
-    surveys = mapped or [fold(header) for header in layout.named if fold(header) != year]
+    year = source.spellings("year") or {"year"}
+    surveys = mapped or [fold(header) for header in layout.named if fold(header) not in year]
     return {"year": YEAR, **dict.fromkeys(surveys, AMOUNT)}

@@ -152,7 +152,7 @@ class _Columns:
     def _spare_headers(self) -> list[str]:
         source = self.table.source
         names = [*_USED, *(name for name in _USED_IF_MAPPED if name in source.columns)]
-        used = {fold(header) for name in names for header in source.headers(name)}
+        used = {header for name in names for header in source.spellings(name)}
         return [header for header in self.table.headers if fold(header) not in used]
 
     @property
@@ -272,8 +272,7 @@ class _Columns:
 
     def _name(self, header: str) -> str:
         """What the study calls the column."""
-        ours = {fold(theirs): name for name, theirs in self.table.source.mapped.items()}
-        return ours.get(fold(header), fold(header))
+        return self.table.source.our_names.get(fold(header), fold(header))
 
     def _key(self, header: str) -> str | None:
         name = self._name(header)

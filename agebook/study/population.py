@@ -91,7 +91,7 @@ def _plain_years(headers: Iterable[str]) -> dict[str, int]:
 def _census_columns(source: Source, layout: Layout) -> dict[str, int]:
     """The year of each census's column. One that may be a census, and is not read, is a doubt."""
     found = _plain_years([*source.mapped, *layout.named])
-    settled = {*source.columns, *map(fold, source.mapped.values())}
+    settled = {*source.columns, *source.our_names}
     others: dict[int, list[str]] = {}
     for header in layout.named:
         years = [int(year) for year in _YEAR.findall(header)]

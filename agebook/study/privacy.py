@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from agebook.files.layout import choices
 from agebook.files.read import Table
-from agebook.files.values import fold
+from agebook.files.source import Source
+from agebook.files.values import NTH, fold
 from agebook.kinds import Fault, Note
 from agebook.study import ids, rules
 from agebook.study.schema import Selection, Study
@@ -25,14 +27,27 @@ FEWEST = 3  # trips or vessels in a published stratum
 
 
 def _aliases(name: str, study: Study) -> set[str]:
-    """All the names, ours and the files', that a column goes by."""
-    sources = [source for source in (study.ages, study.lengths) if source]
-    headers = {header for source in sources for header in source.headers(name)}
-    folded = set(map(fold, headers))
+    """All the names, ours and the files', that a column goes by.
+
+    A column that is one of several in an id, as the year is in [Year, Haul], is not that id.
+    """
+    sources = [section for section in study.sections() if isinstance(section, Source)]
+    headers = {header for source in sources for header in source.spellings(name)}
+    # Capitals part the words of a header such as VesselName.
+    written = {c for source in sources for header in source.headers(name) for c in choices(header)}
+    bare = set(map(_bare, headers))
     ours = set()
     for source in sources:
-        ours |= {other for other, header in source.mapped.items() if fold(header) in folded}
-    return {name, *headers, *folded, *ours}
+        for other in source.columns:
+            if len(source.headers(other)) == 1 and bare & set(map(_bare, source.spellings(other))):
+                ours.add(other)
+    return {name, *written, *headers, *bare, *ours}
+
+
+def _bare(header: str) -> str:
+    """A header without the number that tells it from its namesakes, as in "trip (1)"."""
+    nth = NTH.fullmatch(header)
+    return nth[1] if nth else header
 
 
 def refuse_ids(study: Study) -> None:

@@ -271,7 +271,7 @@ def _once_each(table: Table) -> Table:
 
 def _check_names(table: Table, source: FishSource, read: Collection[str]) -> None:
     """Note each name in the source's section that has no effect, as a misspelt one has none."""
-    ours_for = {fold(header): name for name, header in source.mapped.items()}
+    ours_for = source.our_names
     for name in sorted({*source.relabel, *source.not_missing} - {*read, *source.columns}):
         if name in ours_for or not table.has(name):
             warn(

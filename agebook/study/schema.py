@@ -169,6 +169,7 @@ class FishSource(Selection, Source):
     """A file of fish. Its `where` and `unless` choose the rows for every method."""
 
     composite = ("trip", "fish", "date", "count")
+    joined_by = "fish"
 
     age_unit: Annotated[str, one_of("age unit", PER_YEAR)] | None = entry(
         None, "years, months or days. Results are per year. Default: years."

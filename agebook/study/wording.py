@@ -4,10 +4,13 @@ import json
 import re
 from typing import Any
 
+from agebook.files.layout import AnyHeader
 from support.errors import Notice
 
 
 def _yaml(value: Any) -> str:
+    if isinstance(value, AnyHeader):
+        return _yaml({"any": value.choices})
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_yaml(k)}: {_yaml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list | tuple):

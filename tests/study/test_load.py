@@ -103,7 +103,9 @@ def test_values_are_taken_as_people_mean_them(study):
     assert loaded.ages.columns == {"trip": None} and loaded.ages.missing == ["NULL"]
 
 
-@pytest.mark.parametrize("more", ["ages.sheet: [a, b]", "ages.columns.age: [a, b]", "seed: [1, 2]"])
+@pytest.mark.parametrize(
+    "more", ["ages.encoding: [a, b]", "ages.columns.age: [a, b]", "seed: [1, 2]"]
+)
 def test_a_list_is_not_blamed_on_quoting(study, more):
-    with pytest.raises(InputError, match="not a list.$"):
+    with pytest.raises(InputError, match=r"not a list.($| If it differs)"):
         load_study(study(more))

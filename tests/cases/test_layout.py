@@ -1,0 +1,108 @@
+"""Lists of sheets, headers that differ between files, and rows that are not records."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from agebook.kinds import Fault, Note
+from agebook.study import run_study
+from support import InputError
+from tests.study.helpers import read
+
+CASES = Path(__file__).parent
+
+
+@pytest.fixture
+def case(tmp_path):
+    """A study with these keys, beside a copy of a case's files."""
+
+    def copy(name, keys):
+        shutil.copytree(CASES / name, tmp_path, dirs_exist_ok=True)
+        (tmp_path / "study.yml").write_text(f"species: Test\n{keys}\n")
+        return tmp_path / "study.yml"
+
+    return copy
+
+
+def curve(path):
+    results = run_study(path, only="growth", brief=True)
+    estimates = results.tables["growth"].set_index("parameter")["estimate"]
+    return len(results.fish.aged), list(estimates[:3])
+
+
+def refusal(path):
+    with pytest.raises(InputError) as caught:
+        read(path)
+    return caught.value.notice
+
+
+def notices(path):
+    return {notice.kind: notice for _, notice in run_study(path, only="weight").notices}
+
+
+SHEETS = "ages: {file: fish.xlsx, columns: {length: FORLEN}, sheet: %s}"
+CONSTANT_CV = "\ngrowth.variance: constant_cv"
+
+
+def test_listed_sheets_are_read_as_one_table(case):
+    path = case("sheet_per_sex", SHEETS % "[Males, Females]" + CONSTANT_CV)
+    assert curve(path) == (400, pytest.approx([461.8, 0.3132, -0.777], rel=1e-3))
+    table = read(path).ages
+    assert table.locate(table.frame.index[-1:]) == "row 201 of fish.xlsx [Females]"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "kind"),
+    [
+        ("null", Fault.SEVERAL_SHEETS),
+        ("[Males, males]", Fault.REPEATED_FILE),
+        ("[Males, Juveniles]", Fault.NO_SHEET),
+        ("[Males, Females], last_row: 9", Fault.LAST_ROW),
+    ],
+)
+def test_a_bad_list_of_sheets_is_refused(case, sheet, kind):
+    assert refusal(case("sheet_per_sex", SHEETS % sheet)).kind == kind
+
+
+def test_like_sheets_are_not_chosen_between_when_no_header_is_known(case):
+    notice = refusal(case("sheet_per_sex", "ages: fish.xlsx"))
+    assert (notice.kind, notice.facts["sheets"]) == (Fault.SEVERAL_SHEETS, ["Males", "Females"])
+
+
+@pytest.mark.parametrize(("headers", "noted"), [("otoage length sex", True), ("a b sex", False)])
+def test_a_like_sheet_that_lacks_a_column_is_noted(case, tmp_path, headers, noted):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        for name, own in {"A": "age length sex", "B": headers}.items():
+            frame = pd.DataFrame([[1, 300, "F"]], columns=own.split())
+            frame.to_excel(book, sheet_name=name, index=False)
+    assert (Note.LIKE_SHEETS in notices(case("sheet_per_sex", "ages: two.xlsx"))) == noted
+
+
+YEARS = "ages: {file: ages_*.csv, columns: {length: FL, %s}}"
+
+
+def test_a_column_may_have_another_header_or_be_absent(case):
+    path = case("headers_by_year", YEARS % "age: {any: [AGE, OTOAGE]}, date: DATE" + CONSTANT_CV)
+    assert curve(path) == (450, pytest.approx([471.7, 0.3135, -0.758], rel=1e-3))
+    absent = notices(path)["column_in_some_files"]
+    assert "'DATE' is not in ages_2019.csv, ages_2020.csv" in absent.text
+    assert absent.weight == "note"
+
+
+def test_each_file_gives_the_first_header_that_it_has(case):
+    ages = read(case("headers_by_year", YEARS % "age: {any: [OTOAGE, STAGE]}")).ages.frame["age"]
+    files = [pd.read_csv(CASES / f"headers_by_year/ages_{y}.csv") for y in (2018, 2019, 2020)]
+    assert list(ages) == [*files[0]["STAGE"], *files[1]["STAGE"], *files[2]["OTOAGE"]]
+
+
+def test_a_file_with_no_age_column_is_refused_with_the_remedy(case):
+    notice = refusal(case("headers_by_year", YEARS % "age: AGE"))
+    assert "ages_2020.csv" in notice.text
+    assert "{any: [AGE, <its header>]}" in notice.remedy
+
+
+def test_a_column_that_no_file_has_is_refused(case):
+    keys = YEARS % "age: {any: [AGE, OTOAGE]}, date: {any: [Day, Caught]}"
+    assert "no column 'Day or Caught'" in refusal(case("headers_by_year", keys)).text
