@@ -122,9 +122,34 @@ class RaisedCounts(Check):
     )
 
 
+class AnnuliAsCount(Check):
+    """Does the column that is mapped as the number of fish follow the age, as annuli do?"""
+
+    kind = "annuli_as_count"
+    judges = ("data",)
+    remedy = "If each row is one fish, say so with"
+    sets = "ages.columns.count"
+
+
+def _check_mapped_count(file: FishFile) -> None:
+    if "count" in file.study.named_columns():  # then it does not count fish
+        return
+    frame = file.table.frame
+    for header in file.source.headers("count"):
+        numbers = file.try_column(header, AMOUNT)
+        if numbers is not None and _are_annuli(numbers, frame):
+            AnnuliAsCount.warn(
+                f"Column '{header}' is mapped as the count of fish, but it follows the age, as a "
+                f"count of annuli does. It turns {len(frame):,} rows into {numbers.sum():,.0f} "
+                "fish, with the oldest repeated most.",
+                settings=file.settings({"columns.count": None}),
+            )
+
+
 def check_unmapped_counts(file: FishFile) -> None:
-    """Doubt a file that seems to have counts which the study does not map."""
+    """Doubt counts that the study does not map, or a mapped column that is no count of fish."""
     if "count" in file.source.columns:
+        _check_mapped_count(file)
         return
     frame = file.table.frame
     named = file.unused_headers("count")  # such as "Frequency"

@@ -27,6 +27,43 @@ def check_curve(model: Model, fit: GrowthFit, rivals: dict[str, GrowthFit], choi
     check_old_end(model, fit)
 
 
+class ImplausibleRate(Check):
+    """Is k so large or so small that the ages must be in another unit than the one stated?"""
+
+    kind = "implausible_growth"
+    judges = ("growth",)
+    worst = "do_not_use"
+    remedy = "Check that the age column holds ages, and that age_unit is its unit."
+    fast = Threshold(
+        5,
+        "k per year. Such a fish is 99% grown within a year, which only the shortest-lived are. "
+        "It is a judgement, and guards against years that were read as months.",
+    )
+    too_fast = Threshold(
+        25,
+        "k per year. Such a fish is 99% grown in ten weeks. A stock with a k of 0.07 or more "
+        "passes this if its years are read as days.",
+    )
+    slow = Threshold(
+        0.01,
+        "k per year. Such a fish takes 70 years to reach half of L∞. "
+        "It is a judgement, and guards against days that were read as years.",
+    )
+
+
+def check_rate(fits: list[GrowthFit], age_unit: str | None) -> None:
+    """Judge the first of the curves that the data determine. A stated unit is no excuse."""
+    rates = [fit.params["k"] for fit in fits if not fit.doubtful]
+    if not rates or ImplausibleRate.slow <= rates[0] <= ImplausibleRate.fast:
+        return
+    k = rates[0]
+    ImplausibleRate.warn(
+        f"Hardly any fish grows with a k of {number(k, 3)} per year, which is a sign of a wrong "
+        f"unit of age. The ages were read as {age_unit or 'years'}.",
+        weight="do_not_use" if k > ImplausibleRate.too_fast else "caution",
+    )
+
+
 class HiddenAges(Check):
     """Under size limits, would another distribution of length at age give another curve?"""
 

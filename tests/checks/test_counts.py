@@ -3,7 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from agebook.checks.counts import BlankCounts, CountColumn, RaisedCounts, UnreadCounts
+from agebook.checks.counts import (
+    AnnuliAsCount,
+    BlankCounts,
+    CountColumn,
+    RaisedCounts,
+    UnreadCounts,
+)
 from tests.checks.sides import each_side, found
 from tests.study.helpers import notices_of
 
@@ -41,3 +47,10 @@ def test_many_of_200_rows_count_two_fish(study, value, expected):
 @each_side(RaisedCounts, "share_fractional", {30: None, 50: "do_not_use"})
 def test_fractions_among_200_unmapped_counts(study, value, expected):
     assert found(RaisedCounts, notices_of(study(fish=tally(2.5, value, 2)))) == expected
+
+
+@each_side(AnnuliAsCount, None, {"Frequency": None, "Rings": "caution"})
+def test_a_mapped_count_that_follows_the_age(study, stock, value, expected):
+    fish = stock.assign(Rings=stock["age"] // 1, Frequency=1 + stock.index % 4)
+    path = study(fish=fish, ages=f"columns: {{count: {value}}}")
+    assert found(AnnuliAsCount, notices_of(path)) == expected

@@ -17,6 +17,25 @@ from tests.checks.exact import curve_of, faster, fish_of, model_of, moved_to
 from tests.checks.sides import each_side, found, given
 
 
+def rate(k):
+    return given(growth.ImplausibleRate, growth.check_rate, [curve_of(k=k)], "days")
+
+
+@each_side(growth.ImplausibleRate, "fast", {4: None, 6: "caution"})
+def test_a_k_that_few_fish_have(value, expected):
+    assert rate(value) == expected
+
+
+@each_side(growth.ImplausibleRate, "too_fast", {20: "caution", 30: "do_not_use"})
+def test_a_k_that_only_a_wrong_unit_gives(value, expected):
+    assert rate(value) == expected
+
+
+@each_side(growth.ImplausibleRate, "slow", {0.013: None, 0.008: "caution"})
+def test_a_k_as_if_days_were_years(value, expected):
+    assert rate(value) == expected
+
+
 def hidden_ages(limit, longer, aic_above=0.0):
     """A rival distribution whose curve is so much longer, with fish under a minimum size."""
     model = model_of(fish_of().assign(min_size=limit).query("length >= min_size"))

@@ -154,6 +154,7 @@ class Growth(Topic):
         if design_allowed_for:
             tables["growth_designs"] = _designs(run, fish, model, fit)
 
+        checks.check_rate([fit, *groups.values()], fish.source.age_unit)
         screening = None
         if not fit.doubtful:
             if all(group.doubtful for group in groups.values()):  # or else they were checked
