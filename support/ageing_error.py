@@ -150,7 +150,8 @@ def fit_ageing_error(
     Parameters
     ----------
     reads : DataFrame
-        A column for each reader and a row for each fish, with blanks for missing reads.
+        A column for each reader and a row for each fish, with blanks for missing reads. A read
+        such as 4.5, the median of a 4 and a 5, counts as half a read at each of those ages.
     form : {"constant_cv", "linear_sd", "curvilinear_sd"}
         How the SD changes with age.
     oldest : int, optional
@@ -171,7 +172,7 @@ def fit_ageing_error(
 
     check_choice("form", form, FORMS)
     age = checked_reads(reads).dropna(how="all").to_numpy()
-    oldest = max(20, int(np.nanmax(age))) if oldest is None else oldest
+    oldest = max(20, int(np.ceil(np.nanmax(age)))) if oldest is None else oldest
     if oldest < 2 or oldest % 1:
         raise InputError(f"oldest is {oldest}.", "Use a whole age of 2 or more.")
     check_size("age classes", oldest, "Give oldest in years.")
@@ -181,7 +182,7 @@ def fit_ageing_error(
             f"Reads past the oldest true age ({oldest}) count as that age, in {beyond:,} fish.",
             "Keep them apart with",
             kind=Note.READS_PAST_OLDEST,
-            settings={"oldest": int(np.nanmax(age))},
+            settings={"oldest": int(np.ceil(np.nanmax(age)))},
         )
     age = np.minimum(age, oldest)
     if not np.nanstd(age, axis=1).any():
@@ -269,7 +270,8 @@ class _Profile:
         # Fish with the same reads, in any order, share a pattern. A missing read matches no age.
         reads = np.sort(np.nan_to_num(age, nan=-1), axis=1)
         patterns, self.n = np.unique(reads, axis=0, return_counts=True)
-        self.times_read = (patterns[:, :, None] == self.ages).sum(axis=1).astype(float)
+        # A whole read counts once at its age, and a half is shared by the ages on either side.
+        self.times_read = (1 - np.abs(patterns[:, :, None] - self.ages)).clip(min=0).sum(axis=1)
         # The best shares at the last point that was tried, from which the next search starts.
         self.shares = np.full(oldest + 1, 1 / (oldest + 1))
         self.solved = False

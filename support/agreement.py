@@ -16,17 +16,17 @@ TESTS = {"mcnemar": "McNemar", "evans_hoenig": "Evans-Hoenig", "bowker": "Bowker
 
 
 def checked_reads(reads: pd.DataFrame) -> pd.DataFrame:
-    """The reads as whole numbers, with NaN where a reader did not see a fish."""
+    """The reads as whole numbers or halves, with NaN where a reader did not see a fish."""
     if not isinstance(reads, pd.DataFrame) or reads.shape[1] < 2:
         raise InputError("Repeat reads need a DataFrame with a column for each of two readers.")
     table = {name: columns.numbers(columns.column(reads, name)) for name in reads}
     for name, age in table.items():
-        bad = (age < 0) | np.isinf(age) | (age > np.floor(age))
+        bad = (age < 0) | np.isinf(age) | (2 * age > np.floor(2 * age))
         if bad.any():
             raise InputError(
                 f"Column '{name}' has {age[bad][0]:g} in row {reads.index[bad][0]}, "
-                "which is not a whole age.",
-                "Give only the readers' columns, in whole years, with blanks for missing reads.",
+                "which is not a whole age or a half.",
+                "Give only the readers' columns, in years, with blanks for missing reads.",
                 kind=Fault.BAD_READ,
             )
         check_size("age classes", np.nanmax(age, initial=0), f"Is '{name}' a reader's column?")
@@ -55,6 +55,7 @@ def reader_agreement(reads: pd.DataFrame) -> pd.Series:
     ----------
     reads : DataFrame
         A column for each reader and a row for each fish. Any fish with two reads counts.
+        A read may be a half, as the median of a reader's own reads can be.
 
     Returns
     -------
@@ -106,7 +107,7 @@ def _symmetry_tests(first: Array, second: Array) -> dict[str, float]:
     counted_together = {
         "mcnemar": np.zeros(len(apart)),
         "evans_hoenig": apart,
-        "bowker": younger * (apart.max(initial=0) + 1) + apart,  # a number for each pair of ages
+        "bowker": 2 * younger * (apart.max(initial=0) + 1) + apart,  # one for each pair of ages
     }
     result: dict[str, float] = {}
     for name, label in counted_together.items():
@@ -155,7 +156,8 @@ def age_bias(reads: pd.DataFrame) -> pd.DataFrame:
     both = checked_reads(reads).dropna()
     if both.shape[1] != 2:
         raise InputError("The age-bias table compares two readers.", "Give two columns.")
-    by_age = both.iloc[:, 1].groupby(both.iloc[:, 0].to_numpy(int))
+    first = both.iloc[:, 0].to_numpy()
+    by_age = both.iloc[:, 1].groupby(first if (first % 1).any() else first.astype(int))
     table = by_age.agg(n="size", mean="mean", se="sem").rename_axis("age")
     tested = table.query("n >= 3 and se > 0")
     n, mean, se = tested["n"], tested["mean"], tested["se"]

@@ -140,7 +140,7 @@ def test_readers_who_never_differ_have_no_test_and_no_sd():
 
 @pytest.mark.parametrize(
     ("b", "message"),
-    [([1, -9], "-9 in row 1"), ([1, 2.5], "whole age"), ([1, "x"], "row 1"), ([None] * 2, "twice")],
+    [([1, -9], "-9 in row 1"), ([1, 2.3], "whole age"), ([1, "x"], "row 1"), ([None] * 2, "twice")],
 )
 def test_bad_reads_are_named(b, message):
     with pytest.raises(InputError, match=message):

@@ -8,6 +8,7 @@ import pandas as pd
 from agebook.checks.fish_file import FishFile
 from agebook.files.read import AMOUNT, Table
 from agebook.study import header_hints
+from agebook.study.rules import as_numbers
 from support.checks import Check, Threshold, graded
 from support.columns import Array
 from support.errors import Notice, listed
@@ -299,3 +300,25 @@ def _one_a_trip(numbers: pd.Series, frame: pd.DataFrame) -> bool:
     if "trip" not in frame or frame["trip"].nunique() > len(frame) / 2:
         return False
     return bool((numbers.groupby(frame["trip"]).nunique() <= 1).all())
+
+
+def check_unmapped_tally(table: Table, reads: pd.DataFrame) -> None:
+    """Doubt a file of reads that seems to have counts which the study does not map."""
+    if "count" in table.source.columns or reads.shape[1] < 2:
+        return
+    others = [header for header in table.headers if header not in reads]
+    named = header_hints.suggested("count", others)
+    for header in named + header_hints.suggested("number", others):
+        text = table.text(header)
+        numbers = pd.Series(as_numbers(text.cells.to_pandas())[text.codes], reads.index)
+        if not _could_be_counts(numbers, pd.DataFrame({"age": reads.median(axis=1)})):
+            continue
+        if header in named or not reads.duplicated().any():
+            CountColumn.warn(
+                f"The numbers under {header} look like counts of fish. If they are, these "
+                f"{len(reads):,} rows stand for {numbers.sum():,.0f} fish, "
+                "but each was taken as one.",
+                weight="caution" if reads.duplicated().any() else "do_not_use",
+                settings={f"{table.key}.columns.count": header},
+            )
+            return

@@ -36,6 +36,7 @@ class Number:
     most: float = np.inf
     positive: bool = False  # a measurement, which zero cannot be
     whole: bool = False
+    halves: bool = False  # whole, or half way between
     open_ended: bool = False  # a cell may be written 10+
     coded: bool = True  # 99 or 999, far above the other values, means missing
 
@@ -125,6 +126,7 @@ def numbers(column: Column, number_type: Number, mark: str, name: str) -> tuple[
         | (number == 0) & number_type.positive
     )
     impossible |= (number % 1 > 0) & number_type.whole
+    impossible |= (number % 0.5 > 0) & number_type.halves
     # 99, 999 and so on are codes when they stand far above every other value.
     nines = np.isin(number, _NINES)
     usual = number[~nines & ~impossible & ~np.isnan(number)]

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.layout import Layout
-from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, read_table
-from agebook.files.source import Section, Source, entry
+from agebook.files.read import AMOUNT, YEAR, ColumnType, Table
+from agebook.files.source import Section, entry
 from agebook.files.values import TOTAL, fold
 from agebook.kinds import Note
 from agebook.study.population import read_population, renamed, with_years
-from agebook.study.schema import Span
+from agebook.study.records import read_rows
+from agebook.study.schema import RowSource, Span
 from support.columns import count_reasons
 from support.errors import InputError, listed, warn
 from support.kinds import Fault
@@ -35,9 +36,9 @@ _PUNCTUATION = re.compile(r"(?<!\d)[-–_ ./]+|[*†]+$")
 class CensusFiles(Section):
     """The keys that say what to read."""
 
-    catch: Source = entry(..., "Columns year, state, mode, and catch, or landings and discards.")
-    population: Source = entry(..., "Columns year, state, people; or wide, either way round.")
-    abundance: Source | None = entry(None, "year, and a column for each survey. Adds Model A.")
+    catch: RowSource = entry(..., "Columns year, state, mode, and catch, or landings and discards.")
+    population: RowSource = entry(..., "Columns year, state, people; or wide, either way round.")
+    abundance: RowSource | None = entry(None, "year, and a column for each survey. Adds Model A.")
     rename: dict[str, str] = entry({}, "Rename states in both files, as {FLW: FL, Florida: FL}.")
     rename_modes: dict[str, str] = entry(
         {}, "Rename modes, as {charter: for_hire}. Those given one name are added together."
@@ -99,7 +100,7 @@ def read_census(section: CensusFiles, folder: Path) -> Census:
     surveys = None
     if source := section.abundance:
         kinds = partial(_surveys, source)
-        table = with_years(read_table(source, folder, kinds, ["year"], key="hindcast.abundance"))
+        table = with_years(read_rows(source, folder, kinds, ["year"], key="hindcast.abundance"))
         files["abundance"] = table
         surveys = table.frame
     records = _rename_modes(_respell_modes(catch.frame), section.rename_modes)
@@ -114,7 +115,7 @@ def _catch_file(section: CensusFiles, folder: Path) -> Table:
         amounts = [name for name in amounts if name in section.catch.mapped]
     elif "landings" in section.catch.mapped:
         amounts.remove("catch")
-    catch = read_table(
+    catch = read_rows(
         section.catch, folder, kinds | dict.fromkeys(amounts, AMOUNT), kinds, key="hindcast.catch"
     )
     if "landings" not in catch.frame:
@@ -194,9 +195,10 @@ def _rename_modes(frame: pd.DataFrame, rename: Mapping[str, str]) -> pd.DataFram
     return frame[(cells.cumcount() == 0) | frame[amounts].isna().all(axis=1)]
 
 
-def _surveys(source: Source, layout: Layout) -> dict[str, ColumnType]:
-    """The surveys that the study maps, or else every column but the year."""
-    mapped = [name for name in source.mapped if name != "year"]
-    year = source.spellings("year") or {"year"}
-    surveys = mapped or [fold(header) for header in layout.named if fold(header) not in year]
+def _surveys(source: RowSource, layout: Layout) -> dict[str, ColumnType]:
+    """The surveys that the study maps, or else every column but the year and those that select."""
+    others = {"year", *source.where, *source.unless}
+    mapped = [name for name in source.mapped if name not in others]
+    taken = {header for name in others for header in source.spellings(name) or {name}}
+    surveys = mapped or [fold(header) for header in layout.named if fold(header) not in taken]
     return {"year": YEAR, **dict.fromkeys(surveys, AMOUNT)}

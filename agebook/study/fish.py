@@ -27,7 +27,7 @@ from agebook.study.records import (
     read_records,
     relabelled,
 )
-from agebook.study.schema import FishSource, Selection, Size, Study
+from agebook.study.schema import FishSource, RowSource, Selection, Size, Study
 from agebook.units import PER_YEAR, convert_length
 from support.errors import InputError, about, collected, warn
 from support.size_limits import LIMITS, bounds, limit_unknown, outside_limits
@@ -200,7 +200,10 @@ def read_fish(study: Study, folder: Path) -> Fish:
 def _label_names(study: Study) -> list[str]:
     """The columns that the study selects or groups by."""
     privacy.refuse_ids(study)
-    names = [name for name in study.labels() + study.groups() if name != "trip"]
+    # The selection in a file of reads or of catch names that file's own columns.
+    own = [s for s in study.sections() if isinstance(s, Selection) and type(s) is not RowSource]
+    selected_by = [name for s in own for name in (*s.where, *s.unless)]
+    names = [name for name in selected_by + study.groups() if name != "trip"]
     for name in names:
         if name in RESERVED_NAMES or name.startswith("_"):
             raise InputError(

@@ -9,10 +9,11 @@ import pandas as pd
 
 from agebook.checks.census import doubt_unread
 from agebook.files.layout import Layout
-from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, read_table
-from agebook.files.source import Source
+from agebook.files.read import AMOUNT, YEAR, ColumnType, Table
 from agebook.files.values import MISSING, fold, label, number_readings, tidy
 from agebook.kinds import Note
+from agebook.study.records import read_rows
+from agebook.study.schema import RowSource
 from support.errors import InputError, listed, warn
 
 _YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
@@ -31,7 +32,7 @@ def with_years(table: Table) -> Table:
 
 
 def read_population(
-    source: Source, folder: Path, rename: Mapping[str, str]
+    source: RowSource, folder: Path, rename: Mapping[str, str]
 ) -> tuple[Table, pd.DataFrame]:
     """The population file, and its contents as year, state, people."""
 
@@ -67,7 +68,7 @@ def read_population(
         year = "year" if has(layout, ["year"]) else fold(layout.named[0])
         return {year: YEAR, **dict.fromkeys(states(layout), AMOUNT)}
 
-    table = read_table(source, folder, kinds, [], suits, key="hindcast.population")
+    table = read_rows(source, folder, kinds, [], suits, key="hindcast.population")
     if censuses:  # a row a state, and a column a census
         long = table.frame.melt("state", var_name="year", value_name="people", ignore_index=False)
         long["year"] = long["year"].map(censuses)
@@ -88,7 +89,7 @@ def _plain_years(headers: Iterable[str]) -> dict[str, int]:
     return {fold(header): int(label(header)) for header in plain}
 
 
-def _census_columns(source: Source, layout: Layout) -> dict[str, int]:
+def _census_columns(source: RowSource, layout: Layout) -> dict[str, int]:
     """The year of each census's column. One that may be a census, and is not read, is a doubt."""
     found = _plain_years([*source.mapped, *layout.named])
     settled = {*source.columns, *source.our_names}

@@ -1,12 +1,12 @@
 """From a file in any of the shapes that people keep, to a row a fish in the study's units."""
 
 import difflib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,19 @@ import pandas as pd
 from agebook.checks import file_columns, file_units, labels, repeated_fish, trip_ids
 from agebook.checks.counts import check_unmapped_counts
 from agebook.checks.fish_file import FishFile
+from agebook.files.layout import Layout
 from agebook.files.read import AMOUNT, YEAR, ColumnType, Number, Table, open_table, report
-from agebook.files.source import Source
+from agebook.files.source import Section, Source
 from agebook.files.table import UNREADABLE
 from agebook.files.values import MISSING, fold, label
 from agebook.kinds import Fault, Note
 from agebook.study import counts, header_hints, ids, rules
-from agebook.study.schema import FishSource, Selection, Study
+from agebook.study.schema import FishSource, RowSource, Selection, Study
 from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, listed, warn
 from support.size_limits import LIMITS
 
+S = TypeVar("S", bound=RowSource)
 AGE = Number(most=400, open_ended=True)  # no fish that is aged for an assessment is older
 LENGTH = Number(positive=True)
 _LIMIT_COLUMNS = dict.fromkeys(LIMITS, AMOUNT)
@@ -46,7 +48,7 @@ _ALIKE = 0.75
 def read_records(study: Study, key: str, folder: Path, types: Mapping[str, ColumnType]) -> Table:
     """The fish under `ages` or `lengths`. Their dates and limits are read even if not in `types`,
     but then a fault in them is a blank."""
-    source = _with_named_labels(getattr(study, key), study)
+    source = _with_named_labels(getattr(study, key), study.sections())
     stated = stated_columns(source, study)
     types = dict(types)
     if "age" in types:
@@ -94,6 +96,53 @@ def _check_file(file: FishFile) -> None:
     trip_ids.check_trips_across_files(file)
 
 
+def read_rows(
+    source: RowSource,
+    folder: Path,
+    types: Mapping[str, ColumnType] | Callable[[Layout], Mapping[str, ColumnType]],
+    required: Iterable[str],
+    suits: Callable[[Layout], bool] | None = None,
+    key: str = "",
+    counted: bool = False,
+) -> Table:
+    """Any other file, with `where`, `unless` and `relabel` as for fish, and `count` if its rows
+    can be `counted`. The other arguments are those of `open_table`."""
+    source = _with_named_labels(source, [source])
+    whole = open_table(source, folder, required, suits, key)
+    with about(whole.name, key):
+        types = types(whole.layout) if callable(types) else types
+        _refuse_idle_keys(source, types, key, counted)
+    table = _selected(whole, source)
+    counted = counted and bool(source.columns.get("count"))
+    if counted:
+        table, numbers = counts.with_fish(table)
+    table = table.read(types)
+    table = report(replace(table, frame=relabelled(table.frame, source)))
+    with about(table.name):
+        return counts.expanded(table, whole, numbers) if counted else table
+
+
+def _refuse_idle_keys(
+    source: RowSource, types: Mapping[str, ColumnType], key: str, counted: bool
+) -> None:
+    """Refuse a key that has a meaning for fish, and would change nothing in this file."""
+    selected_by = {*source.where, *source.unless}
+    for name in ["fish"] if counted else ["fish", "count"]:
+        if source.columns.get(name) and name not in {*types, *selected_by}:
+            raise InputError(
+                f"{key}.columns.{name} has no meaning here, since these rows are not fish.",
+                f"Remove it, or map that column as one of: {listed(types, 10)}.",
+                kind=Fault.BAD_STUDY,
+            )
+    labels = {name for name in types if types[name] in ("label", "id")} | selected_by - {"year"}
+    if idle := sorted(source.relabel.keys() - labels):
+        raise InputError(
+            f"{key}.relabel names {listed(idle)}, which is not read as a column of labels.",
+            f"Remove it. The columns of labels are: {listed(sorted(labels)) or 'none'}.",
+            kind=Fault.BAD_STUDY,
+        )
+
+
 def stated_columns(source: Source, study: Study) -> set[str]:
     """The names that are mapped under `columns`, and that no method gives a meaning of its own."""
     return {name for name in source.columns if source.headers(name)} - study.named_columns()
@@ -117,10 +166,10 @@ def _quietly(table: Table, types: Mapping[str, ColumnType]) -> dict[str, Any]:
     return found
 
 
-def _with_named_labels(source: FishSource, study: Study) -> FishSource:
+def _with_named_labels(source: S, sections: Iterable[Section]) -> S:
     """A label such as NA that a selection names is a label, and not a missing value."""
     real = {name: list(texts) for name, texts in source.not_missing.items()}
-    for section in study.sections():
+    for section in sections:
         if isinstance(section, Selection):
             for name, texts in [*section.where.items(), *section.unless.items()]:
                 if named := [text for text in texts if text and fold(text) in MISSING]:
@@ -149,7 +198,7 @@ def _with_hint(error: InputError, study: Study, key: str) -> InputError:
     return error
 
 
-def _selected(table: Table, source: FishSource) -> Table:
+def _selected(table: Table, source: RowSource) -> Table:
     """The rows that the source's own `where` and `unless` keep, before any is judged."""
     names = {*source.where, *source.unless}
     if not names:
@@ -178,7 +227,7 @@ def _selected(table: Table, source: FishSource) -> Table:
     return table.without(~surely, reasons[possibly.astype(int)])
 
 
-def relabelled(frame: pd.DataFrame, source: FishSource) -> pd.DataFrame:
+def relabelled(frame: pd.DataFrame, source: RowSource) -> pd.DataFrame:
     """The frame with its labels changed as `relabel` says."""
     if not source.relabel:
         return frame

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
@@ -165,7 +165,17 @@ def _file_units(value: Any) -> Any:
     return _chosen("unit", MILLIMETRES, str(value))
 
 
-class FishSource(Selection, Source):
+class RowSource(Selection, Source):
+    """Any data file of a study. Its `where` and `unless` choose its rows."""
+
+    composite: ClassVar[tuple[str, ...]] = ("fish", "count")
+
+    relabel: dict[Name, dict[str, str]] = entry(
+        {}, "Labels to read as others, as {fleet: {Comercial: Commercial}}."
+    )
+
+
+class FishSource(RowSource):
     """A file of fish. Its `where` and `unless` choose the rows for every method."""
 
     composite = ("trip", "fish", "date", "count")
@@ -176,9 +186,6 @@ class FishSource(Selection, Source):
     )
     length_unit: Annotated[str | dict[str, str], PlainValidator(_file_units)] | None = entry(
         None, "This file's, if it is not the study's; or by file, as {2019.csv: cm}."
-    )
-    relabel: dict[Name, dict[str, str]] = entry(
-        {}, "Labels to read as others, as {fleet: {Comercial: Commercial}}."
     )
     plus_group: PlusGroup | None = entry(None, "The file writes this age for all older fish too.")
     rounded_down_to: Length | None = entry(
@@ -248,7 +255,8 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
-        if self.ages is None and (self.hindcast is None or self.lengths is not None):
+        has_others = (self.hindcast or self.ageing_error.file) and not self.lengths
+        if not (self.ages or has_others):
             raise ValueError("The key 'ages' is missing. Add  ages: {file: fish.csv}")
         return self
 
@@ -273,7 +281,7 @@ class Study(Section):
 
     def named_columns(self) -> set[str]:
         """The columns that a method selects, groups or weights by. They have no other meaning."""
-        methods = [s for s in self.sections() if not isinstance(s, FishSource)]
+        methods = [s for s in self.sections() if not isinstance(s, RowSource)]
         names = [n for s in methods if isinstance(s, Selection) for n in (*s.where, *s.unless)]
         return {*names, *self.groups(), *filter(None, [self.growth.weights])}
 

@@ -153,7 +153,7 @@ def test_a_search_that_did_not_converge(value, expected):
 
 @pytest.mark.parametrize(
     "second, kind",
-    [([1, 2.5], Fault.BAD_READ), ([None] * 2, Fault.NO_REPEATS), ([1, 2], Fault.NO_DISAGREEMENT)],
+    [([1, 2.3], Fault.BAD_READ), ([None] * 2, Fault.NO_REPEATS), ([1, 2], Fault.NO_DISAGREEMENT)],
 )
 def test_the_kind_of_each_refusal(second, kind):
     with pytest.raises(InputError) as error:

@@ -1,6 +1,5 @@
 """A study's ageing error, from repeat reads, and the doubt that it puts on the key."""
 
-import re
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -9,25 +8,17 @@ import pandas as pd
 
 import support
 from agebook.checks import ageing_error as checks
-from agebook.files.layout import Layout
-from agebook.files.read import Number, read_table
-from agebook.files.source import Section, Source, as_list, entry
-from agebook.files.values import fold
+from agebook.files.source import Section, as_list, entry
 from agebook.kinds import Fault
-from agebook.study.fish import Fish
-from agebook.study.schema import Age, one_of
+from agebook.study.reads import beside_fish, from_file
+from agebook.study.schema import Age, RowSource, one_of
 from agebook.study.topic import Run, Topic, stack
 from agebook.study.topics.key import Key
 from support.ageing_error import FORMS, AgeingErrorFit
 from support.agreement import checked_reads, reader_pairs
 from support.display import number
-from support.errors import FitError, InputError, collected, warn
+from support.errors import InputError, collected, warn
 
-READ = Number(most=400, whole=True)
-#: A column that is found by its name is taken for reads only if its correlation with the ages is
-#: above this. Fewer fish than FEWEST_TO_CORRELATE cannot tell, and their column is taken.
-LEAST_CORRELATION = 0.3
-FEWEST_TO_CORRELATE = 10
 #: A form is chosen by default only if the SE of each of its SDs is below this share of it.
 VAGUEST_FORM = 0.5
 
@@ -38,7 +29,7 @@ class Settings(Section):
     reads: Annotated[list[str], as_list] = entry(
         [], "The readers' headers. Default: read1, read2 and so on, or reader1, reader2."
     )
-    file: Source | None = entry(None, "A file of the reads. Default: the file of aged fish.")
+    file: RowSource | None = entry(None, "A file of the reads. Default: the file of aged fish.")
     form: Annotated[str, one_of("form", FORMS)] | None = entry(
         None, f"{', '.join(FORMS)}. Default: the one of lowest AIC that the reads determine."
     )
@@ -101,25 +92,13 @@ class AgeingError(Topic):
         )
 
 
-def _readers(layout: Layout, source: Source) -> list[str]:
-    """The headers that are called read1 or reader1, and so on, or are mapped to such a name."""
-    names = {fold(header): header for header in layout.named} | source.columns
-    found = [head for name, head in names.items() if re.fullmatch(r"read(er)?[ _.]?\d+", name)]
-    return list(dict.fromkeys(filter(None, found)))
-
-
-def _follows_ages(read: pd.Series, age: pd.Series) -> bool:
-    """Could these be reads? A column called reader1 may hold the reader's own number."""
-    both = pd.DataFrame({"read": read, "age": age}).dropna()
-    return len(both) < FEWEST_TO_CORRELATE or both.corr().at["read", "age"] > LEAST_CORRELATION
-
-
 def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
     """A column for each reader, from their own file or that of the aged fish."""
     if settings.file:
-        reads = _reads_from_file(run, settings.file, settings.reads)
+        table, reads = from_file(settings.file, settings.reads, run.study, run.folder)
+        run.account(table, "ageing error")
     elif run.fish:
-        reads = _reads_beside_ages(run.fish, settings.reads)
+        reads = beside_fish(run.fish, settings.reads, run.study, run.folder)
     else:
         return None
     if reads.shape[1] >= 2:
@@ -127,47 +106,11 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
     if AgeingError.key in run.study.model_fields_set:  # the study asked for this topic
         raise InputError(
             "Repeat reads need two columns.",
-            "Name them with",
+            "If each read has a row, map fish, reader and age under columns. Or name them with",
             kind=Fault.NO_READS,
             settings={"reads": ["<a header>", "<another>"]},
         )
     return None
-
-
-def _reads_from_file(run: Run, source: Source, named: list[str]) -> pd.DataFrame:
-    def headers(layout: Layout) -> list[str]:
-        return named or _readers(layout, source)
-
-    def parsers(layout: Layout) -> dict[str, Number]:
-        return dict.fromkeys(headers(layout), READ)
-
-    def has_two_readers(layout: Layout) -> bool:
-        return sum(bool(layout.places(header)) for header in headers(layout)) >= 2
-
-    table = read_table(source, run.folder, parsers, named, has_two_readers, "ageing_error.file")
-    reads = table.frame[headers(table.layout)]
-    once = reads.index[reads.count(axis=1) < 2]
-    run.account(table, "ageing error", pd.Series("fewer than two reads", once))
-    return reads
-
-
-def _reads_beside_ages(fish: Fish, named: list[str]) -> pd.DataFrame:
-    headers = named or _readers(fish.ages.layout, fish.source)
-    reads = pd.DataFrame()
-    if len(headers) < 2:
-        return reads
-    for header in headers:
-        read = fish.column("read", READ, header)
-        if read is None:
-            raise InputError(fish.ages.layout.absent(header, header).notice.but(remedy=""))
-        if not named and not _follows_ages(read, fish.ages.frame["age"]):
-            raise FitError(
-                f"Column '{header}' does not follow the ages, so it may not hold reads.",
-                "If it does, name the readers' columns under ageing_error.reads.",
-                kind=Fault.NOT_READS,
-            )
-        reads[header] = read
-    return reads
 
 
 def _agreement_table(
@@ -187,7 +130,7 @@ def _fit_forms(
     reads: pd.DataFrame, settings: Settings
 ) -> tuple[AgeingErrorFit, dict[str, AgeingErrorFit]]:
     """The chosen fit, and that of every form. Only the chosen one's notices are given."""
-    oldest = settings.oldest or max(2, int(reads.max(axis=None)))
+    oldest = settings.oldest or max(2, int(np.ceil(reads.max(axis=None))))
     fits, notices = {}, {}
     for form in FORMS:
         with collected() as notices[form]:
