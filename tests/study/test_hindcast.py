@@ -197,3 +197,42 @@ def test_a_few_draws_of_the_benchmark(scenario):
     row = score(scenario, "nearly level", 4, trust.HISTORIES)
     assert row["wrong_and_use"] == 0
     assert row["use"] >= 75 if scenario.kind == "clean" else row["use"] <= 50
+
+
+def test_each_file_is_selected_and_relabelled_as_fish_are(tmp_path, clean):
+    other = CATCH.assign(species="other", catch=1)
+    catch = pd.concat([CATCH.assign(species="ours").replace({"for_hire": "charter"}), other])
+    census = pd.concat([LONG.assign(series="final"), LONG.assign(series="draft", people=5)])
+    lines = [
+        "hindcast.catch.where: {species: ours}",
+        "hindcast.catch.relabel: {mode: {charter: for_hire}}",
+        "hindcast.population.unless: {series: draft}",
+    ]
+    results = run(tmp_path, POOL, *lines, catch=catch, census=census)
+    assert same(results, clean)
+    assert "charter" not in set(results.tables["hindcast_series"]["mode"])
+    assert results.tables["set_aside"]["rows"].sum() == len(other) + len(LONG)
+
+
+def test_a_column_that_selects_is_not_a_survey(tmp_path):
+    years = np.arange(1960, 2001)
+    index = pd.DataFrame({"year": years, "trawl": 2 + np.sin(years), "area": "gulf"})
+    both = pd.concat([index, index.assign(area="bay", trawl=9)])
+    line = "hindcast.abundance: {file: index.csv, where: {area: gulf}}"
+    selected = run(tmp_path, POOL, line, index=both)
+    plain = run(tmp_path, POOL, "hindcast.abundance: index.csv", index=index[["year", "trawl"]])
+    pd.testing.assert_frame_equal(selected.tables["hindcast"], plain.tables["hindcast"])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "hindcast.catch.columns.count: catch",
+        "hindcast.catch.columns.fish: state",
+        "hindcast.population.columns.count: FL",
+        "hindcast.population.relabel.state: {Florida: FL}",  # its states are headers
+    ],
+)
+def test_a_key_that_would_change_nothing_is_refused(tmp_path, line):
+    with pytest.raises(InputError, match=r"no meaning here|not read as a column of labels"):
+        run(tmp_path, POOL, line)
