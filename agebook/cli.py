@@ -5,22 +5,32 @@ import atexit
 import errno
 import gc
 import io
+import logging
 import os
 import re
 import shutil
 import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from support.errors import InputError
+from support.errors import AgebookWarning, InputError
 from support.replicates import PROGRESS
 
 if TYPE_CHECKING:
     from agebook.study import Results
+
+#: How symbols are spelt for a stream that lacks some of them, as a file does on Windows.
+_IN_ASCII = str.maketrans(
+    {"−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "≤": "<=", "≥": ">=", "≈": "~"}
+    | {"∞": "inf", "₀": "0", "ₛ": "s", "⁻": "^-", "¹": "1", "²": "^2", "³": "^3", "ᵇ": "^b"}
+    | {"δ": "delta", "Δ": "delta ", "ρ": "rho", "σ": "sigma", "χ": "chi", "Σ": "sum "}
+    | {"…": "...", "’": "'", "†": "*"}
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,9 +87,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # or Python ends by searching all the libraries for garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console that lacks a letter must not stop us
+            stream.reconfigure(errors="backslashreplace")  # a missing letter must not stop us
     try:
-        with _stopping_cleanly(), _progress_bars():
+        with _stopping_cleanly(), _progress_bars(), _own_warnings_only():
             return args.run(args)
     except InputError as error:
         return _failed(2, str(error), error)
@@ -123,6 +133,25 @@ def _progress_bars() -> Iterator[None]:
         PROGRESS.reset(token)
 
 
+@contextmanager
+def _own_warnings_only() -> Iterator[None]:
+    """What a library warns of or logs is for programmers, who can ask for it with -W."""
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, AgebookWarning):
+            _say(str(message), sys.stderr)
+
+    silent = logging.NullHandler()  # with no handler at all, Python prints what is logged
+    with warnings.catch_warnings():
+        if not sys.warnoptions:
+            warnings.showwarning = show
+            logging.root.addHandler(silent)
+        try:
+            yield
+        finally:
+            logging.root.removeHandler(silent)
+
+
 def _failed(status: int, text: str, error: BaseException) -> int:
     """Say what went wrong, and what became of the output."""
     _say(" ".join(["agebook:", text, *getattr(error, "__notes__", [])]), sys.stderr)
@@ -148,6 +177,10 @@ def _in_words(error: OSError) -> str:
 def _say(text: str, stream: TextIO | None = None) -> None:
     """Print, without any control characters that came from a user's file."""
     stream = stream or sys.stdout
+    try:
+        text.encode(getattr(stream, "encoding", None) or "utf-8")
+    except UnicodeError:
+        text = text.translate(_IN_ASCII)
     try:
         print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "", text), file=stream, flush=True)
     except OSError as error:

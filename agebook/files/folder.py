@@ -5,6 +5,7 @@ The earlier files go to `old` and the new ones take their place. Renaming `final
 ends the swap. While `final` is in the work folder, `_clear` can undo every step before it.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -15,13 +16,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from agebook.kinds import Fault
 from support.errors import InputError, listed
 
 MANIFEST = ".agebook.json"
 LOCK = ".agebook.lock"
+#: Where a folder has no locks, as on some networks, this file stands for one while it exists.
+CLAIM = ".agebook.claim"
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL)
 WORK = ".agebook-underway"
 _ANY_WORK = re.compile(r"\.agebook-\w{8}")  # the first release ended the name at random
 
@@ -83,14 +87,14 @@ def _locked(out: Path) -> Iterator[None]:
             f"{out} cannot be a folder, because a file is in the way.", "Choose another --out."
         )
     made = [path for path in places if not os.path.lexists(path)]
-    lock = FileLock(out / LOCK, timeout=0.2)
     try:
         out.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
+        lock = _acquired(out)
+    except Timeout as busy:
+        stale = f" If none is, delete {out / CLAIM}." if busy.lock_file.endswith(CLAIM) else ""
         raise InputError(
             f"Another run of agebook is writing to {out}.",
-            "Wait for it to end, or choose another --out.",
+            f"Wait for it to end, or choose another --out.{stale}",
             kind=Fault.FOLDER_BUSY,
         ) from None
     except OSError as error:
@@ -106,6 +110,18 @@ def _locked(out: Path) -> Iterator[None]:
             (out / LOCK).unlink()
         lock.release()
         _remove_empty(made)
+
+
+def _acquired(out: Path) -> BaseFileLock:
+    lock: BaseFileLock = FileLock(out / LOCK, timeout=0.2)
+    try:
+        lock.acquire()
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        lock = SoftFileLock(out / CLAIM, timeout=0.2)
+        lock.acquire()
+    return lock
 
 
 def _checksum(path: Path) -> str:
