@@ -103,6 +103,7 @@ class Note(NoticeKind):
     NO_LANDINGS_CURVE = auto()
     NO_MATCH = auto()
     NO_PERIOD = auto()
+    NO_TIME_ZONE = auto()
     NO_WEIGHT_UNIT = auto()
     ODD_UNIT = auto()
     PERIODS_OVERLAP = auto()

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from agebook.files import frames, workbooks
+from agebook.files import frames, r_data, workbooks
 from agebook.files.capacity import FILE_LIMITS, check_file_size
 from agebook.files.sheets import SPLIT, Sheet, as_utf8, damaged
 from agebook.files.text import text_sheets
@@ -27,7 +27,7 @@ _PACKED: dict[bytes, Callable[[Any], Any]] = {
 }
 _OPENERS = {
     rb"PAR1": frames.parquet_sheets,
-    rb"RD[AXB][23]\n|X\n\0|A\r?\n[23]\r?\n": frames.r_sheets,
+    rb"RD[AXB][23]\n|X\n\0|A\r?\n[23]\r?\n": r_data.r_sheets,
     rb"HEADER RECORD\*+LIBRARY|\0{12}\xc2\xea\x81\x60": frames.sas_sheets,
 }
 _UNREAD = {

@@ -1,27 +1,42 @@
-"""Open the files whose columns are typed: Parquet, R and SAS."""
+"""Open the files whose columns are typed: Parquet and SAS, and what R's share with them."""
 
 import io
-import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from agebook.files.capacity import check_file_size
-from agebook.files.sheets import SPLIT, Sheet, Text, damaged, shown
+from agebook.files.capacity import FILE_LIMITS, check_file_size
+from agebook.files.sheets import FROM_1960, SPLIT, Marks, Sheet, Text, damaged, shown
 from agebook.kinds import Fault
 from support.errors import InputError
 
+#: SAS formats that show a number as seconds since 1960, and as days.
+_SAS_MOMENT = re.compile(r"DATETIME|DATEAMPM|MDYAMPM|DT|(B|E|IS)8601(D[NTXZ]|LX)|NLDATM|EURDFDT")
+_SAS_DAY = re.compile(
+    r"DATE|DDMMYY|MMDDYY|MMYY|MONYY|YY[MQ]|(B|E|IS)8601DA|W(ORD|EEK)DAT|NLDATE|EURDF|JULIAN"
+)
+_DAY = 86_400  # seconds
+_FARTHEST_DAY = 90_000  # from 1960, in the year 2206
+_TRANSPORT_RECORD = 80  # bytes
 
-def _sheet(
-    kind: str, headers: Sequence[Any], column: Callable[[int], Any], name: str | None = None
+
+def typed_sheet(
+    kind: str,
+    headers: Sequence[Any],
+    rows: int,
+    column: Callable[[int], pa.ChunkedArray],
+    name: str | None = None,
 ) -> Sheet:
+    """A table whose size is known before any `column` of it is read."""
+
     def columns(_: int, places: Sequence[int]) -> list[Text]:
+        check_file_size("rows in a file", rows, SPLIT)
+        check_file_size("cells in a file", rows * len(places), SPLIT)
         with damaged(kind):
             found = pa.table([column(place) for place in places], list(map(str, places)))
             found.validate(full=True)
@@ -42,15 +57,10 @@ def _text(column: pa.ChunkedArray) -> Text:
     return Text.of(pa.chunked_array([cells.take(coded.indices)]))
 
 
-def _frame_sheet(kind: str, frame: pd.DataFrame, name: str | None = None) -> Sheet:
-    def column(place: int) -> pa.ChunkedArray:
-        cells = frame.iloc[:, place]
-        if cells.dtype.kind == "f":  # R and SAS keep ids and years as floats
-            cells = cells.astype(float).astype("str").str.removesuffix(".0")
-        return pa.chunked_array([pa.array(cells.astype("str").fillna("").tolist(), pa.string())])
-
-    check_file_size("rows in a file", len(frame), SPLIT)
-    return _sheet(kind, list(frame.columns), column, name)
+def as_text(cells: pd.Series) -> pa.ChunkedArray:
+    if cells.dtype.kind == "f":  # R and SAS keep ids and years as floats
+        cells = cells.astype(float).astype("str").str.removesuffix(".0")
+    return pa.chunked_array([pa.array(cells.astype("str").fillna("").tolist(), pa.string())])
 
 
 def parquet_sheets(data: bytes) -> list[Sheet]:
@@ -59,70 +69,53 @@ def parquet_sheets(data: bytes) -> list[Sheet]:
     with damaged("Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(data))
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
-        check_file_size("rows in a file", file.metadata.num_rows, SPLIT)
         check_file_size("bytes in an unpacked file", sum(g.total_byte_size for g in groups), SPLIT)
         names = file.schema_arrow.names
 
     def column(place: int) -> pa.ChunkedArray:
         return file.read([names[place]], use_threads=False)[names[:place].count(names[place])]
 
-    return [_sheet("Parquet file", names, column)]
-
-
-def r_sheets(data: bytes) -> list[Sheet]:
-    """The data frame of an rds file, or those of an RData file by name."""
-    import rdata
-
-    def times(values: Any, attributes: Any, unit: str) -> Any:
-        moments = pd.to_datetime(np.ma.filled(values.astype(float), np.nan), unit=unit, utc=True)
-        zone = next(iter(attributes.get("tzone", [])), "") or "UTC"
-        return moments.tz_convert(zone).tz_localize(None)
-
-    classes: dict[Any, Any] = {
-        "Date": partial(times, unit="D"),
-        "POSIXct": partial(times, unit="s"),
-    }
-    several = data.startswith(b"RD")
-    with damaged("R file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about classes, such as tibbles, that add nothing here
-        parsed = rdata.parser.parse_data(data, extension=".rda" if several else ".rds")
-        found = rdata.conversion.convert(parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes})
-    named = found if isinstance(found, dict) else {"": found}
-    frames = {str(name): frame for name, frame in named.items() if isinstance(frame, pd.DataFrame)}
-    if not frames:
-        raise InputError("This R file holds no data frame.", "Save one.", kind=Fault.UNREAD_FORMAT)
-    return [_frame_sheet("R file", frame, name or None) for name, frame in frames.items()]
+    return [typed_sheet("Parquet file", names, file.metadata.num_rows, column)]
 
 
 def sas_sheets(data: bytes) -> list[Sheet]:
-    """The table of a sas7bdat or transport file."""
-    form: Any = "xport" if data.startswith(b"HEADER") else "sas7bdat"
+    """The table of a sas7bdat or transport file, without the rows that were deleted in SAS."""
     if data.count(b"HEADER RECORD*******MEMBER") > 1:
         raise InputError(
             "This SAS file holds several tables.", "Save one.", kind=Fault.SEVERAL_TABLES
         )
     with damaged("SAS file"):
-        reader: Any = pd.read_sas(io.BytesIO(data), format=form, encoding="latin-1", iterator=True)
-        if form == "xport":  # pandas takes blank text in the last row for padding, and drops it
-            record_bytes = len(data.rstrip(b" ")) - reader.record_start
-            reader.nobs = math.ceil(record_bytes / reader.record_length)
-        rows = reader.nobs if form == "xport" else reader.row_count
-        check_file_size("rows in a file", rows, SPLIT)
-        if getattr(reader, "inferred_encoding", None) == "utf-8":
-            reader.encoding = "utf-8"
-        frame = reader.read()
-        if form == "xport":
-            _correct_transport_numbers(frame, reader.fields)
-    return [_frame_sheet("SAS file", frame)]
+        frame, styles = _read_sas(data)
+
+    def column(place: int) -> pa.ChunkedArray:
+        cells, style = frame.iloc[:, place], (styles[frame.columns[place]] or "").upper()
+        if cells.dtype.kind == "f" and (_SAS_MOMENT.match(style) or _SAS_DAY.match(style)):
+            seconds = cells if _SAS_MOMENT.match(style) else cells * _DAY
+            # A code such as 99999999 is no date, and stays as it is to be reported.
+            seconds = seconds.where(seconds.abs() < _FARTHEST_DAY * _DAY).round()
+            dates = pd.to_datetime(seconds, unit="s", origin="1960-01-01")
+            cells = dates.astype("str").where(dates.notna(), cells.astype("str"))
+        return as_text(cells)
+
+    sheet = typed_sheet("SAS file", list(frame.columns), len(frame), column)
+    return [replace(sheet, marks=partial(Marks, epoch=FROM_1960))]
 
 
-def _correct_transport_numbers(frame: pd.DataFrame, fields: list[dict[str, Any]]) -> None:
-    """pandas reads a transport file's 0 as a tiny number, and leaves its dates as numbers."""
-    for field in fields:
-        if field["ntype"] != "numeric":
-            continue
-        name, style = field["name"].decode(), field["nform"].decode()
-        frame[name] = frame[name].mask(frame[name].abs() < 1e-70, 0)
-        if re.match("DATE|MMDDYY|DDMMYY|YYMMDD|[BE]8601D", style):
-            unit: Any = "s" if style.endswith(("TIME", "DT")) else "D"
-            frame[name] = pd.to_datetime(frame[name], unit=unit, origin="1960-01-01")
+def _read_sas(data: bytes) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The rows, to just past the limits, and each column's format."""
+    import pyreadstat
+
+    transport = data.startswith(b"HEADER")
+    if transport and len(data) % _TRANSPORT_RECORD:
+        raise ValueError("it ends in the middle of a record")
+    reader: Any = pyreadstat.read_xport if transport else pyreadstat.read_sas7bdat
+    _, about = reader(io.BytesIO(data), metadataonly=True, encoding="LATIN1")
+    most = min(
+        FILE_LIMITS["rows in a file"], FILE_LIMITS["cells in a file"] // about.number_columns
+    )
+    read = partial(reader, disable_datetime_conversion=True, row_limit=most + 1)
+    try:
+        frame, about = read(io.BytesIO(data))
+    except (UnicodeError, pyreadstat.ReadstatError):  # its encoding is not stated, or is wrong
+        frame, about = read(io.BytesIO(data), encoding="LATIN1")
+    return frame, about.original_variable_types

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
@@ -13,7 +14,7 @@ import pandas as pd
 from agebook.files import values
 from agebook.files.body import A_TOTAL
 from agebook.files.checks import doubt_error_cells
-from agebook.files.sheets import SUMMARY
+from agebook.files.sheets import FROM_1960, SUMMARY
 from agebook.kinds import Fault
 from support.columns import Array
 from support.errors import InputError
@@ -160,14 +161,22 @@ def dates(column: Column, order: str | None, epoch: Array) -> dict[str, Array]:
             first[i], last[i] = meanings[0]
             if meanings[-1] != meanings[0]:
                 other[i] = meanings[-1].first
-    shift: Any = 0
+    first, last, other = first[column.codes], last[column.codes], other[column.codes]
     if epoch.any() and not packed:
         shift = epoch * column.each(bool(values.SERIAL.fullmatch(c)) for c in column.cells)
-    return {
-        "_first_day": first[column.codes] + shift,
-        "_last_day": last[column.codes] + shift,
-        "_other_day": other[column.codes],
-    }
+        early = np.where(epoch == FROM_1960, _early_sas_days(column), np.nan)
+        first, last = (np.where(np.isnan(early), day + shift, early) for day in (first, last))
+    return {"_first_day": first, "_last_day": last, "_other_day": other}
+
+
+def _early_sas_days(column: Column) -> Array:
+    """SAS's days before May 1987 have too few digits for a serial. A column of years has none."""
+    short = [bool(re.fullmatch(r"\d{1,4}", cell)) for cell in column.cells]
+    years = [s and bool(values.date_readings(c)) for s, c in zip(short, column.cells, strict=True)]
+    if column.each(years).sum() > (~column.holding([""])).sum() / 2:
+        return np.full(len(column.codes), np.nan)
+    days = [int(cell) if s else np.nan for s, cell in zip(short, column.cells, strict=True)]
+    return date(1960, 1, 1).toordinal() + column.each(days, float)
 
 
 def _order_of_packed(column: Column, readings: list[dict[str, values.Days]]) -> str:

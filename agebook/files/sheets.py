@@ -21,6 +21,9 @@ SPLIT = "Split the data, or drop what is not needed."
 #: What stands in a workbook's cell that holds a formula with no saved value, that lies under a
 #: merged cell, or that sums up the cells above it.
 UNSAVED, MERGED, SUMMARY = "#UNSAVED!", "#MERGED!", "#SUMMARY!"
+ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"]
+#: Days from a spreadsheet's usual day 0 to that of an old Mac workbook, and to that of SAS.
+FROM_1904, FROM_1960 = 1462, 21916
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -2,20 +2,29 @@
 
 import io
 import re
-import struct
 import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from agebook.files.capacity import check_file_size
-from agebook.files.sheets import MERGED, SPLIT, SUMMARY, UNSAVED, Marks, Sheet, damaged, shown
+from agebook.files.capacity import FILE_LIMITS, check_file_size
+from agebook.files.sheets import (
+    ERRORS,
+    FROM_1904,
+    MERGED,
+    SPLIT,
+    SUMMARY,
+    UNSAVED,
+    Marks,
+    Sheet,
+    damaged,
+    shown,
+)
+from agebook.files.xls import xls_marks
 
-_FROM_1904 = 1462  # days between the two dates from which a workbook may count
 #: A formula over at least this many cells above it, in its own column, sums them up.
 _FEWEST_SUMMED = 5
-_XLS_HIDDEN = 0x20  # among the flags of a row
 _TAG = rb"<(?:\w+:)?"
 _HIDDEN = re.compile(_TAG + rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _MERGE = re.compile(_TAG + rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -26,6 +35,8 @@ _FORMULA = re.compile(
 _ODS_ROW = re.compile(
     rb"(?s)<table:table-row(?![-\w])([^>]*)>(.*?)(?=</table:table-row>|<table:table-row[ />])"
 )
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell(?![-\w])")
+_RECALCULATE = re.compile(_TAG + rb'calcPr [^>]*\bfullCalcOnLoad="(?:1|true)"')
 _OVER_A_RANGE = re.compile(rb"[\w.]+\((?:\d+,)?([A-Z]+)(\d+):\1(\d+)\)")
 
 
@@ -53,12 +64,14 @@ def _xlsx_marks(data: bytes, sheet: Any) -> Marks:
     from openpyxl.utils import column_index_from_string
 
     with damaged("workbook"):
-        xml = zipfile.ZipFile(io.BytesIO(data)).read(sheet._worksheet_path)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        xml = archive.read(sheet._worksheet_path)
         cells = [(c, int(top) + 1, int(end), MERGED) for c, top, end in _MERGE.findall(xml)]
         formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
         # Some programs save 0 for every formula, and ask Excel to work them out on opening.
         zeros = all(value == b"0" for *_, value in formulas)
-        zeros &= bool(getattr(sheet.parent.calculation, "fullCalcOnLoad", False))
+        books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        zeros &= any(_RECALCULATE.search(archive.read(name)) for name in books)
         for column, row, attributes, formula, value in formulas:
             row = int(row)
             if _sums_up(formula, column, row):
@@ -71,7 +84,7 @@ def _xlsx_marks(data: bytes, sheet: Any) -> Marks:
                 (column_index_from_string(column.decode()) - 1, range(first, last + 1), text)
                 for column, first, last, text in cells
             ],
-            epoch=_FROM_1904 if sheet.parent.epoch.year == 1904 else 0,
+            epoch=FROM_1904 if sheet.parent.epoch.year == 1904 else 0,
         )
 
 
@@ -86,16 +99,17 @@ def _sums_up(formula: bytes, column: bytes, row: int) -> bool:
 
 def calamine_sheets(data: bytes) -> list[Sheet]:
     """The sheets of an xls or ods workbook."""
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with damaged("workbook"):
-        marks = _ods_marks(data) if data.startswith(b"PK") else _xls_marks(data)
+        marks = _ods_marks(data) if data.startswith(b"PK") else xls_marks(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        marks = marks if len(marks) == len(names) else [Marks()] * len(names)
         return [
-            Sheet(partial(_calamine_rows, book, name), name, marks=partial(marks.__getitem__, i))
-            for i, name in enumerate(names)
+            Sheet(
+                partial(_calamine_rows, book, s.name), s.name, marks=partial(marks.__getitem__, i)
+            )
+            for i, (s, _) in enumerate(zip(book.sheets_metadata, marks, strict=True))
+            if s.typ == SheetTypeEnum.WorkSheet
         ]
 
 
@@ -105,32 +119,40 @@ def _calamine_rows(book: Any, name: str) -> Iterator[list[str]]:
             yield [str(c).removesuffix(".0") if isinstance(c, float) else shown(c) for c in row]
 
 
-def _xls_marks(data: bytes) -> list[Marks]:
-    """From the records that open a sheet, describe a row, and set the epoch."""
-    book, *sheets = re.split(rb"\x09\x08\x10\x00\x00\x06\x10\x00", data)
-    epoch = _FROM_1904 if b"\x22\x00\x02\x00\x01\x00" in book else 0
-    marks = []
-    for sheet in sheets:
-        records = re.findall(rb"(?s)\x08\x02\x10\x00(.{16})", sheet)
-        rows = struct.iter_unpack("<H10xB3x", b"".join(records))
-        hidden = [range(row + 1, row + 2) for row, flags in rows if flags & _XLS_HIDDEN]
-        marks.append(Marks(hidden=hidden, epoch=epoch))
-    return marks
-
-
 def _ods_marks(data: bytes) -> list[Marks]:
     xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
-    book, *sheets = re.split(rb"<table:table[ >]", xml)
-    epoch = _FROM_1904 if re.search(rb'<table:null-date[^>]*"1904', book) else 0
-    marks = []
-    for sheet in sheets:
-        hidden, end = [], 1
-        for attributes, cells in _ODS_ROW.findall(sheet):
-            repeats = re.search(rb'rows-repeated="(\d+)"', attributes)
-            start, end = end, end + int(repeats[1] if repeats else 1)
-            if b"value-type" in cells:  # a few bytes can repeat a filled row without end
-                check_file_size("rows in a file", end - 2, SPLIT)
-                if re.search(rb'visibility="(collapse|filter)"', attributes):
-                    hidden.append(range(start, end))
-        marks.append(Marks(hidden=hidden, epoch=epoch))
+    book, *sheets = re.split(rb"<table:table (?=[^>]*\btable:name=)", xml)
+    epoch = FROM_1904 if re.search(rb'<table:null-date[^>]*"1904', book) else 0
+    return [_ods_sheet_marks(sheet, epoch) for sheet in sheets]
+
+
+def _ods_sheet_marks(sheet: bytes, epoch: int) -> Marks:
+    marks, end = Marks(epoch=epoch), 1
+    for attributes, cells in _ODS_ROW.findall(sheet):
+        start, end = end, end + _ods_count(b"rows-repeated", attributes)
+        if b"value-type" in cells:  # a few bytes can repeat a filled row without end
+            check_file_size("rows in a file", end - 2, SPLIT)
+            if re.search(rb'visibility="(collapse|filter)"', attributes):
+                marks.hidden.append(range(start, end))
+        if b"rows-spanned" in cells or b'value-type="error"' in cells:
+            marks.cells.extend(_ods_cell_marks(cells, range(start, end)))
     return marks
+
+
+def _ods_cell_marks(cells: bytes, rows: range) -> Iterator[tuple[int, range, str]]:
+    """The errors in a row, and the cells below it that are merged with its own."""
+    end = 0
+    for cell in _ODS_CELL.split(cells)[1:]:
+        start, end = end, end + _ods_count(b"columns-repeated", cell)
+        spanned = _ods_count(b"rows-spanned", cell)
+        if spanned > 1:
+            yield start, range(rows.start + 1, rows.start + spanned), MERGED
+        if b'value-type="error"' in cell:
+            error = next((e for e in ERRORS if f">{e}<".encode() in cell), "#VALUE!")
+            for column in range(start, min(end, FILE_LIMITS["columns in a file"])):
+                yield column, rows, error
+
+
+def _ods_count(what: bytes, xml: bytes) -> int:
+    found = re.search(rb"table:number-" + what + rb'="(\d+)"', xml)
+    return int(found[1]) if found else 1
