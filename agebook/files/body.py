@@ -1,5 +1,6 @@
 """The rows under a file's header: which are records, and which are totals or other headers."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,8 @@ _STATISTIC = (
 _SUMMARY = rf".*\btotals?\b.*|subtotal.*|\D*\s({_SUM})|({_SUM}|{_STATISTIC})([ .:=]\D*)?(\(.*\))?"
 #: The same to the right of its numbers, where a remark on a fish might stand.
 _BARE_SUMMARY = rf"({_SUM}|{_STATISTIC})( (length|age|fish))?:?"
+#: These are as often a sex, a state or a region.
+_CODE = re.compile("n|s[de]|cv")
 _FOOTER = 12  # rows
 #: Only so many rows with no number are tried as headers, which keeps a file of text quick.
 _MOST_WORDY_ROWS = 1000
@@ -46,6 +49,7 @@ class LaterHeader(NamedTuple):
     position: int
     cells: list[str]
     titled: bool  # whether a title is above it
+    apart: bool  # whether a title or a gap is
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +125,7 @@ class Body:
             over_numbers = sum(bool(number_readings(under[i])) for i in words)
             after_records = np.searchsorted(wordy, self.filled[at]) < at
             if after_records and over_numbers >= 2 and (apart or own.intersection(cells)):
-                yield LaterHeader(int(self.filled[at]), cells, titled)
+                yield LaterHeader(int(self.filled[at]), cells, titled, apart)
 
     def stacked(self, position: int) -> InputError:
         """The error for a file with a second header at this position."""
@@ -131,34 +135,62 @@ class Body:
             f"a second header is at row {row}.",
             f"{remedy}, or if it is the first, add" if self.alone else f"{remedy}.",
             kind=Fault.STACKED_TABLES,
-            settings={"last_row": row - 1} if self.alone else {},
+            settings=self._cut(position),
         )
 
     def faults(self, source: Source) -> Array:
         """For each of the `filled` rows, why it is not a record to read, or None."""
         reasons = np.full(len(self.hidden), None)
         end = max(source.last_row - self.first + 1, 0) if source.last_row else len(reasons)
-        reasons[self._totals(self.filled[self.filled < end])] = A_TOTAL
+        headers = list(self.later_headers())
+        below = self._table_below([header for header in headers if header.position < end])
+        reasons[self._totals(self.filled[self.filled < min(end, below)])] = A_TOTAL
         reasons[self.overflow] = RAGGED
         if self.layout.sheet.delimiter == " ":  # a missing cell shifts the rest
             reasons[self.columns[-1].matches("")] = "fewer cells than the header has"
-        own = [fold(header) for header in self.layout.headers[: len(self.columns)]]
         others = []
-        for position, cells, titled in self.later_headers():
-            moved = [cell for cell, was in zip(cells, own, strict=True) if cell and cell != was]
-            if position < end and len(set(moved).intersection(own)) >= 2:
-                raise self.stacked(position)
-            reasons[position] = "a header, not a record"
-            if titled or moved:  # an exact repeat comes from files that were joined
-                others.append(position)
+        for header in headers:
+            reasons[header.position] = "a header, not a record"
+            # An exact repeat comes from files that were joined.
+            if header.position < below and (header.titled or self._changed(header)):
+                others.append(header.position)
         if others and not source.last_row:
-            doubt_stacked_tables(self.stacked(others[0]).notice)
+            doubt_stacked_tables(self.stacked(others[0]).notice, "All were read as one.")
+        reasons[below:] = "in another table, under the first"
         if source.hidden_rows == "skip":
             reasons[self.hidden] = "hidden in the workbook"
         elif source.hidden_rows is None:
             check_hidden_rows(self.hidden[self.filled])
         reasons[end:] = "after last_row"
         return reasons[self.filled]
+
+    def _changed(self, header: LaterHeader) -> set[str]:
+        """Its words that the first header does not have in the same place."""
+        own = map(fold, self.layout.headers)
+        return {cell for cell, was in zip(header.cells, own, strict=False) if cell and cell != was}
+
+    def _table_below(self, headers: list[LaterHeader]) -> int:
+        """Where a table starts that has the same columns in other places, or else the body's end.
+
+        It cannot be read with the first. It is passed over if it is set apart and is the smaller,
+        as a summary is.
+        """
+        own = set(map(fold, self.layout.named))
+        for header in headers:
+            if len(self._changed(header) & own) >= 2:
+                refusal = self.stacked(header.position)
+                rows_above = int(np.searchsorted(self.filled, header.position)) - header.titled
+                if not header.apart or 2 * rows_above <= len(self.filled):
+                    raise refusal
+                start = int(self.filled[rows_above])
+                done = f"All from row {start + self.first} on was passed over."
+                doubt_stacked_tables(refusal.notice.but(settings=self._cut(start)), done)
+                return start
+        return len(self.hidden)
+
+    def _cut(self, position: int) -> dict[str, int]:
+        """The setting that ends the table above this position, where there can be one."""
+        return {"last_row": position + self.first - 1} if self.alone else {}
 
     def _totals(self, rows: Array) -> list[int]:
         """The rows that say that they sum up others: in their first cell, or any in a footer."""
@@ -187,7 +219,9 @@ class Body:
             if in_runs and not self._lacks_a_cell(row, rows):
                 continue  # a rarer label, as Sum is for a season
             once_in_footer = times == 1 and row in rows[-_FOOTER:] and len(rows) > 2 * len(uses)
-            plain = once_in_footer or TOTAL.fullmatch(column.cell(row).strip())
+            plain = TOTAL.fullmatch(column.cell(row).strip()) or (
+                once_in_footer and not self._is_record(row, column, rows)
+            )
             if plain or (times < _MOST_SUBTOTALS and self._subtotal(row, rows)):
                 totals.append(row)
         return totals
@@ -198,9 +232,30 @@ class Body:
         totals = []
         for row in footer[column[footer].used().matches(_BARE_SUMMARY)]:
             once = np.sum(column.codes == column.codes[row]) == 1
-            if once and self._lacks_a_cell(row, records):
+            lacking = once and self._lacks_a_cell(row, records)
+            if lacking and not (_is_code(column, row) and self._has_labels(row, column)):
                 totals.append(row)
         return totals
+
+    def _is_record(self, row: int, column: Text, rows: Array) -> bool:
+        """Is the row a record, although its cell in this column spells a summary, as SD does?"""
+        complete, is_code = not self._lacks_a_cell(row, rows), _is_code(column, row)
+        if self._has_labels(row, column):
+            return complete or is_code
+        # It has only numbers. Summaries come together, but for a count of the rows above.
+        at = int(np.searchsorted(rows, row))
+        alone = column[rows[max(at - 1, 0) : at + 2]].matches(_SUMMARY).sum() == 1
+        return complete and is_code and alone and str(at) not in self._row(row)
+
+    def _has_labels(self, row: int, besides: Text) -> bool:
+        """Has the row a date, an id, or a word that other rows have, as a summary has not?"""
+        for column, cell in zip(self.columns, self._row(row), strict=True):
+            if column is besides or cell in MISSING or column[row : row + 1].matches(_NUMBER)[0]:
+                continue
+            is_date_or_id = bool(re.search(r"\d", cell)) and not re.search("[=%±(]", cell)
+            if is_date_or_id or np.sum(column.codes == column.codes[row]) > _FEW_USES:
+                return True
+        return False
 
     def _near(self, row: int, rows: Array) -> list[list[str]]:
         at = np.searchsorted(rows, row)
@@ -219,6 +274,10 @@ class Body:
             return False
         alone = all(cells[0] != other[0] for other in self._near(row, rows))
         return alone and self._lacks_a_cell(row, rows)
+
+
+def _is_code(column: Text, row: int) -> bool:
+    return bool(_CODE.fullmatch(fold(column.cell(row))))
 
 
 def _positions(rows: range, first: int) -> slice:

@@ -14,9 +14,9 @@ class StackedTables(Check):
     sets = "ages.last_row"
 
 
-def doubt_stacked_tables(refusal: Notice) -> None:
-    """Give as a doubt what would be an error if the tables could not be read as one."""
-    text = f"{refusal.text} All were read as one."
+def doubt_stacked_tables(refusal: Notice, done: str) -> None:
+    """Give as a doubt what might have been an error, and say what was `done` instead."""
+    text = f"{refusal.text} {done}"
     StackedTables.warn(text, refusal.remedy, settings=refusal.settings)
 
 

@@ -1,13 +1,14 @@
 """Find the table in a file: its sheet or delimiter, and its header row."""
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 
 from agebook.files.capacity import check_file_size
 from agebook.files.sheets import Sheet
-from agebook.files.values import MISSING, NTH, fold, number_readings, tidy
+from agebook.files.values import MISSING, NTH, fold, has_word, header_words, number_readings, tidy
 from agebook.kinds import Fault, Note
 from support.errors import InputError, listed, nearest, warn
 
@@ -16,6 +17,7 @@ HEAD = 100  # the header must be among the first rows
 _NEARLY_AS_WORDY = 0.75
 #: A sheet is like another if it has over this share of its headers.
 _ALIKE = 0.5
+_UNIT = r"[mc]m|in(ch(es)?)?|(milli|centi)met(er|re)s|k?g|(kilo)?grams|lbs?|oz|y(ea)?rs?|days"
 
 
 class AnyHeader(str):
@@ -65,7 +67,13 @@ class Layout:
             namesakes = [i for i, name in enumerate(folded) if name == nth[1]]
             number = int(nth[2])
             return namesakes[number - 1 : number]
-        return [i for i, (_, under) in self.spans.items() if under.casefold() == header]
+        return [place for place in self.spans if header in self.names(place)]
+
+    def names(self, place: int) -> set[str]:
+        """The folded headers that a column answers to. One under a span has two."""
+        if place not in self.spans:
+            return {self._folded[place]}
+        return {fold(self.spans[place][1]), fold(" ".join(self.spans[place]))}
 
     def distinct(self, place: int) -> list[str]:
         """The different cells under a header."""
@@ -75,9 +83,7 @@ class Layout:
         """The error for a column that is not there."""
         line = f"{key}.columns.{name}: " if key else f"{name}: "
         fix = "Name it with" if key else "Under columns in the study file, write"
-        spanned = [
-            self.headers[i] for i, (top, _) in self.spans.items() if fold(top) == fold(header)
-        ]
+        spanned = [" ".join(span) for span in self.spans.values() if fold(span[0]) == fold(header)]
         if spanned:
             return InputError(
                 f"The header '{header}' spans several columns: {listed(spanned)}.",
@@ -128,14 +134,44 @@ def _two_rows(sheet: Sheet, position: int, tops: list[str], below: list[str]) ->
                 spans[i - 1] = pairs[i - 1]
             if i - 1 in spans:
                 spans[i] = spans[i - 1][0], under
+    for top in {top for top, _ in spans.values()}:
+        places = [place for place in spans if spans[place][0] == top]
+        first, *others = (_is_unit(spans[place][1]) for place in places)
+        if first and not any(others):  # the header's own unit, beside a column with no header
+            spans = {place: span for place, span in spans.items() if place not in places}
     if not spans or sum(map(bool, tops)) < 2 or any(number_readings(u) for _, u in pairs):
         return None
-    if any(top and under for i, (top, under) in enumerate(pairs) if i not in spans):
-        return None  # a row of units, or a record with no numbers
+    unspanned = [under for i, (top, under) in enumerate(pairs) if top and i not in spans]
+    if not all(map(_is_unit, filter(None, unspanned))):
+        return None  # a record with no numbers
     headers = [top or under for top, under in pairs]
     for place, span in spans.items():
         headers[place] = " ".join(span)
     return Layout(sheet, position + 1, headers, spans)
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(re.fullmatch(_UNIT, header_words(cell)))
+
+
+def _first_suited(sheet: Sheet, suits: Callable[[Layout], bool]) -> list[Layout]:
+    """The sheet's first header that suits, if it has one."""
+    layouts = _layouts(sheet)
+    for layout in layouts:
+        if suits(layout):
+            is_banded = layout.spans and suits(next(layouts))  # its lower row is enough
+            return [_without_bands(layout) if is_banded else layout]
+    return []
+
+
+def _without_bands(layout: Layout) -> Layout:
+    """The layout, where the upper row only names groups of columns, as Readers over read1 and
+    read2. A group's name stays in a header if it gives a unit, or tells namesakes apart."""
+    headers = list(layout.headers)
+    for place, (top, under) in layout.spans.items():
+        if layout.places(under) == [place] and not has_word(top, _UNIT):
+            headers[place] = under
+    return replace(layout, headers=headers)
 
 
 def find_layout(
@@ -154,7 +190,7 @@ def find_layout(
     found: list[Layout] = []
     for sheet in sheets:
         if not (found and sheet.delimiter == " "):  # spaces are the last resort
-            found += islice(filter(suits, _layouts(sheet)), 1)
+            found += _first_suited(sheet, suits)
     if len(found) > 1 and found[0].sheet.name:
         raise _several_sheets(found)
     suited = bool(found)

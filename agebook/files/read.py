@@ -173,9 +173,9 @@ def _layout(
 
 
 def _refuse_other_tables(body: Body) -> None:
-    for position, cells, _ in body.later_headers():
-        if not all(body.layout.places(cell) for cell in cells if cell):
-            raise body.stacked(position)
+    for header in body.later_headers():
+        if not all(body.layout.places(cell) for cell in header.cells if cell):
+            raise body.stacked(header.position)
 
 
 def _need(columns: Mapping[str, list[str]], bodies: list[Body], key: str) -> None:

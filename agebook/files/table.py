@@ -64,6 +64,12 @@ def locate(index: Any, names: Sequence[str] = ()) -> str:
     return f"row {listed((f'{r} of {names[f]}' for f, r in zip(files, rows, strict=True)), 3)}"
 
 
+def rows_by_file(traced: pd.DataFrame) -> str:
+    """A list with `file` and `row` in words, as "row 3, 4 of a.csv; row 9 of b.csv"."""
+    files = traced.groupby("file", sort=False)["row"]
+    return "; ".join(f"row {listed(rows.unique(), 30)} of {file}" for file, rows in files)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A source as read. `frame` holds the usable records, and `excluded` says why others are not.

@@ -6,10 +6,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from agebook.files.read import open_table
+from agebook.files.source import Source
 from agebook.kinds import Fault, Note
 from agebook.study import run_study
+from agebook.study.describe import describe
 from support import InputError
-from tests.study.helpers import read
+from tests.study.helpers import add, doubts, read
 
 CASES = Path(__file__).parent
 
@@ -106,3 +109,76 @@ def test_a_file_with_no_age_column_is_refused_with_the_remedy(case):
 def test_a_column_that_no_file_has_is_refused(case):
     keys = YEARS % "age: {any: [AGE, OTOAGE]}, date: {any: [Day, Caught]}"
     assert "no column 'Day or Caught'" in refusal(case("headers_by_year", keys)).text
+
+
+@pytest.mark.parametrize("name", ["last_row_label", "table_below", "units_row"])
+def test_every_fish_is_read_and_nothing_else(case, name):
+    path = case(name, "ages: fish.csv")
+    written = pd.read_csv(CASES / name / "fish.csv").dropna(subset="age")[:200]
+    table = read(path).ages
+    assert list(table.frame["length"]) == pytest.approx(list(written["length"].astype(float)))
+    assert (Note.SET_ASIDE in notices(path)) == (name != "last_row_label")
+
+
+def test_a_table_below_is_doubted_until_last_row_is_set(case):
+    path = case("table_below", "ages: fish.csv")
+    doubt = doubts(path)["stacked_tables"]
+    assert "from row 203 on was passed over" in doubt.text
+    assert not doubts(add(path, doubt))
+
+
+@pytest.fixture
+def table(tmp_path):
+    def read_text(text, **keys):
+        (tmp_path / "data").write_text(text)
+        return open_table(Source(file="data", **keys), tmp_path, ["age", "length"])
+
+    return read_text
+
+
+def test_a_larger_table_below_is_refused(table):
+    with pytest.raises(InputError, match="stacked"):
+        table("age,length\n1,300\n2,350\n\nlength,age\n" + "400,3\n" * 5)
+
+
+@pytest.mark.parametrize(
+    ("header", "record", "footer", "totals"),
+    [
+        ("sex,age,length", "F,1,300", "N,2,350", 0),
+        ("sex,age,length", "F,1,300", "N,40,40", 1),
+        ("sex,age,length", "F,1,300", "Mean,1,300\nSD,0.5,20", 2),
+        ("sex,age,length,fleet", "F,1,300,REC", "N,2,350,REC\nTotal,42,12350,", 1),
+        ("sex,age,length,fleet", "F,1,300,REC", "SD,0.5,20,", 1),
+        ("fleet,age,length,sex", "REC,1,300,F", "REC,,350,N", 0),
+        ("boat,age,length,sex", "Zora,1,300,F", "Mean Machine,2,350,F", 0),
+    ],
+)
+def test_a_last_fish_is_told_from_a_summary(table, header, record, footer, totals):
+    assert len(table("\n".join([header, *[record] * 40, footer])).excluded) == totals
+
+
+@pytest.mark.parametrize("under", [",mm,in", "years,SL,TL"])
+def test_a_header_that_spans_two_lengths_is_still_refused(table, under):
+    with pytest.raises(InputError, match="spans several columns"):
+        table(f"age,length,\n{under}\n1,300,320")
+
+
+def test_a_band_of_group_names_changes_nothing(case):
+    runs = [
+        run_study(case("band_row", f"ages: {name}.csv"), only="ageing_error")
+        for name in ("band", "plain")
+    ]
+    assert runs[0].fish.ages.headers == runs[1].fish.ages.headers
+    assert [n.kind for _, n in runs[0].notices] == [n.kind for _, n in runs[1].notices]
+    pd.testing.assert_frame_equal(*(run.tables["reader_agreement"] for run in runs))
+
+
+def test_a_band_still_tells_namesakes_apart(table):
+    banded = table("Fish,,First,,Second,\nage,length,read,edge,read,by\n1,300,1,2,3,A")
+    assert banded.headers == ["age", "length", "First read", "edge", "Second read", "by"]
+    assert banded.has("Fish length")
+
+
+def test_recording_errors_are_listed_by_file(case):
+    results = run_study(case("slip_file", "ages: f20*.csv\nweight.unit: g"), only="weight")
+    assert "row 12 of f2021.csv; row 42 of f2022.csv" in "".join(describe(results))

@@ -41,8 +41,8 @@ def test_trip_numbers_that_start_again_in_each_years_file(pieces, stock):
 
 def test_one_files_last_row_never_cuts_the_others(pieces, stock):
     stacked = stock[:50].to_csv(index=False) + "\nSummary\nage,length,n\n1,200,30\n2,300,20\n"
-    with pytest.raises(InputError, match="stacked") as error:
-        read(path := pieces(stacked, stock[50:]))
-    assert not error.value.notice.settings
+    path = pieces(stacked, stock[50:])
+    assert not doubts(path)["stacked_tables"].settings
+    assert len(read(path).aged) == len(stock)
     with pytest.raises(InputError, match="would cut each of 2 files"):
         read(add(path, "ages.last_row: 51"))

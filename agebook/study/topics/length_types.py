@@ -9,11 +9,12 @@ import pandas as pd
 import support
 from agebook.checks.length_types import check_ratio, check_scatter
 from agebook.files.source import as_list, entry
+from agebook.files.table import rows_by_file
 from agebook.study.fish import LENGTH
 from agebook.study.topic import Run, Topic
 from support.conversions import SLIP, ConversionFit
 from support.display import number
-from support.errors import InputError, about, collected, listed
+from support.errors import InputError, about, collected
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class LengthTypes(Topic):
     def details(self) -> Iterator[str]:
         slips = self.row_lists["length_slips"]
         if len(slips):
-            yield f"Likely recording errors in a length, set aside: row {listed(slips['row'], 30)}"
+            yield f"Likely recording errors in a length, set aside: {rows_by_file(slips)}"
 
 
 def _row(measured: str, wanted: str, fit: ConversionFit) -> dict[str, str | float]:

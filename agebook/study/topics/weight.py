@@ -12,6 +12,7 @@ from agebook.checks.groups import WEIGHT
 from agebook.checks.weight import check_line, check_unit
 from agebook.files.read import Number
 from agebook.files.source import entry
+from agebook.files.table import rows_by_file
 from agebook.kinds import Fault
 from agebook.study.by_group import Grouped, fit_each, unless_grouped
 from agebook.study.fish import Fish
@@ -20,7 +21,7 @@ from agebook.study.topic import Run, Topic, stack
 from agebook.units import GRAMS
 from support import columns
 from support.display import number
-from support.errors import InputError, listed
+from support.errors import InputError
 from support.weight import WeightFit
 
 
@@ -117,7 +118,7 @@ class Weight(Topic):
     def details(self) -> Iterator[str]:
         slips = self.row_lists["weight_slips"]
         if len(slips):
-            yield f"Likely recording errors in length or weight: row {listed(slips['row'], 30)}"
+            yield f"Likely recording errors in length or weight: {rows_by_file(slips)}"
 
 
 def _table(fit: WeightFit) -> pd.DataFrame:
