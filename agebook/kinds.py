@@ -39,6 +39,7 @@ class Fault(NoticeKind):
     NO_COLUMN = auto()
     NO_CONSTANT_CV = auto()
     NO_FILE = auto()
+    NO_EDGE = auto()
     NO_LENGTHS = auto()
     NO_LONGEVITY = auto()
     NO_POWER = auto()
@@ -81,6 +82,7 @@ class Note(NoticeKind):
     """Something to know, which leaves every verdict alone."""
 
     ABSENT_LABEL = auto()
+    AGES_ADVANCED = auto()
     AGES_APART = auto()
     BLANK_LABEL = auto()
     CENSUS_HEADER = auto()

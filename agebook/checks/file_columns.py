@@ -3,9 +3,8 @@
 from datetime import date
 
 from agebook.checks.fish_file import FishFile
-from agebook.files.table import origin
+from agebook.study import merging
 from support.checks import Check, Threshold
-from support.columns import Array
 from support.errors import listed
 from support.size_limits import LIMITS
 
@@ -22,18 +21,12 @@ def check_columns_in_every_file(file: FishFile) -> None:
     table = file.table
     if len(table.files) == 1:
         return
-    frame, numbers = table.frame, origin(table.frame.index).file
-    for name in dict.fromkeys([*frame, "date", *file.source.columns]):
+    for name in dict.fromkeys([*table.frame, "date", *file.source.columns]):
         header = file.header(name)
-        lacking, has_lookalike = [], False
-        for number, (file_name, body) in enumerate(zip(table.files, table.bodies, strict=True)):
-            if not header or body.layout.places(header):
-                continue
-            if name in ("age", "length") and set(file.unused_headers(name)) & {*body.layout.named}:
-                has_lookalike = True
-            elif _is_joined(file, name, numbers == number):
-                continue
-            lacking.append(file_name)
+        lacking = merging.files_lacking(table, header) if header else []
+        bodies = dict(zip(table.files, table.bodies, strict=True))
+        their_headers = {own for file_name in lacking for own in bodies[file_name].layout.named}
+        has_lookalike = name in ("age", "length") and their_headers & {*file.unused_headers(name)}
         if lacking:
             # A fish with a blank limit or trip is still used, as if it had none.
             matters = has_lookalike or name in (*LIMITS, "trip", "count")
@@ -41,14 +34,6 @@ def check_columns_in_every_file(file: FishFile) -> None:
                 f"Column '{header}' is not in {listed(lacking)}, and counts as blank there.",
                 weight="caution" if matters else "note",
             )
-
-
-def _is_joined(file: FishFile, name: str, rows: Array) -> bool:
-    """Did the fish on one file's rows get this column from their rows in other files?"""
-    if not file.source.columns.get("fish"):
-        return False
-    frame = file.table.frame
-    return name not in frame or not rows.any() or bool(frame[name][rows].notna().any())
 
 
 class FutureDates(Check):

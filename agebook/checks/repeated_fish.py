@@ -5,6 +5,7 @@ import pandas as pd
 
 from agebook.checks.fish_file import FishFile
 from agebook.files.table import Table, origin
+from agebook.files.values import fold
 from agebook.study import header_hints, ids
 from support.checks import Check, Threshold, graded
 from support.columns import Array
@@ -90,25 +91,31 @@ class RepeatsDisagree(Check):
     many_rows = _MANY_ROWS
 
 
-def check_repeats_agree(table: Table, first: Array) -> None:
-    """`first` is, for each row, the position of the first row of its fish."""
+def check_repeats_agree(table: Table, merged: pd.DataFrame, first: Array) -> None:
+    """For each row, `merged` has its fish's values, and `first` the position of its first row."""
     frame = table.frame
-    later = first != np.arange(len(frame))
     names = [name for name in frame if not name.startswith("_") or name == "_first_day"]
-    repeats = frame.iloc[later][names]
-    originals = frame.iloc[first[later]][names].set_axis(repeats.index)
-    differs = repeats.ne(originals).fillna(True) & repeats.notna()
+    differs = frame[names].ne(merged[names]).fillna(True) & frame[names].notna()
+    differs = differs.rename(columns={"_first_day": "date"})
+    read = [*differs, "fish", "count", "length_unit"]
+    compared = {fold(header) for name in read for header in table.source.headers(name)}
+    for header in table.headers:
+        if fold(header) not in compared:
+            text = table.text(header)
+            cells = pd.Series(text.codes).where(table.blankness(text) == 0)
+            stands = cells.groupby(first).transform("first")
+            differs[header] = (cells.notna() & (cells != stands)).to_numpy()
     rows = differs.any(axis=1)
     if not rows.any():
         return
-    which = [name.replace("_first_day", "date") for name in names if differs[name].any()]
+    repeats = (first != np.arange(len(frame))).sum()
     # Two ages are two reads, but two lengths are two fish.
-    share = differs["length"].sum() / len(frame)
+    share = differs["length"].mean() if "length" in differs else 0
     RepeatsDisagree.warn(
-        f"{table.name}: of {len(repeats):,} rows that repeat a fish, {rows.sum():,} disagree "
-        f"with its first row, in {listed(which)}. The first row stands.",
+        f"{table.name}: of {repeats:,} rows that repeat a fish, {rows.sum():,} disagree with an "
+        f"earlier row, in {listed(differs.columns[differs.any()])}. The first value stands.",
         weight=graded(share, RepeatsDisagree.some_rows, RepeatsDisagree.many_rows),
-        private=f"See {table.locate(repeats.index[rows])}.",
+        private=f"See {table.locate(frame.index[rows])}.",
         facts={"rows": rows.sum()},
     )
 

@@ -1,7 +1,7 @@
 """A source's files as one table, whose columns are parsed when they are asked for."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class Origin(NamedTuple):
     row: Array
 
 
-def record_index(file: int, rows: Array) -> Array:
+def record_index(file: int | Array, rows: Array) -> Array:
     """The index of these rows of one of several files."""
     return (file * SPAN + rows) * SPAN
 
@@ -87,6 +87,8 @@ class Table:
     bodies: list[Body]
     source: Source
     key: str  # of the source in its settings file, for remedies
+    #: Rows that were merged into a record of `frame`, whose index is in their column `_into`.
+    later: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def layout(self) -> Layout:
@@ -153,7 +155,41 @@ class Table:
 
     def text(self, header: str, copy: int = 0) -> Text:
         """The cells of `frame`'s rows under a header, or under a later column with that header."""
-        files, rows = origin(self.frame.index)
+        return self.text_of(self.filled_from(header), header, copy)
+
+    def filled_from(self, header: str) -> pd.Index:
+        """For each record, the first of its merged rows that is not blank under a header."""
+        if self.later.empty:
+            return self.frame.index
+        # A record's copies share its row, so records are matched by file and row.
+        own = record_index(*origin(self.frame.index))
+        rows = np.concatenate([own, record_index(*origin(self.later.index))])
+        records = np.concatenate([own, record_index(*origin(self.later["_into"]))])
+        order = np.argsort(self.blankness(self.text_of(rows, header)), kind="stable")
+        best = pd.Series(rows[order], records[order])
+        return pd.Index(best[~best.index.duplicated()].loc[own])
+
+    def blankness(self, text: Text) -> Array:
+        """For each cell, 0 if it is a value, 1 if it is a code for none, and 2 if it is empty."""
+        codes = {values.fold(values.label(code)) for code in self.source.missing}
+        codes |= values.MISSING | {MERGED.casefold()}
+        cells = [values.label(values.tidy(cell)).casefold() for cell in text.cells.to_pylist()]
+        return np.array([(cell in codes) if cell else 2 for cell in cells], np.int8)[text.codes]
+
+    def beside(self, header: str, name: str) -> Array:
+        """A column of `frame`, but from the rows that give `header` its values."""
+        if self.later.empty:
+            return self.frame[name].to_numpy()
+        rows = [
+            part[name].set_axis(record_index(*origin(part.index)))
+            for part in (self.later, self.frame)
+        ]
+        every = pd.concat(rows)
+        return every[~every.index.duplicated()].loc[self.filled_from(header)].to_numpy()
+
+    def text_of(self, index: Any, header: str, copy: int = 0) -> Text:
+        """`text`, for any rows of the files."""
+        files, rows = origin(index)
         parts = []
         for number, body in enumerate(self.bodies):
             own, places = rows[files == number] - body.first, body.layout.places(header)

@@ -83,7 +83,9 @@ class Fish:
         if found is None:
             return None
         column = relabelled(pd.DataFrame({name: found}, frame.index), self.source)[name]
-        return converted(column, frame).rename(name) if kind is LENGTH else column
+        if kind is not LENGTH:
+            return column
+        return converted(column, self.ages, header or self.source.headers(name)[0])
 
     @cached_property
     def aged(self) -> pd.DataFrame:
@@ -228,7 +230,7 @@ def _limited_ages(ages: Table, study: Study) -> tuple[Table, pd.DataFrame, float
         if np.isinf(oldest_known):
             check_oldest(frame["age"], per_year)
         if source.birthday:
-            frame = since_birthday(frame, source.birthday, source.advanced_on)
+            frame = since_birthday(frame, source.birthday, source.ages_go_up_on)
         own, table = limits.assign_limits(
             frame, study.size_limits, unit, width, hidden_names(study)
         )

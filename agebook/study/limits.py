@@ -51,7 +51,7 @@ def _fitted_line(rule: LimitRule, number: int, header: str, ages: Table, unit: s
         if not found:
             absent = ages.layout.absent(header, header).notice
             raise InputError(absent.but(remedy="Correct convert."))
-        both = ages.frame.assign(_legal=converted(found["legal"], ages.frame))
+        both = ages.frame.assign(_legal=converted(found["legal"], ages, header))
         fit = fit_conversion(both, "_legal", "length")
         intercept, slope = fit.params[["intercept", "slope"]]
         if not 1 / _WIDEST_RATIO < slope < _WIDEST_RATIO:

@@ -20,8 +20,13 @@ from agebook.files.source import Section, Source
 from agebook.files.table import UNREADABLE
 from agebook.files.values import MISSING, fold, label
 from agebook.kinds import Fault, Note
+<<<<<<< HEAD
 from agebook.study import counts, header_hints, ids, rules
 from agebook.study.schema import FishSource, RowSource, Selection, Study
+=======
+from agebook.study import annuli, counts, header_hints, merging, rules
+from agebook.study.schema import FishSource, Selection, Study
+>>>>>>> a15706c (Merge a fish's rows, and make ages from annuli and edge codes)
 from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, listed, warn
 from support.size_limits import LIMITS
@@ -53,10 +58,12 @@ def read_records(study: Study, key: str, folder: Path, types: Mapping[str, Colum
     types = dict(types)
     if "age" in types:
         types["age"] = replace(AGE, most=AGE.most * PER_YEAR[source.age_unit or "years"])
+        if source.advance:
+            types["edge"] = "label"
     required = [name for name in ("age", "length") if name in types]
     try:
         whole = open_table(source, folder, required, key=key)
-        table = _selected(whole, source)
+        table = _selected(whole, source, is_merged="fish" in stated)
         if "count" in stated:
             table, numbers = counts.with_fish(table)
         table = table.read(types)
@@ -65,16 +72,20 @@ def read_records(study: Study, key: str, folder: Path, types: Mapping[str, Colum
     optional = DATE_COLUMNS | _LIMIT_COLUMNS
     unasked = {name: optional[name] for name in optional if name not in types}
     table = table.having(_quietly(table, unasked))
-    table = replace(table, frame=relabelled(_with_years(table.frame), source))
-    no_length = table.frame["length"].isna()
-    if no_length.all():
+    if table.frame["length"].isna().all():
         raise InputError(
             f"{table.name}: no row has a length.", "Check the length column.", kind=Fault.NO_LENGTHS
         )
-    table = report(table).without(no_length, "no length")
+    table = replace(report(table), frame=relabelled(table.frame, source))
     table = _in_study_units(table, source, study, stated)
     if "fish" in stated:
-        table = _once_each(table)
+        table = merging.merged(table)
+    table = table.without(table.frame["length"].isna(), "no length")
+    table = replace(table, frame=_with_years(table.frame))
+    if source.advance and "age" in types:
+        table.need(["edge"] if "_first_day" in table.frame else ["edge", "date"])
+        with about(table.name):
+            table = replace(table, frame=annuli.advanced(table.frame, source.advance))
     with about(table.name):
         _check_names(table, source, types)
         _check_file(FishFile(table, source, study))
@@ -148,9 +159,11 @@ def stated_columns(source: Source, study: Study) -> set[str]:
     return {name for name in source.columns if source.headers(name)} - study.named_columns()
 
 
-def converted(lengths: Any, frame: pd.DataFrame) -> Any:
-    """Lengths from the frame's rows, in the study's unit."""
-    return (lengths * frame["_to_unit"]).round(9) if "_to_unit" in frame else lengths
+def converted(lengths: Any, table: Table, header: str) -> Any:
+    """The lengths that are under a header, each from its own row's unit to the study's."""
+    if "_to_unit" not in table.frame:
+        return lengths
+    return (lengths * table.beside(header, "_to_unit")).round(9)
 
 
 def _values(table: Table, name: str, column_type: ColumnType) -> pd.Series:
@@ -198,7 +211,11 @@ def _with_hint(error: InputError, study: Study, key: str) -> InputError:
     return error
 
 
+<<<<<<< HEAD
 def _selected(table: Table, source: RowSource) -> Table:
+=======
+def _selected(table: Table, source: FishSource, is_merged: bool = False) -> Table:
+>>>>>>> a15706c (Merge a fish's rows, and make ages from annuli and edge codes)
     """The rows that the source's own `where` and `unless` keep, before any is judged."""
     names = {*source.where, *source.unless}
     if not names:
@@ -214,6 +231,9 @@ def _selected(table: Table, source: RowSource) -> Table:
     labelled.need(names)
     with about(table.name):
         surely, possibly = rules.selected(labelled.frame, source)
+        if is_merged and len(table.bodies) > 1:
+            filled = merging.following(labelled, labelled.frame[list(names)], possibly)
+            surely, possibly = rules.selected(labelled.frame.assign(**filled), source)
         labels.check_spelling(labelled.frame, [source], "where or unless", table.key)
         if not surely.any():
             raise InputError(
@@ -279,12 +299,14 @@ def _in_study_units(
         units = written.map(named).where(written.notna(), units)
     factors = {unit: convert_length(1, unit, study.length_unit) for unit in MILLIMETRES}
     factor = units.map(factors).astype(float)
-    unknown = factor.isna()
+    has_length = table.frame["length"].notna()
+    unknown = factor.isna() & has_length
     if unknown.any():
-        _report_unknown_units(table, unknown)
+        _report_unknown_units(table, unknown[has_length])
     table = table.having({"_to_unit": factor}).without(unknown, "length unit unknown")
     sizes = [name for name in ("length", *LIMITS) if name in table.frame]
-    return table.having({name: converted(table.frame[name], table.frame) for name in sizes})
+    frame = table.frame
+    return table.having({name: (frame[name] * frame["_to_unit"]).round(9) for name in sizes})
 
 
 def _units_of_files(table: Table, source: FishSource, study_unit: str) -> pd.Series:
@@ -309,13 +331,6 @@ def _report_unknown_units(table: Table, unknown: pd.Series) -> None:
     if unknown.mean() > UNREADABLE:
         raise InputError(text, remedy, kind=Fault.UNKNOWN_UNIT, private=rows)
     warn(f"{text} They were set aside.", remedy, kind=Note.UNKNOWN_UNIT, private=rows)
-
-
-def _once_each(table: Table) -> Table:
-    """The first row of each fish. A row with no id is a fish of its own."""
-    first = ids.first_rows(pd.factorize(_values(table, "fish", "id"))[0])
-    repeated_fish.check_repeats_agree(table, first)
-    return table.without(first != np.arange(len(first)), "a later row of the same fish")
 
 
 def _check_names(table: Table, source: FishSource, read: Collection[str]) -> None:

@@ -20,6 +20,7 @@ from pydantic import (
 
 from agebook.files.source import Name, Section, Source, as_list, entry
 from agebook.files.values import date_readings, fold
+from agebook.study.annuli import Advance
 from agebook.units import MILLIMETRES, PER_YEAR, SPELLINGS, convert_length
 from support import columns
 from support.errors import check_choice
@@ -197,6 +198,16 @@ class FishSource(RowSource):
     advanced_on: DayOfYear | None = entry(
         None, "With birthday: the day on which the file's ages go up, as 01-01, if it is another."
     )
+    advance: Advance | None = entry(
+        None, "If the ages are counts of annuli: the edge codes and months that add a year."
+    )
+
+    @property
+    def ages_go_up_on(self) -> tuple[int, int] | None:
+        """The month and day on which whole ages go up, if it may differ from the birthday."""
+        if self.advance and not self.advanced_on:
+            return self.advance.months[0], 1
+        return self.advanced_on
 
 
 class Conversion(Section):
@@ -286,10 +297,10 @@ class Study(Section):
         return {*names, *self.groups(), *filter(None, [self.growth.weights])}
 
     def uses_dates(self) -> bool:
-        """Whether a limit, a period or the birthday depends on the date of capture."""
+        """Whether a limit, a period or an age depends on the date of capture."""
         periods = [period for s in self.sections() for period in getattr(s, "periods", [])]
-        has_birthday = bool(self.ages and self.ages.birthday)
-        return has_birthday or any(span.start or span.end for span in [*self.size_limits, *periods])
+        ages_need_it = bool(self.ages and (self.ages.birthday or self.ages.advance))
+        return ages_need_it or any(span.start or span.end for span in [*self.size_limits, *periods])
 
     def sections(self) -> list[Section]:
         """Every section of the study, however deep."""

@@ -35,6 +35,20 @@
 # With `birthday`, a whole age counts the birthdays that the fish has had, and the time since the last is added from its date. If the
 # file's ages go up on 1 January whatever the birthday, add `advanced_on: 01-01`. Keys and length-at-age keep the whole ages.
 #
+# If the file has counts of annuli and an edge code, state which fish are a year older than their count:
+#
+# ```yaml
+# ages:
+#   file: otoliths.csv
+#   columns: {age: Annuli, edge: Margin, date: Date caught}
+#   advance: {edge: [3, 4], months: {from: 1, to: 6}}
+#   birthday: 07-01
+# ```
+#
+# That gives the calendar age, which goes up on the first day of those months. With `birthday`, the fractional age is the calendar
+# age plus the time since that year's birthday, or less the time until it. A fish counts as unaged if a blank edge code or date
+# leaves its age undecided. The report states the rule, and how many fish it advanced.
+#
 # ## Selecting fish
 #
 # `where` keeps the fish that match in every column that it names, and `unless` leaves them out. Each takes labels or, for a column
