@@ -20,13 +20,8 @@ from agebook.files.source import Section, Source
 from agebook.files.table import UNREADABLE
 from agebook.files.values import MISSING, fold, label
 from agebook.kinds import Fault, Note
-<<<<<<< HEAD
-from agebook.study import counts, header_hints, ids, rules
-from agebook.study.schema import FishSource, RowSource, Selection, Study
-=======
 from agebook.study import annuli, counts, header_hints, merging, rules
-from agebook.study.schema import FishSource, Selection, Study
->>>>>>> a15706c (Merge a fish's rows, and make ages from annuli and edge codes)
+from agebook.study.schema import FishSource, RowSource, Selection, Study
 from agebook.units import MILLIMETRES, PER_YEAR, convert_length
 from support.errors import InputError, about, collected, listed, warn
 from support.size_limits import LIMITS
@@ -211,11 +206,7 @@ def _with_hint(error: InputError, study: Study, key: str) -> InputError:
     return error
 
 
-<<<<<<< HEAD
-def _selected(table: Table, source: RowSource) -> Table:
-=======
-def _selected(table: Table, source: FishSource, is_merged: bool = False) -> Table:
->>>>>>> a15706c (Merge a fish's rows, and make ages from annuli and edge codes)
+def _selected(table: Table, source: RowSource, is_merged: bool = False) -> Table:
     """The rows that the source's own `where` and `unless` keep, before any is judged."""
     names = {*source.where, *source.unless}
     if not names:
