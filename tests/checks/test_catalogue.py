@@ -59,6 +59,23 @@ warn("Wrong.", kind="set_asside")
     assert re.findall(r"wrong.py:(\d): error", said) == ["4", "5", "6"], said
 
 
+@pytest.mark.parametrize("module", [support.kinds, agebook.kinds], ids=["support", "agebook"])
+@pytest.mark.parametrize("name", ["Fault", "Note"])
+def test_every_kind_is_given_by_the_source_and_named_in_a_test(module, name):
+    sources = [path.read_text(encoding="utf-8") for path in SOURCES]
+    imported = re.compile(rf"from {module.__name__} import .*\b{name}\b")
+    users = "".join(text for text in sources if imported.search(text))
+    given = set(re.findall(rf"\b{name}\.([A-Z0-9_]+)", users))
+    assert {kind.name for kind in getattr(module, name)} - given == set()
+
+    named = set()
+    for path in (ROOT / "tests").rglob("test_*.py"):
+        text = path.read_text(encoding="utf-8")
+        named.update(re.findall(r'"(\w+)"', text))
+        named.update(member.lower() for member in re.findall(rf"{name}\.(\w+)", text))
+    assert set(getattr(module, name)) - named == set(), "add a case to tests/test_kinds.py"
+
+
 def test_released_kinds_keep_their_names():
     released = yaml.safe_load((ROOT / "tests/released/d776973/interface.yml").read_bytes())["kinds"]
     retired = {"sexes_pooled"}  # the screen replaced that check, and gives groups_differ

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from agebook import published
+from agebook.export.settings import Settings
 from agebook.study import run_study
 from support import InputError
 from support.errors import Notice
@@ -232,6 +233,8 @@ def test_the_hindcast_is_catch_in_the_models_units(tmp_path, exported, unit, sca
     assert catch.iloc[0, :3].tolist() == [1978, 1, 4]
     assert_allclose(catch["catch"], ours["catch_mean"] * scale, rtol=1e-7)
     assert_allclose(catch["catch_se"], ours["se_log"])
+    out, _ = exported(results, force=True, catch_fleet=Settings().catch_fleet)
+    assert set(pd.read_csv(out / "catch.csv")["fleet"]) == {1}  # as the fish are, by default
 
 
 @pytest.mark.parametrize("stated", ["", "rounded_down_to: 1 in"])
