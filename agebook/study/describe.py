@@ -18,11 +18,14 @@ def describe(results: Results) -> Iterator[str]:
     """What was read, what was set aside and why, every notice, and each result with its verdict."""
     species = results.study.species
     yield f"{species} (simulated data)" if results.study.simulated else species
-    excluded, fish = results.row_lists["excluded"], results.fish
+    excluded, fish = results.row_lists["excluded"], results.measured
     tables = {table.name: table for table in (fish.lengths, fish.ages)} if fish else {}
     for file in results.tables["data"].itertuples():
         table = tables.get(file.file)
-        counted = table and "count" in stated_columns(table.source, results.study)
+        source = table and table.source
+        if file.used_for == "ageing error":
+            source = results.study.ageing_error.file
+        counted = source and "count" in stated_columns(source, results.study)
         yield (
             f"{file.file}: {file.read:,} {'fish' if counted else 'rows'} read, "
             f"{file.used:,} used for {file.used_for}, {file.set_aside:,} set aside"
@@ -33,7 +36,7 @@ def describe(results: Results) -> Iterator[str]:
         for (reason, name), rows in own.groupby(["reason", "file"])["row"]:
             place = "" if name == file.file else f"{name}, "
             yield f"  {len(rows):,} {reason}: {place}row {listed(rows.unique())}"
-    if fish:
+    if fish and fish.has_ages:
         for name, labels in unnamed(fish.ages.frame, results.study.size_limits).items():
             if labels:
                 yield f"No size limit names these labels of {name}: {listed(labels, 30)}"

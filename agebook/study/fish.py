@@ -37,6 +37,7 @@ __all__ = ["AGE", "LENGTH", "Fish", "hidden_names", "read_fish"]
 #: Names of measurements and of result columns, which cannot also name a group.
 _RESULT_COLUMNS = {"n", "trips", "mean", "se", "z", "method", "note", "share", "number"}
 RESERVED_NAMES = {*FISH_COLUMNS, "date", *_RESULT_COLUMNS}
+_MEASURED_COLUMNS: dict[str, ColumnType] = {"length": LENGTH, "trip": "id"}
 #: The papers' width of a length bin, as a round number in each unit.
 _USUAL_BIN = {"mm": 25.0, "cm": 2.5, "in": 1.0}
 #: It is kept if the lengths span between these numbers of bins. If not, the aim is the third.
@@ -51,6 +52,7 @@ class Fish:
 
     `ages.frame` has every fish with a length, with `min_size`, `max_size`, `calendar_age` (NaN
     if unaged), and `_reason`: why it cannot enter the growth fit, or an empty string.
+    In a study with no ages, `ages` is the file of lengths, and has none of the columns of age.
     """
 
     ages: Table
@@ -59,6 +61,10 @@ class Fish:
     unit: str
     oldest_known: float  # ages from here on were written as a plus group
     source: FishSource
+
+    @property
+    def has_ages(self) -> bool:
+        return "age" in self.ages.frame
 
     @property
     def rounded(self) -> float:
@@ -161,7 +167,6 @@ class Fish:
 
 def read_fish(study: Study, folder: Path) -> Fish:
     """Read the study's files of fish."""
-    assert study.ages is not None
     labels: dict[str, ColumnType] = dict.fromkeys(_label_names(study), "label")
 
     def read(key: str, types: dict[str, ColumnType], dated: bool) -> Table:
@@ -171,12 +176,17 @@ def read_fish(study: Study, folder: Path) -> Fish:
             return table.having({"month": month_caught(table.frame).astype("Int64")})
         return table
 
-    tables = [read("ages", FISH_COLUMNS, study.uses_dates())]
+    if study.ages is None:
+        return _unaged_fish(read("lengths", _MEASURED_COLUMNS, False), study)
+    try:
+        tables = [read("ages", FISH_COLUMNS, study.uses_dates())]
+    except InputError as error:
+        raise _with_way_round(error, study) from None
     fitted = limits.with_fitted_lines(study.size_limits, tables[0], study.length_unit)
     source, study = study.ages, study.model_copy(update={"size_limits": fitted})
     if study.lengths:
         with collected() as notices:
-            lengths = read("lengths", {"length": LENGTH, "trip": "id"}, False)
+            lengths = read("lengths", _MEASURED_COLUMNS, False)
             check_aged_and_measured(tables[0], lengths, study.length_unit)
         users = ["key", "design_effects", "reweighting"]  # and whatever is made from them
         if study.growth.stratified:
@@ -197,6 +207,35 @@ def read_fish(study: Study, folder: Path) -> Fish:
         oldest_known=oldest_known,
         source=source,
     )
+
+
+def _unaged_fish(lengths: Table, study: Study) -> Fish:
+    """The fish of a study that has only lengths."""
+    unit = study.length_unit
+    assert study.lengths is not None
+    fitted = limits.with_fitted_lines(study.size_limits, lengths, unit)
+    lengths = _limited_lengths(lengths, lengths, study.model_copy(update={"size_limits": fitted}))
+    with about(lengths.name):
+        _check_unit(lengths.frame["length"], unit)
+    (lengths,) = privacy.disguised([lengths], study)
+    privacy.check_strata(lengths, study)
+    return Fish(
+        ages=lengths,
+        lengths=lengths,
+        rules=pd.DataFrame(),
+        unit=unit,
+        oldest_known=np.inf,
+        source=study.lengths,
+    )
+
+
+def _with_way_round(error: InputError, study: Study) -> InputError:
+    """The error and, if it is that the only file of fish has no ages, how to do without them."""
+    notice = error.notice
+    if notice.kind != Fault.NO_COLUMN or notice.facts.get("column") != "age" or study.lengths:
+        return error
+    way = "If no fish was aged, name the file under lengths, in place of ages. If it has ages:"
+    return InputError(notice.but(remedy=f"{way} {notice.remedy}"))
 
 
 def _label_names(study: Study) -> list[str]:

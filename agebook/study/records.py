@@ -118,7 +118,7 @@ def read_rows(
     with about(whole.name, key):
         types = types(whole.layout) if callable(types) else types
         _refuse_idle_keys(source, types, key, counted)
-    table = _selected(whole, source)
+    table = _selected(whole, source, is_merged="fish" in types)
     counted = counted and bool(source.columns.get("count"))
     if counted:
         table, numbers = counts.with_fish(table)

@@ -47,6 +47,8 @@ class Results(Tabular):
         For each topic that ran, the notices that set its verdict, worst first.
     accepted : dict
         For each, the cautions that the study accepts. The reason is their fact `accepted`.
+    fish, measured : Fish or None
+        The study's fish. In a study with lengths and no ages, only `measured` holds them.
     """
 
     study: Study
@@ -60,6 +62,7 @@ class Results(Tabular):
     tables: dict[str, pd.DataFrame]
     row_lists: dict[str, pd.DataFrame]
     accepted: dict[str, list[Notice]] = field(default_factory=dict)
+    measured: Fish | None = None
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.topics:
@@ -154,11 +157,13 @@ def _results(run: Run, path: Path, written: dict[str, Any]) -> Results:
     tables["data"], tables["set_aside"], row_lists["excluded"] = _account(run)
     warnings = [(TITLES[name], worded(notice)) for name, notice in run.notices]
     tables["warnings"] = pd.DataFrame(warnings, columns=["section", "warning"])
+    fish = vars(run).get("_fish")  # if any topic asked for them
     return Results(
         study=run.study,
         written=publishable(written, hidden_names(run.study)),
         folder=run.folder,
-        fish=vars(run).get("_fish"),  # if any topic asked for them
+        fish=fish if run.study.ages else None,
+        measured=fish,
         topics=topics,
         skipped=skipped,
         notices=run.notices,

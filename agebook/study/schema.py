@@ -247,7 +247,7 @@ class Study(Section):
 
     species: str = entry(..., "The stock's name.", min_length=1, max_length=200)
     ages: FishSource | None = entry(
-        None, "The aged fish. Required, unless there is only a hindcast."
+        None, "The aged fish. Required, unless there are lengths, a file of reads or a hindcast."
     )
     lengths: FishSource | None = entry(None, "All measured fish. Default: every length in ages.")
     length_unit: Annotated[str, one_of("unit", MILLIMETRES)] = entry("mm", "mm, cm or in.")
@@ -266,9 +266,11 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
-        has_others = (self.hindcast or self.ageing_error.file) and not self.lengths
-        if not (self.ages or has_others):
-            raise ValueError("The key 'ages' is missing. Add  ages: {file: fish.csv}")
+        if not (self.ages or self.lengths or self.ageing_error.file or self.hindcast):
+            raise ValueError(
+                "The key 'ages' is missing. Add  ages: {file: fish.csv}  or, "
+                "if no fish was aged,  lengths: {file: fish.csv}"
+            )
         return self
 
     if TYPE_CHECKING:

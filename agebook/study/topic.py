@@ -96,18 +96,28 @@ class Run:
 
     @property
     def fish(self) -> Fish | None:
-        """The study's fish, if it has any. A topic that asks takes on the doubts about them."""
+        """The study's fish, if it has aged ones."""
+        return self.measured if self.study.ages else None
+
+    @property
+    def measured(self) -> Fish | None:
+        """The study's fish, aged or not. A topic that asks takes on the doubts about them."""
         self.made_from[self._waiting[-1]][DATA] = Link()
         return self._fish
 
     @cached_property
     def _fish(self) -> Fish | None:
+        if not (self.study.ages or self.study.lengths):
+            return None
         self.progress("Data")
         try:
             with self._filed(DATA, lambda name: name):
-                return None if self.study.ages is None else read_fish(self.study, self.folder)
+                fish = read_fish(self.study, self.folder)
         except InputError as error:
             raise Stopped(error) from None
+        if not fish.has_ages:  # or the growth fit accounts for the files
+            self.account(fish.lengths, "the measured fish")
+        return fish
 
     @cached_property
     def sampling(self) -> SamplingDesign:
@@ -162,7 +172,8 @@ class Run:
 
         def study_key(key: str) -> str:
             is_whole_key = key.split(".")[0] in self.study.entries()
-            return key if is_whole_key else key_of(key)
+            key = key if is_whole_key else key_of(key)
+            return key if self.study.ages else re.sub(r"^ages\.", "lengths.", key)
 
         def keyed(notice: Notice) -> Notice:
             return notice.but(settings={study_key(k): v for k, v in notice.settings.items()})

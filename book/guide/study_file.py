@@ -1,7 +1,7 @@
 # %% [markdown]
 # # The study file
 #
-# `study.yml` says where the data are and what to do with them. Only `species` and `ages.file` are required. Paths are
+# `study.yml` says where the data are and what to do with them. Only `species` and one data file are required. Paths are
 # relative to the study file, and an unknown key is an error. The [example report](../study/record) shows a full one.
 #
 # A length may carry its unit, as in `8 in` or `20.3 cm`. Without one it is in `length_unit`. A single value can stand for a
@@ -156,6 +156,15 @@
 # proportion_male: {male: M, female: F}
 # natural_mortality: {max_age: 11, shape: lorenzen}
 # ageing_error: {reads: [Reader A, Reader B]}
+# ```
+#
+# Each topic runs on what it needs. With `lengths` and no `ages`, a study gives weight, length types, the ogives by length and
+# design effects. A file of reads is enough for ageing error, in [any of its shapes](files.md#repeat-reads).
+#
+# ```yaml
+# lengths: measured.csv
+# ageing_error:
+#   file: {file: reads.csv, columns: {count: freq}}
 # ```
 #
 # ## Hindcast

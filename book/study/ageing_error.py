@@ -24,6 +24,11 @@ fit = topic.fit
 # $\sigma_a$ is fitted by maximum likelihood, with a free share for each true age {cite:p}`punt2008`.
 
 # %% tags=["remove-input"]
+if (topic.reads % 1 > 0).any(axis=None):
+    page.say(
+        "Some reads are halves. They count as written in the measures of agreement, "
+        "and in the fit as half a read at each of the ages on either side."
+    )
 if fit:
     how = "as the study states"
     if not results.study.ageing_error.form:

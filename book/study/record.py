@@ -27,6 +27,12 @@ if fish := results.fish:
         said.append(f"They came from {trips:,} trips.")
     if len(measured) != len(aged):
         said.append(f"The length sample has {len(measured):,} fish.")
+elif results.measured:
+    length = results.measured.lengths.frame["length"]
+    said.append(
+        f"The study has no ages. It has {len(length):,} measured fish, "
+        f"of lengths {length.min():,g} to {length.max():,g} {page.unit}."
+    )
 page.say(" ".join([*said, f"{page.ref('tab-rows')} accounts for every row."]))
 page.table(
     tables["data"],

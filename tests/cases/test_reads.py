@@ -69,6 +69,17 @@ def test_a_file_of_reads_may_have_a_row_for_each(tmp_path):
     assert list(results["ageing_error"].reads) == ["reader 1", "reader 2"]
 
 
+def test_reads_follow_the_selection_of_their_fish(tmp_path):
+    field = LONG.drop_duplicates("fish_id")[["fish_id", "length"]]
+    field.assign(area=["a"] * 200 + ["b"] * 50).to_csv(tmp_path / "field.csv", index=False)
+    LONG.drop(columns="length").to_csv(tmp_path / "lab.csv", index=False)
+    (tmp_path / "study.yml").write_text(
+        "species: S\n"
+        "ages: {file: [field.csv, lab.csv], columns: {fish: fish_id}, where: {area: a}}\n"
+    )
+    assert agreement(run_study(tmp_path, only="ageing_error"))["n"] == 200
+
+
 def test_one_reader_may_read_twice(tmp_path):
     keys = "columns: {fish: fish_id}, relabel: {reader: {B: A}}"
     results = of_reads(tmp_path, LONG, keys, "public: [reader]")

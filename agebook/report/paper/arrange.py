@@ -67,6 +67,7 @@ def _with_title_block(results: Results, body: Any) -> Document:
     study, settings = results.study, results.study.paper
     subjects = {"growth": "age and growth", "hindcast": "historical catch"}
     subject = ", and ".join(words for name, words in subjects.items() if name in results.topics)
+    subject = subject or ", ".join(topic.title.lower() for topic in results.topics.values())
     simulated = "Simulated data, not a real stock" if study.simulated else ""
     front = settings.affiliation, settings.number, settings.date, simulated
     return Document(

@@ -97,8 +97,8 @@ def _reads(run: Run, settings: Settings) -> pd.DataFrame | None:
     if settings.file:
         table, reads = from_file(settings.file, settings.reads, run.study, run.folder)
         run.account(table, "ageing error")
-    elif run.fish:
-        reads = beside_fish(run.fish, settings.reads, run.study, run.folder)
+    elif run.measured:
+        reads = beside_fish(run.measured, settings.reads, run.study, run.folder)
     else:
         return None
     if reads.shape[1] >= 2:

@@ -37,7 +37,7 @@ class Comparison(Topic):
     name, key = "comparison", "compare"
     title = "Growth comparison"
     section = Annotated[list[Settings], as_list], entry([], "One comparison, or a list.")
-    needs = "a column of groups, as in compare: {by: sex}"
+    needs = "aged fish, and a column of groups, as in compare: {by: sex}"
     assumes = (
         "The groups were caught with like gear. Without trip ids, fish are taken to be independent."
     )

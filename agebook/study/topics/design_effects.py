@@ -47,7 +47,7 @@ class DesignEffects(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        fish = run.fish
+        fish = run.measured
         if not fish:
             return None
         table = fish.lengths if "trip" in fish.lengths.frame else fish.ages

@@ -34,7 +34,7 @@ class LengthTypes(Topic):
 
     @classmethod
     def compute(cls, run: Run, headers: list[str]) -> Self | None:
-        fish = run.fish if headers else None
+        fish = run.measured if headers else None
         if not fish:
             return None
         own = fish.source.mapped.get("length", "length")

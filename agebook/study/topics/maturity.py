@@ -40,7 +40,7 @@ class Shared(Selection):
 
     ignore: Labels = entry([], "Labels that count as neither, such as unknown.")
     x: Annotated[list[Literal["age", "length"]], as_list] = entry(
-        ["age", "length"], "age, length or both. Default: both.", min_length=1
+        ["age", "length"], "age, length or both. Default: both, if there are ages.", min_length=1
     )
 
 
@@ -123,7 +123,7 @@ class Maturity(Ogive):
     name = key = "maturity"
     title = "Maturity"
     section = Stages, entry(Stages(), "Proportion mature. Needs a column of stages.")
-    needs = "a maturity column under ages, and its mature stages under maturity.mature"
+    needs = "a maturity column, and its mature stages under maturity.mature"
     assumes = (
         "Stages were read correctly, with resting fish told from immature ones, "
         "and mature and immature fish of one size were equally likely to be sampled."
@@ -135,7 +135,7 @@ class Maturity(Ogive):
 
     @classmethod
     def compute(cls, run: Run, settings: Stages) -> Self | None:
-        fish = run.fish
+        fish = run.measured
         if not fish:
             return None
         stage = fish.column("maturity", "label", settings.column)
@@ -153,12 +153,13 @@ class Maturity(Ogive):
                 settings={"mature": ["<a stage>", "<another>"]},
                 private=f"The stages are: {listed(sorted(stage.dropna().unique()), 20)}.",
             )
+        xs = _xs(fish, settings)
         rows = cls._staged(fish, settings, stage)
         by = settings.grouped_by(run.study)
         fish.ages.need(columns.names(by))
 
         def fit_ogives(part: pd.DataFrame) -> dict[str, MaturityFit]:
-            fits = _fit(fish, part, settings.x)
+            fits = _fit(fish, part, xs)
             check_rising(fits)
             return fits
 
@@ -199,19 +200,19 @@ class ProportionMale(Ogive):
     name = key = "proportion_male"
     title = "Proportion male"
     section = Sexes | None, entry(None, "Proportion male, in a protogynous or protandrous species.")
-    needs = "a sex column under ages, and its labels under proportion_male"
+    needs = "a sex column, and its labels under proportion_male"
     assumes = "Males and females of one size were equally likely to be sampled."
     kinds = "male", "female"
 
     @classmethod
     def compute(cls, run: Run, settings: Sexes | None) -> Self | None:
-        fish = run.fish if settings else None
+        fish = run.measured if settings else None
         if not (settings and fish):
             return None
         sex = fish.column("sex", "label", settings.column)
         if sex is None:
             raise fish.ages.layout.absent("sex", settings.column or "sex")
-        fits = _fit(fish, cls._staged(fish, settings, sex), settings.x)
+        fits = _fit(fish, cls._staged(fish, settings, sex), _xs(fish, settings))
         result = cls(tables=cls._tables(fish, fits), fits=fits, unit=fish.unit)
         result._check_sampling(run, fish)
         return result
@@ -226,6 +227,20 @@ def _meanings(settings: Shared, kinds: tuple[str, str]) -> dict[str, float]:
                 raise InputError(f"'{name}' is listed twice.", "Keep it under one key.")
     states = {kinds[0]: 1.0, kinds[1]: 0.0, "ignore": np.nan}
     return {name: states[key] for name, key in listed_under.items()}
+
+
+def _xs(fish: Fish, settings: Shared) -> Sequence[str]:
+    """What to fit an ogive by."""
+    if fish.has_ages:
+        return settings.x
+    if "age" in settings.x and "x" in settings.model_fields_set:
+        raise InputError(
+            "An ogive by age needs a file of aged fish under ages.",
+            "Add one, or fit by length alone with",
+            kind=Fault.NO_AGES,
+            settings={"x": "length"},
+        )
+    return ["length"]
 
 
 def _fit(fish: Fish, rows: pd.DataFrame, xs: Sequence[str]) -> dict[str, MaturityFit]:

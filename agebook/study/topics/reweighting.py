@@ -41,7 +41,7 @@ class Reweighting(Topic):
         Annotated[Settings | None, BeforeValidator(_switch)],
         entry(None, "true turns on Chih's weights for growth, length-at-age and age frequencies."),
     )
-    needs = "fish that were measured but not aged, and reweight: true"
+    needs = "aged fish, others that were only measured, and reweight: true"
     assumes = "The measured fish are a fair sample, and the aged ones were picked by length alone."
     essential = True
 

@@ -42,7 +42,7 @@ class Weight(Topic):
     name = key = "weight"
     title = "Weight"
     section = Settings, entry(Settings(), "The length-weight line. Needs a weight column.")
-    needs = "a weight column under ages"
+    needs = "a weight column under ages or, with no ages, under lengths"
     assumes = (
         "All weights are of one kind, whole or gutted. "
         "Gutted weights among whole ones can be found only if some column tells them apart."
@@ -57,7 +57,7 @@ class Weight(Topic):
 
     @classmethod
     def compute(cls, run: Run, settings: Settings) -> Self | None:
-        fish = run.fish
+        fish = run.measured
         weight = _weights(run.study, fish, settings) if fish else None
         if not fish or weight is None:
             return None

@@ -35,7 +35,7 @@ class WeightAtAge(Topic):
     name = key = "weight_at_age"
     title = "Weight at age"
     section = Settings, entry(Settings(), "Mean weight at age. Needs a weight column.")
-    needs = "a weight column under ages"
+    needs = "a file of aged fish under ages, with a weight column"
     assumes = "Fish of one length weigh the same at every age, in the sea and in the landings."
 
     unit: str | None
