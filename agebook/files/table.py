@@ -1,6 +1,7 @@
 """A source's files as one table, whose columns are parsed when they are asked for."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -122,6 +123,18 @@ class Table:
     def locate(self, index: Any) -> str:
         """The first few of these records in words."""
         return locate(index, list(self.files))
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Name the files in an error from code that has only the frame, and gives its `records`."""
+        try:
+            yield
+        except InputError as error:
+            records = error.notice.facts.get("records")
+            if records is None:
+                raise
+            text = error.notice.text.replace(locate(records), self.locate(records))
+            raise type(error)(error.notice.but(text=text)) from None
 
     def having(self, columns: Mapping[str, Any]) -> "Table":
         """The table with these columns added or replaced."""

@@ -262,7 +262,7 @@ def _limited_ages(ages: Table, study: Study) -> tuple[Table, pd.DataFrame, float
     if study.uses_dates() and "_first_day" not in ages.frame:
         ages.need(["date"])
     unit, width = study.length_unit, _class_width(source, study.length_unit)
-    with about(ages.name):
+    with about(ages.name), ages.locating():
         per_year = PER_YEAR[source.age_unit or "years"]
         plus_group = source.plus_group and source.plus_group / per_year
         frame, oldest_known = with_calendar_ages(ages.frame, plus_group)

@@ -43,6 +43,8 @@ DESCRIPTIVE = (
     r"type|class|category|size|length|mode|group|gear|speed|power|port|area|zone|region"
     r"|state|country|flag|date|year|month|days|duration|based"
 )
+#: These may be parts of an id, as in [Year, Fleet, Haul], and by themselves give no one away.
+_STRATA = r"yr|season|quarter|fleet|fishery|sector|survey|source|species|sex"
 #: What people write, besides the usual missing values, where an id was not recorded.
 PLACEHOLDER = "0|none"
 
@@ -68,6 +70,11 @@ def is_sure_id(header: str) -> bool:
 def is_possible_id(header: str) -> bool:
     """May the column hold ids? Every sure id is a possible one."""
     return has_word(header, _POSSIBLE) and not has_word(header, DESCRIPTIVE)
+
+
+def describes(header: str) -> bool:
+    """Does the header name a time, a place or a kind, which many trips share?"""
+    return has_word(header, f"{DESCRIPTIVE}|{_STRATA}")
 
 
 def is_vessel_id(header: str) -> bool:

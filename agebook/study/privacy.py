@@ -24,73 +24,148 @@ from support.errors import InputError, collected, listed, warn
 
 FILES = ("file", "ages", "lengths", "catch", "population", "abundance")
 FEWEST = 3  # trips or vessels in a published stratum
+#: The hindcast's keys that may list labels, each under its parent, and the column that they are of.
+_HINDCAST_LABELS = {
+    ("hindcast", "rename"): "hindcast.state",
+    ("hindcast", "pool"): "hindcast.state",
+    ("population", "columns"): "hindcast.state",
+    ("hindcast", "rename_modes"): "hindcast.mode",
+}
 
 
-def _aliases(name: str, study: Study) -> set[str]:
-    """All the names, ours and the files', that a column goes by.
+def _fish_sources(study: Study) -> list[Source]:
+    return [source for source in (study.ages, study.lengths) if source]
 
-    A column that is one of several in an id, as the year is in [Year, Haul], is not that id.
-    """
-    sources = [section for section in study.sections() if isinstance(section, Source)]
-    headers = {header for source in sources for header in source.spellings(name)}
-    # Capitals part the words of a header such as VesselName.
-    written = {c for source in sources for header in source.headers(name) for c in choices(header)}
-    bare = set(map(_bare, headers))
-    ours = set()
+
+def _sources(study: Study) -> list[Source]:
+    return [section for section in study.sections() if isinstance(section, Source)]
+
+
+def _aliases(name: str, sources: list[Source]) -> set[str]:
+    """All the names, ours and the files', that a column goes by."""
+    # Headers are kept as they are written too, since capitals part the words of VesselName.
+    aliases = {name} | _columns_of(name, sources)
     for source in sources:
+        for header in source.headers(name):
+            aliases.update(choices(header))
         for other in source.columns:
-            if len(source.headers(other)) == 1 and bare & set(map(_bare, source.spellings(other))):
-                ours.add(other)
-    return {name, *written, *headers, *bare, *ours}
+            is_one_column = len(source.headers(other)) == 1
+            if is_one_column and _columns_of(other, [source]) & _columns_of(name, sources):
+                aliases |= {other} | _columns_of(other, [source])
+    return aliases
+
+
+def _columns_of(name: str, sources: list[Source]) -> set[str]:
+    """A name's folded headers, without the number that tells namesakes apart in "trip (1)"."""
+    headers = {header for source in sources for header in source.spellings(name)}
+    return set(map(_bare, headers))
 
 
 def _bare(header: str) -> str:
-    """A header without the number that tells it from its namesakes, as in "trip (1)"."""
-    nth = NTH.fullmatch(header)
-    return nth[1] if nth else header
+    return NTH.sub(r"\1", header)
+
+
+def _is_private(aliases: set[str], study: Study) -> bool:
+    return not aliases.isdisjoint(map(_bare, study.private))
+
+
+def _is_sure_id(aliases: set[str], study: Study) -> bool:
+    is_fish_id = "fish" in aliases and "fish" not in study.named_columns()
+    return is_fish_id or any(map(ids.is_sure_id, aliases))
+
+
+def _is_possible_id(aliases: set[str], sources: list[Source]) -> bool:
+    """Does a header suggest an id, or is it part of one, as Haul is of [Year, Haul]?"""
+    parts = _columns_of("trip", sources) | _columns_of("fish", sources) - {"fish"}
+    if aliases & parts and not any(map(ids.describes, aliases)):
+        return True
+    return any(map(ids.is_possible_id, aliases))
 
 
 def refuse_ids(study: Study) -> None:
     """Refuse to group by a sure id, since the labels of groups are printed."""
     for name in study.groups():
-        if any(map(ids.is_sure_id, _aliases(name, study))):
-            raise InputError(
-                f"Grouping by '{name}' would print confidential ids.",
-                "Group by another column.",
-                kind=Fault.GROUPED_BY_ID,
-            )
+        if _is_sure_id(_aliases(name, _fish_sources(study)), study):
+            raise _grouped_by_id(name)
+
+
+def _grouped_by_id(name: str) -> InputError:
+    return InputError(
+        f"Grouping by '{name}' would print confidential ids.",
+        "Group by another column.",
+        kind=Fault.GROUPED_BY_ID,
+    )
+
+
+def _refuse_second_names(table: Table, name: str, study: Study) -> None:
+    """Refuse a group whose header, under a band of others, is a second name of a secret column."""
+    for layout in (body.layout for body in table.bodies):
+        places = [place for header in table.source.headers(name) for place in layout.places(header)]
+        for other in {other for place in places for other in layout.names(place)}:
+            aliases = _aliases(other, [table.source])
+            if _is_sure_id(aliases, study) or _is_private(aliases, study):
+                raise _grouped_by_id(name)
 
 
 def hidden_names(study: Study) -> set[str]:
-    """The columns that the study selects or groups by, and whose labels no page may show."""
-    hidden, groups = set(), study.groups()
-    for name in {*study.labels(), *groups}:
-        aliases = _aliases(name, study)
-        always_hidden = aliases.intersection(study.private) or any(map(ids.is_sure_id, aliases))
-        plain_group = name in groups and not any(map(ids.is_possible_id, aliases))
-        if always_hidden or not (plain_group or aliases.intersection(study.public)):
+    """The columns that the study names, and whose labels no page may show.
+
+    The hindcast's are "hindcast.state" and "hindcast.mode".
+    """
+    groups, sources = study.groups(), _fish_sources(study)
+    hidden = {name for name in groups if _is_hidden(name, sources, study, grouped=True)}
+    for name in {*study.labels(), *study.private, *study.public} - set(groups):
+        if _is_hidden(name, _sources(study), study, grouped=False):
             hidden.add(name)
-    return hidden
+    return hidden | {f"hindcast.{name}" for name in hidden_series(study)}
+
+
+def hidden_series(study: Study) -> list[str]:
+    """Of state and mode, by which the hindcast always groups, those that no page may show."""
+    if study.hindcast is None:
+        return []
+    sources = [study.hindcast.catch, study.hindcast.population]
+    return [name for name in ("state", "mode") if _is_hidden(name, sources, study, grouped=True)]
+
+
+def _is_hidden(name: str, sources: list[Source], study: Study, *, grouped: bool) -> bool:
+    aliases = _aliases(name, sources)
+    if _is_private(aliases, study) or _is_sure_id(aliases, study):
+        return True
+    if aliases.intersection(study.public):
+        return False
+    return not grouped or _is_possible_id(aliases, sources)
 
 
 def disguised(tables: list[Table], study: Study) -> list[Table]:
     """The tables with numbers for the labels of private groups. Selections see the real ones."""
-    for name in sorted(hidden_names(study).intersection(study.groups()) - {"year"}):
+    hidden = hidden_names(study)
+    for name in sorted(set(study.groups()) - {"year"}):
+        if name not in hidden:
+            for table in tables:
+                _refuse_second_names(table, name, study)
+            continue
         labels = set()
         for table in tables:
             if name in table.frame:
                 labels.update(table.frame[name].dropna().unique())
-        digits = len(str(len(labels)))  # so that the new labels sort as their numbers do
-        numbered = {text: f"{name} {i:0{digits}}" for i, text in enumerate(sorted(labels), 1)}
-        tables = [_with_labels(table, name, numbered) for table in tables]
-        warn(
-            f"Column '{name}' is private or seems to hold ids, so its groups are numbered.",
-            "If its labels may be published, and it is not under private, add",
-            kind=Note.GROUPS_NUMBERED,
-            settings={"public": [*study.public, name]},
-            private=f"They are: {listed((f'{new} = {old}' for old, new in numbered.items()), 30)}.",
-        )
+        new_labels = numbered(name, labels, study)
+        tables = [_with_labels(table, name, new_labels) for table in tables]
     return tables
+
+
+def numbered(name: str, labels: Collection[str], study: Study) -> dict[str, str]:
+    """A new label for each of a column's, in the same order. Only the terminal has the key."""
+    digits = len(str(len(labels)))  # so that the new labels sort as their numbers do
+    new_labels = {text: f"{name} {i:0{digits}}" for i, text in enumerate(sorted(labels), 1)}
+    warn(
+        f"Column '{name}' is private or seems to hold ids, so its groups are numbered.",
+        "If its labels may be published, and it is not under private, add",
+        kind=Note.GROUPS_NUMBERED,
+        settings={"public": [*study.public, name]},
+        private=f"They are: {listed((f'{new} = {old}' for old, new in new_labels.items()), 30)}.",
+    )
+    return new_labels
 
 
 def _with_labels(table: Table, name: str, new_labels: dict[str, str]) -> Table:
@@ -175,7 +250,7 @@ def publishable(written: dict[str, Any], hidden: Collection[str]) -> str:
     def redact(value: Any, name: str, parent: str) -> Any:
         if parent in ("where", "unless"):
             return rules.WITHHELD if fold(name) in hidden else value
-        if parent == "relabel":
+        if parent == "relabel" or _HINDCAST_LABELS.get((parent, name)) in hidden:
             return rules.WITHHELD
         if isinstance(value, list):
             return [redact(item, name, parent) for item in value]

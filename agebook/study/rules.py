@@ -184,6 +184,7 @@ def either_way(fish: pd.DataFrame, what: str, assign: Callable[[pd.DataFrame], A
             "Under ages, set date_order to month_first "
             "or day_first (or choose one date column, if its header is repeated).",
             kind=Fault.DATE_ORDER,
+            facts={"records": changed.tolist()},
         )
     return result
 

@@ -1,5 +1,6 @@
 """Lists of sheets, headers that differ between files, and rows that are not records."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import pytest
 from agebook.files.read import open_table
 from agebook.files.source import Source
 from agebook.kinds import Fault, Note
+from agebook.published import coastal_population
+from agebook.simulate.catch import catches
 from agebook.study import run_study
 from agebook.study.describe import describe
 from support import InputError
@@ -182,3 +185,78 @@ def test_a_band_still_tells_namesakes_apart(table):
 def test_recording_errors_are_listed_by_file(case):
     results = run_study(case("slip_file", "ages: f20*.csv\nweight.unit: g"), only="weight")
     assert "row 12 of f2021.csv; row 42 of f2022.csv" in "".join(describe(results))
+
+
+def test_a_doubtful_date_is_located_by_file(case, tmp_path):
+    (tmp_path / "a.csv").write_text("age,length,date\n1,300,03/04/2011")
+    (tmp_path / "b.csv").write_text("age,length,date\n1,310,05/05/2011")
+    keys = "ages.file: [a.csv, b.csv]\nsize_limits: {min: 200, from: 2011-04-01}"
+    assert "row 2 of a.csv can be read" in refusal(case("slip_file", keys)).text
+
+
+def published(results):
+    return results.written + "".join(table.to_csv() for table in results.tables.values())
+
+
+WAYS = ["Collection", "[Collection]", "Collection (1)", "{any: [Other, Collection]}"]
+WAYS += ["[{any: [Collection, Other]}]", "' COLLECTION '"]
+
+
+@pytest.mark.parametrize("group", ["collection", "collection (1)", "x"])
+@pytest.mark.parametrize("name", ["trip", "fish", "vessel"])
+@pytest.mark.parametrize("way", WAYS)
+def test_no_way_to_name_an_id_lets_a_study_group_by_it(case, way, name, group):
+    columns = f"{{{name}: {way}, x: {{any: [Absent, Collection]}}}}"
+    keys = f"ages: {{file: fish.csv, columns: {columns}}}\nkey.by: {group}\npublic: {group}"
+    is_bad_list = name == "vessel" and way.startswith("[")
+    kind = Fault.BAD_STUDY if is_bad_list else Fault.GROUPED_BY_ID
+    assert refusal(case("trip_list_ids", keys)).kind == kind
+
+
+@pytest.mark.parametrize("keys", ["ages.columns.trip: Sample Code", "private: Sample Code"])
+def test_nor_does_its_second_name_under_a_band(case, tmp_path, keys):
+    (tmp_path / "a.csv").write_text("Sample,,Fish,\nCode,sex,age,length\nCR-1,F,1,300")
+    notice = refusal(case("trip_list_ids", f"ages: a.csv\nkey.by: code\n{keys}"))
+    assert notice.kind == Fault.GROUPED_BY_ID
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "ages.columns.trip: [sex, Collection]",
+        "ages.columns.trip: [{any: [Other, Collection]}, sex]",
+        "ages.columns.x: {any: [Other, Collection]}\nprivate: x",
+        "private: Collection (1)\nages.columns.collection: Collection (1)",
+    ],
+)
+def test_part_of_an_id_or_a_private_column_is_in_no_table(case, keys):
+    by = "{by: [collection, sex], replicates: 2}"
+    path = case("trip_list_ids", f"ages: fish.csv\nkey: {by}\n{keys}")
+    results = run_study(path, only="key")
+    assert "CR-77" not in published(results)
+    assert set(results.tables["age_composition"]["sex"]) == {"F", "M"}
+
+
+def test_private_reaches_every_table_of_the_hindcast(tmp_path):
+    states = {"AL": "Zalabama", "FL": "Zflorida", "LA": "Zlouisiana", "MS": "Zmiss", "TX": "Ztexas"}
+    catch = catches(range(1981, 1993)).drop(columns="median").replace(states)
+    catch["mode"] = "Zm" + catch["mode"]
+    total = catch.groupby(["year", "state"], as_index=False).sum().assign(mode="Zmall")
+    pd.concat([catch, total]).rename(columns={"mode": "Sector"}).to_csv(tmp_path / "catch.csv")
+    people = coastal_population().query("year >= 1960").rename(columns=states).astype(object)
+    people.loc[-1] = {"year": 1950, "Zalabama": "lost"}
+    people.to_csv(tmp_path / "people.csv", index=False)
+    path = tmp_path / "study.yml"
+    path.write_text(
+        "species: Test\nhindcast: {catch: catch.csv, population: people.csv}\n"
+        "hindcast.catch.columns.mode: {any: [Fleet, Sector]}\n"
+        "hindcast.pool: {Zmpool: [Zmiss, Zalabama]}\nhindcast.rename: {Zmx: Ztexas}\n"
+        "hindcast.rename_modes: {Zmx: Zmy}\n"
+    )
+    plain = run_study(path)
+    private = run_study(add(path, "private: [state, sector]"))
+    secret = re.compile("|".join(["zm", *states.values()]), re.IGNORECASE)
+    assert secret.search(plain.tables["set_aside"].to_csv())
+    assert not secret.search(published(private))
+    assert "state 1 = Zalabama" in "".join(describe(private))
+    pd.testing.assert_frame_equal(private.tables["hindcast"], plain.tables["hindcast"])

@@ -16,6 +16,7 @@ from agebook.checks.selection import check_growth_sampling
 from agebook.checks.unstated_limit import check_unstated_limit
 from agebook.files.read import AMOUNT
 from agebook.files.source import Name, entry
+from agebook.files.table import rows_by_file
 from agebook.kinds import Note
 from agebook.study.age_scale import AgeScale
 from agebook.study.fish import Fish
@@ -28,7 +29,7 @@ from agebook.study.topics.reweighting import Reweighting
 from support import columns
 from support.columns import count_reasons
 from support.display import number
-from support.errors import InputError, collected, listed, warn
+from support.errors import InputError, collected, warn
 from support.growth import diagnostics
 from support.growth.curves import CURVES
 from support.growth.likelihood import VARIANCES
@@ -223,8 +224,8 @@ class Growth(Topic):
             )
         if not self.model.limited:
             yield "No aged fish has a size limit, so no correction was made."
-        for file, rows in self.row_lists["outliers"].groupby("file")["row"]:
-            yield f"Outliers, kept in the fit: row {listed(rows.unique(), 30)} of {file}"
+        if len(self.row_lists["outliers"]):
+            yield f"Outliers, kept in the fit: {rows_by_file(self.row_lists['outliers'])}"
 
 
 def _gather(run: Run, fish: Fish, settings: Settings) -> Model:

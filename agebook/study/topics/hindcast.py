@@ -12,7 +12,9 @@ from agebook.checks import hindcast as checks
 from agebook.checks.census import check_gaps
 from agebook.files.source import as_list, entry
 from agebook.kinds import Note
-from agebook.study.census import Census, CensusFiles, read_census
+from agebook.study.census import Census, CensusFiles
+from agebook.study.privacy import hidden_series
+from agebook.study.private_census import read_private_census
 from agebook.study.schema import Span, one_of
 from agebook.study.topic import Run, Topic, stack
 from support.display import places_for
@@ -63,7 +65,8 @@ class Hindcast(Topic):
     def compute(cls, run: Run, settings: Settings | None) -> Self | None:
         if settings is None:
             return None
-        census = read_census(settings, run.folder)
+        hidden = hidden_series(run.study)
+        census = read_private_census(settings, run.folder, run.study, hidden)
         seed = run.study.seed
         with census.naming_files():
             models = _fit(census, settings)
@@ -87,7 +90,8 @@ class Hindcast(Topic):
             tables["hindcast_extrapolation"] = models["B"].extrapolation(years)
 
             checks.note_extrapolation(tables["hindcast_extrapolation"])
-            doubts = checks.check_models(models, years, seed, settings.rename_modes)
+            renamed = {} if "mode" in hidden else settings.rename_modes
+            doubts = checks.check_models(models, years, seed, renamed)
             if settings.independent:
                 # The model keeps this prediction from its doubts, so it is not made again.
                 correlated = models["B"].predict(years, seed=seed)

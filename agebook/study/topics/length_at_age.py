@@ -94,7 +94,8 @@ class LengthAtAge(Topic):
         rows["_weight"] = reweighting.weight if reweighting else 1.0
         plus, youngest = fish.plus_group(settings.plus_group, 20), int(rows["calendar_age"].min())
         periods = settings.periods or [Period()]
-        members = _members(rows, periods)
+        with fish.ages.locating():
+            members = _members(rows, periods)
         age_scale = fish.age_scale.among(rows)
         offset = _offset(rows, age_scale, growth.age_scale)
         stratified = None if reweighting else run.sampling.length_stratified
