@@ -222,7 +222,8 @@ def _new(args: argparse.Namespace) -> int:
     path, choices = write_study(args.folder, args.ages, args.sheet)
     _say(f"Wrote {path}. Open it and check each guess.")
     for choice in choices:
-        _say(f"You must choose the column for {choice}")
+        what = "the" if choice.startswith("sheet,") else "the column for"
+        _say(f"You must choose {what} {choice}")
     _say(f'Then run: agebook check "{path}"')
     return 0
 

@@ -30,6 +30,7 @@ class Fault(NoticeKind):
     LENGTH_AT_AMIN = auto()
     LIMIT_UNIT = auto()
     LIMITS_CROSSED = auto()
+    MATURITY_TALLY = auto()
     MERGED_HEADER = auto()
     MISSING_EXTRA = auto()
     NEGATIVE_LENGTH = auto()

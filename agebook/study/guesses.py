@@ -1,7 +1,9 @@
 """Guess from its header and all of its cells what each column of a file of fish holds."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +11,23 @@ import pandas as pd
 
 from agebook.files import values
 from agebook.files.layout import Layout
+from agebook.files.parse import AMOUNT, YEAR, ColumnType
 from agebook.files.table import Table
 from agebook.study import header_hints, ids
 from support.columns import Array
+from support.errors import InputError, collected
 
 #: A spreadsheet's error, or a code such as -99.
 _ABSENT = re.compile(r"#.*[!?]$|-9+([.,]0+)?$")
-_NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads")
+_NUMERIC = ("age", "calendar_age", "length", "year", "weight", "reads", "month", "day")
+#: The median of such a column is within these.
+_MEDIANS = {"year": (1801, 2199), "month": (1, 12), "day": (1, 31)}
+#: A date is not that of capture if its year is not the year column's in over this share of rows.
+_OTHER_YEARS = 0.1
+#: In a tally of maturity, at least this share of the fish are mature in some row.
+_MOST_MATURE = 0.5
+#: A column of numbers that go no higher than this may be stages of maturity, and not counts.
+_LAST_STAGE = 9
 #: A column holds dates if this share of its filled cells can be read as dates.
 _MOSTLY_DATES = 0.8
 #: A column of labels is described by listing them, if it has no more than this many.
@@ -82,7 +94,21 @@ class ColumnSummary:
             return self.counts[read].sum() > _MOSTLY_DATES * self.counts.sum()
         if name in _NUMERIC and not len(self.numbers):
             return False
-        return name != "year" or 1800 < np.median(self.numbers) < 2200
+        if name in _MEDIANS:
+            least, most = _MEDIANS[name]
+            return least <= np.median(self.numbers) <= most
+        return True
+
+    @cached_property
+    def files(self) -> set[int]:
+        """The positions of the files, or sheets, that have it."""
+        return {i for i, body in enumerate(self.table.bodies) if body.layout.places(self.header)}
+
+    def read(self, column_type: ColumnType, part: str = "_") -> pd.Series:
+        """Its value in each row, or a part of that value. All are blank if it cannot be read."""
+        with suppress(InputError), collected():
+            return pd.Series(self.table.values("_", column_type, self.header)[part], dtype=float)
+        return pd.Series(np.nan, range(len(self.table.frame)))
 
     def about(self, name: str) -> str:
         """What it holds, in a few words."""
@@ -109,20 +135,68 @@ def has_fish(layout: Layout) -> bool:
 
 
 def columns_of(table: Table) -> list[ColumnSummary]:
-    named = table.layout.named
-    folded = [values.fold(header) for header in named]
-    columns = []
-    for i, written in enumerate(named):
-        header = written
-        if folded.count(folded[i]) > 1:
-            header = f"{written} ({folded[: i + 1].count(folded[i])})"
-        columns.append(ColumnSummary(table, header=header, written=written))
-    return columns
+    """The columns that any of the table's files has."""
+    columns: dict[str, ColumnSummary] = {}
+    for body in table.bodies:
+        named = body.layout.named
+        folded = [values.fold(header) for header in named]
+        for i, written in enumerate(named):
+            header = written
+            if folded.count(folded[i]) > 1:
+                header = f"{written} ({folded[: i + 1].count(folded[i])})"
+            columns.setdefault(values.fold(header), ColumnSummary(table, header, written))
+    return list(columns.values())
 
 
 def candidates(name: str, columns: list[ColumnSummary]) -> list[ColumnSummary]:
     """The columns whose header and values both suit the name, fullest first."""
     return sorted((c for c in columns if c.suits(name)), key=lambda column: -column.filled)
+
+
+def one_in_each_file(found: list[ColumnSummary]) -> bool:
+    """Could these be one column whose header changes, since no file has two of them?"""
+    files = [file for column in found for file in column.files]
+    return len(found) > 1 and len(files) == len(set(files))
+
+
+def same_units(found: list[ColumnSummary]) -> bool:
+    """Do the headers name the same unit of time, or none?"""
+    named = {
+        tuple(header_hints.suggests(unit, column.written) for unit in ("months", "days"))
+        for column in found
+    }
+    return len(named) == 1
+
+
+def date_parts(columns: list[ColumnSummary]) -> list[ColumnSummary]:
+    """The columns of year, month and day, if there is just one of each."""
+    parts = [candidates(name, columns) for name in ("year", "month", "day")]
+    return [found[0] for found in parts] if all(len(found) == 1 for found in parts) else []
+
+
+def in_other_years(dates: ColumnSummary, columns: list[ColumnSummary]) -> bool:
+    """Do the dates often contradict the file's year, as the laboratory's own dates do?"""
+    years = candidates("year", columns)
+    if len(years) != 1:
+        return False
+    days, year = dates.read("date", "_first_day"), years[0].read(YEAR)
+    own = days.map({day: date.fromordinal(int(day)).year for day in days.dropna().unique()})
+    return bool((own != year)[own.notna() & year.notna()].mean() > _OTHER_YEARS)
+
+
+def maturity_tally(columns: list[ColumnSummary]) -> tuple[str, str] | None:
+    """The headers of the number mature and of the total, or the number immature, if any."""
+    counted = [column for column in columns if len(column.numbers)]
+    for mature in candidates("number_mature", counted):
+        if mature.numbers.max() <= _LAST_STAGE:
+            continue
+        for immature in candidates("number_immature", counted):
+            return mature.written, immature.written
+        for total in candidates("number", counted) + candidates("count", counted):
+            share = mature.read(AMOUNT) / total.read(AMOUNT)
+            if _MOST_MATURE <= share.max() <= 1:
+                return mature.written, total.written
+    return None
 
 
 def trip_parts(trip: ColumnSummary, columns: list[ColumnSummary]) -> list[str]:

@@ -15,11 +15,18 @@ class Hint(NamedTuple):
     unless: str = ""
 
 
+_CAPTURE = "(catch|capture|collection|sample|landing)"
 #: By our name for the column.
 HINTS = {
-    "age": Hint(r"ages?|annuli|edad|alter", r"calend[ae]r|reader|method|code|error|units?"),
+    "age": Hint(
+        r"ages?|(oto|otolith|scale|spine|final|frac)age|annuli|rings|edad|alter",
+        r"calend[ae]r|reader|method|code|error|units?|tag|id|edge|margin",
+    ),
+    "annuli": Hint(r"annuli|rings|increments|zones"),
+    "edge": Hint(r"edge|margin|edge(code|type)", r"width|distance|radius|mm|increment"),
     "length": Hint(
         r"length|len|lngt|lngth|(f?fl|[mn]?tl|sl|len|length)(mm|cm)?"
+        r"|(for|fork|tot|total|std|stan|standard)(len|length)|^(fork|total|standard)$"
         r"|size|mm|cm|inches|longitud|talla",
         r"weight|wt|depth|otolith|mesh|limit|min|max|type|code|units?|at|radius|vessel|boat",
     ),
@@ -29,7 +36,13 @@ HINTS = {
         r"start|end|date|time|depth|type|length|dur|duration",
     ),
     "cruise": Hint(r"ship|vessel|boat|cruise|survey|quarter", ids.DESCRIPTIVE),
-    "date": Hint(r"date", r"numeric|start|end|birth|aged|read|entry"),
+    "date": Hint(
+        r"date",
+        r"numeric|start|end|birth|hatch|aged?|age?ing|read|entry|entered|lab|cut|received"
+        r"|section(ed)?|process(ed|ing)?|mount(ed)?|created|modified|updated",
+    ),
+    "month": Hint(rf"^({_CAPTURE} )?(month|mon|mo)$"),
+    "day": Hint(rf"^({_CAPTURE} )?day$"),
     "year": Hint(r"year|yr", r"fraction|class|birth|age"),
     "fishery": Hint(r"fishery|fleet|sector"),
     "source": Hint(r"fishery|fleet|sector|gear|source|survey|mode|area|region|site|zone|state"),
@@ -40,6 +53,9 @@ HINTS = {
     ),
     "maturity": Hint(r"mat|maturity|mature|phase|stage", r"date|scale|method"),
     "reads": Hint(r"reader|reads?|reading", r"date|name|id|initials"),
+    "reader": Hint(r"^(reader|ager|read by)( (id|name|initials|code|no))?$"),
+    "number_mature": Hint(r"^((n|no|num|number) ?)?(mat|mature)$"),
+    "number_immature": Hint(r"^((n|no|num|number) ?)?(imm|immature)$"),
     "species": Hint(
         r"species|spp?|spec ?(code|val)|taxon|(sci|scientific|common|latin) ?name"
         r"|aphia|especie|espèce",

@@ -46,7 +46,7 @@ def load_study(path: Path) -> tuple[Study, dict[str, Any]]:
             raise InputError("\n  ".join(problems[:10]), kind=Fault.BAD_STUDY) from None
     for number, line in enumerate(text.splitlines(), 1):
         if choice := re.search(r"# CHOOSE ONE: to use a column as (\w+)", line):
-            study.unmade[f"ages.{choice[1]}"] = number
+            study.unmade[f"{'ages' if study.ages else 'lengths'}.{choice[1]}"] = number
     return study, raw
 
 

@@ -3,36 +3,33 @@
 import os
 import re
 import textwrap
-from collections.abc import Iterator
-from itertools import chain, starmap
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
-from agebook.checks.recording import length_step
+from agebook.files.formats import find_files, open_sheets
+from agebook.files.layout import Layout, find_layout
 from agebook.files.read import open_table
+from agebook.files.sheets import read_bytes
+from agebook.files.table import Table
+from agebook.files.values import fold
 from agebook.kinds import Fault
 from agebook.study import guesses
-from agebook.study.fish import Fish, read_fish
+from agebook.study.column_map import ColumnMap, map_columns
 from agebook.study.guesses import ColumnSummary, candidates
-from agebook.study.load import WholeStudy, undotted
-from agebook.study.sampling import SamplingDesign
+from agebook.study.proposals import Proposal, proposals_for
 from agebook.study.schema import FishSource
-from support.columns import is_whole
-from support.errors import InputError, Notice, collected
+from support.errors import InputError, collected, listed
 
-#: A comment, and the settings that it explains.
-Offer = tuple[str, dict[str, Any]]
-_COLUMNS = ("age", "length", "calendar_age", "trip", "date", "year", "fishery", "sex", "weight")
-#: Lengths in steps of over this share of their median are worth a question about rounding.
-WIDE_STEP = 0.025
 #: For errors whose own remedy is a line in the study file, which is not there yet.
 _REMEDIES = {
     "several_sheets": "Choose one with --sheet NAME",
     "stacked_tables": "Save the table that you want as a file of its own.",
 }
+_UNCOMMENT = 'remove the "# " before its line.'
 _OPTIONAL = """
 # Everything below is optional. To use a section, remove the "# " before its lines.
 # The guide's study-file page lists every key.
@@ -73,7 +70,7 @@ _HINDCAST = """
 
 
 def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Path, list[str]]:
-    """Write `folder/study.yml`, and return it with the columns that the analyst must choose."""
+    """Write `folder/study.yml`, and return it with the choices that the analyst must make."""
     target = folder / "study.yml"
     if os.path.lexists(target):
         raise InputError(
@@ -81,198 +78,173 @@ def write_study(folder: Path, ages: Path, sheet: str | None = None) -> tuple[Pat
             "Choose another folder.",
             kind=Fault.EXISTS,
         )
+    like, others = ([], []) if sheet else _sheets(ages)
+    table = _open(ages, like or sheet)
+    columns = guesses.columns_of(table)
+    _refuse_tally(table, columns)
+    mapping = map_columns(columns)
+    choices = ({"sheet": [like, *like]} if like else {}) | mapping.choices
+
+    source = _source_lines(ages, folder, table, like, others)
+    codes = sorted({code for column in mapping.used for code in column.codes})
+    if codes:
+        source.append(_line("missing", codes, "guess (likely): codes for no value"))
+    species, why = _species(columns, ages)
+    lines = [
+        "# Check every line marked as a guess, then run: agebook check study.yml",
+        f"# It describes all {table.rows:,} rows of the file.",
+        _line("species", species, f"guess {why}"),
+    ]
+    if mapping.key == "ageing_error":
+        lines += _reads_section(source, mapping)
+    else:
+        stated = {"file": str(ages), "sheet": sheet, "missing": codes}
+        proposals = proposals_for(stated, mapping, choices, columns)
+        lines += _fish_section(source, mapping, proposals)
+    folder.mkdir(parents=True, exist_ok=True)
+    with target.open("x", encoding="utf-8", errors="replace") as out:
+        out.write("\n".join(lines) + "\n")
+    return target, [
+        f"{name}, from: {', '.join(map(_yaml, options))}" for name, options in choices.items()
+    ]
+
+
+def _sheets(file: Path) -> tuple[list[str], list[str]]:
+    """The sheets with the same headers as the fish's, if there are several; and every sheet."""
+    layouts: list[Layout] = []
+    with collected():
+        try:
+            sheets = open_sheets(read_bytes(find_files([str(file)], Path())[0]), None)
+        except InputError:  # reading the table will say so, and name the file
+            return [], []
+        for sheet in sheets:
+            with suppress(InputError):  # an empty sheet
+                layouts += [find_layout([sheet], None, guesses.has_fish)] if sheet.name else []
+    if len(layouts) < 2:
+        return [], []
+    every = [str(layout.sheet.name) for layout in layouts]
+    with_fish = [layout for layout in layouts if guesses.has_fish(layout)]
+    widest = max(with_fish or layouts, key=lambda layout: len(layout.named))
+    headers = set(map(fold, widest.named))
+    like = [layout for layout in layouts if set(map(fold, layout.named)) == headers]
+    if len(like) < max(len(with_fish), 2):
+        return [], every
+    return [str(layout.sheet.name) for layout in like], every
+
+
+def _open(file: Path, sheet: str | list[str] | None) -> Table:
     try:
         with collected():
-            table = open_table(
-                FishSource(file=str(ages), sheet=sheet), Path(), [], guesses.has_fish
-            )
+            return open_table(FishSource(file=str(file), sheet=sheet), Path(), [], guesses.has_fish)
     except InputError as error:
         remedy = _REMEDIES.get(error.notice.kind)
         raise (
             InputError(error.notice.but(remedy=remedy, settings={})) if remedy else error
         ) from None
-    columns = guesses.columns_of(table)
-    trial, mapped, choices = _map_columns(columns)
-    lengths = [column for column in columns if column.header == trial.get("length")]
-    unit, why = (
-        guesses.length_unit(lengths[0], columns) if lengths else ("mm", "(unsure): the default")
-    )
-    if "length" in choices:
-        why += ". Change it if you choose another length"
-    species, source = _species(columns, ages)
+
+
+def _refuse_tally(table: Table, columns: list[ColumnSummary]) -> None:
+    if headers := guesses.maturity_tally(columns):
+        raise InputError(
+            f"{table.name} looks like a tally of maturity: each row has numbers of fish, under "
+            f"'{headers[0]}' and '{headers[1]}'. A study needs one stage on each row.",
+            "Reshape it with the recipe for a tally of maturity, on the guide's page on files.",
+            kind=Fault.MATURITY_TALLY,
+        )
+
+
+def _source_lines(
+    file: Path, folder: Path, table: Table, like: list[str], sheets: list[str]
+) -> list[str]:
+    """The lines that name the file and its sheet."""
     try:
-        file = Path(os.path.relpath(ages.resolve(), folder.resolve())).as_posix()
+        path = Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
-        file = ages.resolve().as_posix()
+        path = file.resolve().as_posix()
+    lines = [_line("file", path)]
+    if like:
+        # They may be the sexes or the years, or else copies of the same fish.
+        lines.append(f"# CHOOSE ONE: these sheets have the same headers. To use one, {_UNCOMMENT}")
+        lines.append("# " + _line("sheet", like, "all of them, if no fish is in two"))
+        lines += ["# " + _line("sheet", name) for name in like]
+    elif name := table.layout.sheet.name:
+        unread = [other for other in sheets if other != name]
+        lines.append(_line("sheet", name, f"not read: {listed(unread, 20)}" if unread else ""))
+    return lines
 
-    codes = sorted({code for c in columns if c.header in trial.values() for code in c.codes})
-    own = {"file": str(ages), "sheet": sheet, "columns": trial, "missing": codes}
-    study = {"species": species, "length_unit": unit, "ages": own}
-    fish, shapes = _try(study, columns)
-    kept = [lines for name, lines in mapped.items() if f"ages.columns.{name}" not in study]
-    offers = dict([*_design(fish), *_topics(columns, trial)] if fish and lengths else [])
-    lines = [
-        "# Check every line marked as a guess, then run: agebook check study.yml",
-        f"# It describes all {table.rows:,} rows of the file.",
-        _line("species", species, f"guess {source}"),
-        _line("length_unit", unit, f"guess {why}. One of mm, cm, in"),
-        "ages:",
-        "  " + _line("file", file),
-        *(["  " + _line("sheet", table.layout.sheet.name)] if table.layout.sheet.name else []),
-        *(["  " + _line("missing", codes, "guess (likely): codes for no value")] if codes else []),
-        *(f"  {line}" for line in shapes["ages"]),
-        "  columns:   # our name: the file's header",
-        *(f"    {line}" for line in chain(*kept, shapes["ages.columns"])),
-        *chain(*starmap(_offer, offers.items())),
+
+def _reads_section(source: list[str], mapping: ColumnMap) -> list[str]:
+    """The lines for a file that holds only reads."""
+    columns = _column_lines(mapping, replaced=set())
+    return [
+        "# No header suggests a length, so this is a study of ageing error alone.",
+        "ageing_error:",
+        "  file:",
+        *_indented(source, 4),
+        *(["    columns:   # our name: the file's header"] if columns else []),
+        *_indented(columns, 6),
+        *(["  " + _line("reads", mapping.reads, "guess (likely)")] if mapping.reads else []),
     ]
-    offered = any("reweight" in settings for settings in offers.values())
+
+
+def _fish_section(source: list[str], mapping: ColumnMap, proposals: list[Proposal]) -> list[str]:
+    """The lines for a file of aged or of measured fish, and the offers that follow them."""
+
+    def under(section: str, gap: bool = False) -> list[str]:
+        own = [proposal for proposal in proposals if proposal.section == section]
+        return [line for proposal in own for line in _proposal_lines(proposal, gap)]
+
+    replaced = {
+        line.key for p in proposals if p.section == "columns" and p.stated for line in p.lines
+    }
+    columns = _column_lines(mapping, replaced) + under("columns")
+    if any(proposal.only_if for proposal in proposals):
+        columns.append('# Once you have chosen, see each comment that starts with "Only if".')
+    offered = any(line.key == "reweight" for proposal in proposals for line in proposal.lines)
     optional = _OPTIONAL + ("" if offered else _REWEIGHT) + _HINDCAST
-    folder.mkdir(parents=True, exist_ok=True)
-    with target.open("x", encoding="utf-8", errors="replace") as out:
-        out.write("\n".join(lines) + "\n" + optional)
-    return target, [f"{name}, from: {', '.join(headers)}" for name, headers in choices.items()]
+    no_ages = []
+    if mapping.key == "lengths":
+        optional = "\n# The guide's study-file page lists every key."
+        no_ages = _comment(
+            "No header suggests an age, so these are taken as measured fish. If a column does "
+            "hold ages, change lengths to ages on the next line, and map age under columns."
+        )
+    return [
+        *under("unit"),
+        *no_ages,
+        f"{mapping.key}:",
+        *_indented(source + under("source"), 2),
+        "  columns:   # our name: the file's header",
+        *_indented(columns, 4),
+        *under("study", gap=True),
+        *optional.splitlines(),
+    ]
 
 
-def _map_columns(
-    columns: list[ColumnSummary],
-) -> tuple[dict[str, Any], dict[str, list[str]], dict[str, list[str]]]:
-    """For each of our names: the header to try the file with, its lines, and any open choice."""
-    trial: dict[str, Any] = {}
-    mapped, choices = {}, {}
-    for name in _COLUMNS:
-        every, required = candidates(name, columns), name in ("age", "length")
-        # A header that is our very name is read without being mapped, so it cannot be left open.
-        found = [column for column in every if column.sureness(name) == "sure"] or every
-        if len(found) == 1:
-            trial[name], about = found[0].header, found[0].about(name)
-            parts = guesses.trip_parts(found[0], columns) if name == "trip" else []
-            if len(parts) > 1:
-                trial[name], about = parts, "its numbers come again in each of these"
-            lines = [_line(name, trial[name], f"guess ({found[0].sureness(name)}): {about}")]
-            found = [column for column in every if column not in found and name == "length"]
-            lines += ["# Other columns that could be the length:"] if found else []
-        elif found or required:
-            ask = "CHOOSE ONE" if required else "Optional"
-            lines = [f'# {ask}: to use a column as {name}, remove the "# " before its line.']
-            trial[name] = found[0].header if found and required else None
-            found = found or [column for column in columns if len(column.numbers)]
-            if required:
-                choices[name] = [column.header for column in found]
-        else:
+def _column_lines(mapping: ColumnMap, replaced: set[str]) -> list[str]:
+    lines = []
+    for name, guess in mapping.guesses.items():
+        if name in replaced:
             continue
-        mapped[name] = lines + [f"# {_line(name, c.header, c.about(name))}" for c in found]
-    return trial, mapped, choices
-
-
-def _try(
-    study: dict[str, Any], columns: list[ColumnSummary]
-) -> tuple[Fish | None, dict[str, list[str]]]:
-    """Read the fish, following the remedy of each sure doubt and offering that of the others.
-
-    The remedies that were followed are added to `study`. The lines for all of them are given by
-    the section that they go in.
-    """
-    sections: dict[str, list[str]] = {"ages": [], "ages.columns": []}
-    seen: set[str] = set()
-    while True:
-        fish, doubts, error = _read(study)
-        findings = [*doubts, error] if error else doubts
-        passed_over = {*seen, "no_column", "length_unit"}
-        new = [n for n in findings if n.settings and n.kind not in passed_over]
-        if not new:
-            return fish, sections
-        certain = [n for n in new if n is error or n.weight == "do_not_use"]
-        # Repeated fish come first, since they can cause the other doubts.
-        repeats = [n for n in new if n.kind == "repeated_fish"]
-        notice = (repeats or certain or new)[0]
-        seen.add(notice.kind)
-        ((key, value),) = notice.settings.items()
-        sure = notice in certain or notice.facts.get("sure")
-        place, _, name = key.rpartition(".")
-        lines = sections[place]
-        lines += _comment(notice.text.split(": ", 1)[-1])
-        if notice.kind == "several_species":
-            lines += _species_lines(notice, columns)
-        elif sure and "<" not in str(value) and notice.kind != "date_order":
-            lines.append(_line(name, value, "guess (likely)"))
-            study[key] = value
+        if guess.line:
+            lines.append(_line(*guess.line))
+            lines += [f"# Other columns that could be the {name}:"] if guess.options else []
         else:
-            lines += [*_comment(f"{notice.remedy}:"), "# " + _line(name, value)]
+            ask = "CHOOSE ONE" if name in mapping.choices else "Optional"
+            lines.append(f"# {ask}: to use a column as {name}, {_UNCOMMENT}")
+        lines += ["# " + _line(*option) for option in guess.options]
+    return lines
 
 
-def _read(study: dict[str, Any]) -> tuple[Fish | None, list[Notice], Notice | None]:
-    """The study's fish, the doubts about them, and the error if they cannot be read."""
-    fish, error = None, None
-    with collected() as notices:
-        try:
-            fish = read_fish(WholeStudy.model_validate(undotted(study)), Path())
-        except InputError as stopped:
-            error = stopped.notice
-    return fish, [notice for notice in notices if notice.weight != "note"], error
+def _proposal_lines(proposal: Proposal, gap: bool) -> list[str]:
+    condition = f"Only if you choose {proposal.only_if}. " if proposal.only_if else ""
+    start = "" if proposal.stated else "# "
+    settings = [start + _line(*line) for line in proposal.lines]
+    return [*([""] if gap else []), *_comment(condition + proposal.why), *settings]
 
 
-def _species_lines(notice: Notice, columns: list[ColumnSummary]) -> list[str]:
-    counts = next(c for c in columns if c.written == notice.facts["column"]).counts
-    name = next(iter(notice.settings["ages.where"]))
-    lines = [_line("where", {name: text}, f"{n:,} rows") for text, n in counts[:20].items()]
-    return ['# CHOOSE ONE species: remove the "# " before its line.', *(f"# {x}" for x in lines)]
-
-
-def _design(fish: Fish) -> Iterator[Offer]:
-    """Offers for the way that the fish seem to have been sampled and recorded."""
-    frame = fish.aged
-    if chosen := SamplingDesign(fish).length_stratified:
-        yield (
-            "The share of fish that were aged varies with length, "
-            "as in length-stratified sampling. "
-            "Allow for that with one of these; the second takes the width of the classes.",
-            chosen.remedy | {"growth.stratified": f"{fish.bin_width(None):g} {fish.unit}"},
-        )
-    step = length_step(frame["length"])
-    if step > WIDE_STEP * frame["length"].median():
-        yield (
-            "The lengths come in wide steps. If each is the lower edge of its class, use this.",
-            {"ages.rounded_down_to": f"{step:.4g} {fish.unit}"},
-        )
-    if fish.age_scale.needs_birthday and is_whole(frame["age"]).all():
-        yield (
-            "The ages are whole, but fish were caught through the year. "
-            "For fractional ages, put the stock's own birthday (month and day) here.",
-            {"ages.birthday": "01-01"},
-        )
-
-
-def _topics(columns: list[ColumnSummary], trial: dict[str, Any]) -> Iterator[Offer]:
-    """Offers for the topics that the other columns allow."""
-    for column in [c for c in candidates("maturity", columns) if 1 < len(c.counts) <= 20][:1]:
-        stages = sorted(column.counts.index)
-        young = [s for s in stages if re.fullmatch("(?i)imm?(at\\w*)?|juv\\w*|virgin|0|no?", s)]
-        yield (
-            "For maturity, put each stage in its list, or under ignore. "
-            "This split is a guess (unsure).",
-            {
-                "maturity": {
-                    "column": column.header,
-                    "immature": young,
-                    "mature": [s for s in stages if s not in young],
-                }
-            },
-        )
-    reads = [c.header for c in columns if c.suits("reads")]
-    if len(reads) > 1:
-        yield ("These look like repeat reads, for ageing error.", {"ageing_error.reads": reads})
-    usual = {c.header: np.median(c.numbers) for c in candidates("length", columns)}
-    own = usual.pop(trial["length"])
-    others = [header for header, median in usual.items() if 0.5 * own < median < 2 * own]
-    if others:
-        yield (
-            "To convert between types of length, list those other than the one under columns.",
-            {"length_types": others},
-        )
-
-
-def _offer(text: str, settings: dict[str, Any]) -> list[str]:
-    return ["", *_comment(text), *(f"# {_line(key, value)}" for key, value in settings.items())]
+def _indented(lines: list[str], spaces: int) -> list[str]:
+    return [" " * spaces + line for line in lines]
 
 
 def _species(columns: list[ColumnSummary], file: Path) -> tuple[str, str]:
@@ -284,13 +256,20 @@ def _species(columns: list[ColumnSummary], file: Path) -> tuple[str, str]:
 
 
 def _comment(text: str) -> list[str]:
-    return [f"# {line}" for line in textwrap.wrap(_printable(text), 90)]
+    paragraphs = map(_printable, text.split("\n"))
+    return [f"# {line}" for paragraph in paragraphs for line in textwrap.wrap(paragraph, 90)]
 
 
 def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def _yaml(value: Any) -> str:
+    text = yaml.safe_dump(
+        [value], allow_unicode=True, width=np.inf, default_flow_style=True, sort_keys=False
+    )
+    return text.strip()[1:-1]
+
+
 def _line(key: str, value: Any, comment: str = "") -> str:
-    text = yaml.safe_dump([value], allow_unicode=True, width=np.inf, default_flow_style=True)
-    return f"{key}: {text.strip()[1:-1]}" + (f"   # {_printable(comment)}" if comment else "")
+    return f"{key}: {_yaml(value)}" + (f"   # {_printable(comment)}" if comment else "")
