@@ -91,12 +91,15 @@ class Layout:
                 kind=Fault.MERGED_HEADER,
             )
         wanted = f"'{header}'" + ("" if fold(header) == name else f" (for {name})")
+        # A slip seldom changes a word's first letter, and STAGE is no misspelling of AGE.
+        initial = header_words(header)[:1]
+        alike = [other for other in self.named if f" {initial}" in f" {header_words(other)}"]
         headers = f"The file's headers are: {listed(self.named, 80) or 'none'}."
         return InputError(
             f"There is no column {wanted}.",
             f"{fix}  {line}<its header>",
             kind=Fault.NO_COLUMN,
-            private=f"{nearest(header, self.named)} {headers}".strip(),
+            private=f"{nearest(header, alike)} {headers}".strip(),
             facts={"column": name},
         )
 
