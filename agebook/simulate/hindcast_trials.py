@@ -1,6 +1,6 @@
 """The hindcast chapter's experiments."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,14 @@ import pandas as pd
 from agebook import published
 from agebook.simulate.catch import CORRELATED, INDEPENDENT, POOL, catches, history
 from support import fit_hindcast
+from support.hindcast.model import Hindcast
 from support.replicates import run_replicates
+
+
+def _without_limits(model: Hindcast, years: Iterable[int]) -> pd.DataFrame:
+    """The catches of `predict`, which spends nearly all of its time on their limits."""
+    past = model._fit.hindcast(years, seed=0, independent=True)
+    return past.catches.groupby(past.rows["year"].to_numpy()).sum()
 
 
 def uneven_totals(replicates: int = 20) -> pd.Series:
@@ -25,7 +32,7 @@ def uneven_totals(replicates: int = 20) -> pd.Series:
     def shares(rng: np.random.Generator) -> pd.Series:
         every = history(truth, list(sd), 0.0, 0.0, rng)
         model = fit_hindcast(every, published.coastal_population(), POOL)
-        table = model.predict(range(1981, 2001), independent=True)
+        table = _without_limits(model, range(1981, 2001))
         return table[["catch", "catch_corrected", "catch_mean"]].sum() / every["catch"].sum()
 
     return pd.DataFrame(run_replicates(shares, replicates)).median()
@@ -77,7 +84,7 @@ def spread(errors: Mapping[str, Any], replicates: int = 100) -> pd.DataFrame:
     def ratios(rng: np.random.Generator) -> pd.DataFrame:
         every = history(truth, **errors, seed=rng)
         model = fit_hindcast(every[every["year"] > 1980], published.coastal_population(), POOL)
-        hindcast = model.predict(years, independent=True)[["catch", "catch_mean"]]
+        hindcast = _without_limits(model, years)[["catch", "catch_mean"]]
         caught = every.groupby("year")["catch"].sum().loc[years]
         return hindcast.groupby(decade).sum().div(caught.groupby(decade).sum(), axis=0)
 

@@ -70,24 +70,34 @@ class Prediction:
         """The bootstrap's draws of each year's total.
 
         Error in the coefficients inflates a sum of exponentials, and the ratio takes that out
-        again. The textbook limits of `independent` do not.
+        again.
         """
         medians_and_means = self.catches[["catch", "catch_mean"]].to_numpy().T
         ratios, means = [], []
         for year in self._years():
             median = medians_and_means[0, year.rows]
             drawn_median, drawn_mean = _summed(medians_and_means[:, year.rows], year.miss)
-            if self.independent:
-                ratios.append(_summed(median, year.scatter - year.miss) / median.sum())
-            else:
-                ratios.append(_summed(median, year.scatter) / drawn_median)
+            ratios.append(_summed(median, year.scatter) / drawn_median)
             means.append(drawn_mean)
         return TotalDraws(ratios=np.array(ratios), means=np.array(means))
+
+    def _textbook_ratios(self) -> Array:
+        """By year and draw, the actual total over its estimate, with that inflation left in."""
+        medians = self.catches["catch"].to_numpy()
+        ratios = []
+        for year in self._years():
+            median = medians[year.rows]
+            ratios.append(median @ _exp(year.scatter + year.miss) / median.sum())
+        return np.array(ratios)
 
     def totals(self, alpha: float = 0.05) -> pd.DataFrame:
         """The catches summed by year, with limits."""
         levels = [alpha / 2, 1 - alpha / 2, 0.025, 0.975]
-        lower, upper, lower_95, upper_95 = np.log(quantiles(self.draws.ratios, levels)).T
+        if self.independent:
+            limits = np.quantile(self._textbook_ratios(), levels, axis=1)
+        else:
+            limits = quantiles(self.draws.ratios, levels).T
+        lower, upper, lower_95, upper_95 = np.log(limits)
         se_log = (upper_95 - lower_95) / (2 * Z95)
         table = self.catches.groupby(self.rows["year"].to_numpy(), sort=False).sum()
         return _with_limits(table, lower, upper, se_log).rename_axis("year")

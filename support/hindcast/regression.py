@@ -11,7 +11,7 @@ from support.errors import InputError
 from support.hindcast.design import Design
 from support.hindcast.inputs import SERIES, Covariates, whole_years
 from support.hindcast.prediction import Prediction, back_transform
-from support.hindcast.scatter import Scatter, draw_scatter
+from support.hindcast.scatter import Scatter, draw_scatter, textbook_scatter
 
 
 class Regression:
@@ -67,9 +67,11 @@ class Regression:
         """The draws. The same ones serve every year, whichever others are asked for."""
         if (seed, independent) not in self._scatters:
             year, series = self.data["year"].to_numpy(), self.data["series"].to_numpy()
-            draws = draw_scatter(
-                self.ols.model.exog, self.ols.resid.to_numpy(), year, series, seed, independent
-            )
+            matrix, residuals = self.ols.model.exog, self.ols.resid.to_numpy()
+            if independent:
+                draws = textbook_scatter(matrix, residuals, len(self.series), seed)
+            else:
+                draws = draw_scatter(matrix, residuals, year, series, seed)
             self._scatters = {(seed, independent): draws}
         return self._scatters[seed, independent]
 

@@ -4,7 +4,7 @@ Each series has its own SD. Two errors k years apart have the correlation rho^k 
 one series, and shared × rho^k if not. Residuals understate all three, because the fit absorbs
 whatever looks like a trend. So each draw keeps its random numbers, and solves for the values at
 which its own residuals would look like the real ones. That removes the bias, and carries the
-uncertainty of the values into the limits. With independent errors it gives Student's t.
+uncertainty of the values into the limits.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from support.capacity import check_size
 from support.columns import Array
 
 DRAWS = 1000  # each is used with both signs
+TEXTBOOK_DRAWS = 10_000
 STEPS = 4  # corrections of each draw's rho and shared
 GAIN = 1.4  # about the inverse of the share of a correlation that survives in the residuals
 MOST_RHO = 0.95  # at 1 the errors would be a constant, which the intercept hides
@@ -40,9 +41,32 @@ class Scatter:
         return kept * self.fitted[gaps.argmin()] + np.sqrt(1 - kept**2) * self.fresh
 
 
-def draw_scatter(
-    matrix: Array, residuals: Array, year: Array, series: Array, seed: int, independent: bool
-) -> Scatter:
+def textbook_scatter(matrix: Array, residuals: Array, n_series: int, seed: int) -> Scatter:
+    """Draws for independent errors of one variance, as least squares assumes.
+
+    The first release's limits came from these very draws, so their order must not change.
+    """
+    check_size("cells in one table", n_series * TEXTBOOK_DRAWS, "Pool states or modes.")
+    rng = np.random.default_rng(seed)
+    df = len(matrix) - matrix.shape[1]
+    sd = np.sqrt(residuals @ residuals / rng.chisquare(df, TEXTBOOK_DRAWS))
+    r = np.linalg.qr(matrix).R
+    r *= np.sign(r.diagonal())[:, None]  # its signs vary with the library
+    shift = np.linalg.solve(r, rng.standard_normal((len(r), TEXTBOOK_DRAWS)) * sd)
+    errors = rng.standard_normal((n_series, TEXTBOOK_DRAWS)) * sd
+    none = np.zeros(TEXTBOOK_DRAWS)
+    return Scatter(
+        rho=none,
+        shared=none,
+        sd=np.broadcast_to(sd, errors.shape),
+        shift=shift,
+        years=np.zeros(1),  # no year's error is carried on to another
+        fitted=errors[None],
+        fresh=errors,
+    )
+
+
+def draw_scatter(matrix: Array, residuals: Array, year: Array, series: Array, seed: int) -> Scatter:
     """Bootstrap a least-squares fit, given each row's year and its series' number from 0."""
     years, year_of_row = np.unique(year, return_inverse=True)
     n_years, n_series = len(years), series.max() + 1
@@ -64,23 +88,19 @@ def draw_scatter(
     squares, observed = _summary(gridded(residuals[:, None]), seen)
 
     # A row for rho and a row for shared, with a column a draw.
-    if independent:
-        correlations, steps = np.zeros((2, DRAWS)), 0
-    else:
-        correlations, steps = _bounded(GAIN * observed).repeat(DRAWS, axis=1), STEPS
-    for step in range(steps + 1):
+    correlations = _bounded(GAIN * observed).repeat(DRAWS, axis=1)
+    for step in range(STEPS + 1):
         rho, shared = correlations
         unit_errors = _correlated(noise, gaps, rho, shared)
         explained = basis @ (basis.T @ unit_errors[:-1].reshape(-1, DRAWS))
         drawn_residuals = seen * unit_errors[:-1] - explained.reshape(n_years, n_series, -1)
         drawn_squares, drawn = _summary(drawn_residuals, seen)
-        if step < steps:
+        if step < STEPS:
             correlations = _bounded(correlations + GAIN * (observed - drawn))
 
     # Each variance is the one that scales a draw's sum of squares to the real one.
     pooled = squares.sum() / drawn_squares.sum(axis=0)
-    own = (squares + BORROWED * pooled) / (drawn_squares + BORROWED)
-    sd = np.sqrt(np.broadcast_to(pooled, own.shape) if independent else own)
+    sd = np.sqrt((squares + BORROWED * pooled) / (drawn_squares + BORROWED))
     errors = sd * unit_errors
     shift = np.linalg.solve(r, basis.T @ errors[:-1].reshape(-1, DRAWS))
     return Scatter(

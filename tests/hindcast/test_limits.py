@@ -108,3 +108,10 @@ def test_a_slip_of_units_and_a_series_with_gaps_are_doubts():
     slip = CATCH.assign(catch=CATCH["catch"] * np.where(CATCH.index == 50, 1e4, 1))
     assert "one_catch" in doubts(slip)
     assert "series_gaps" in doubts(CATCH.query("mode == 'private' or year > 1992"))
+
+
+def test_independent_limits_are_those_of_the_first_release():
+    catch = pd.read_csv(published.EXAMPLE_STUDY.parent / "simulated_catch.csv")
+    table = fit(catch).predict([1950, 1980, 1990], seed=3, independent=True)
+    released = [[3176.4918, 263055.10], [596469.47, 6718567.8], [1385370.3, 10508694]]  # a866839
+    np.testing.assert_allclose(table[["lower", "upper"]], released, rtol=1e-6)
