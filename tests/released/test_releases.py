@@ -110,6 +110,12 @@ def second(tmp_path_factory):
     return run_study(example_of(SECOND, tmp_path_factory.mktemp("second")))
 
 
+def test_new_columns_go_at_the_end_of_a_released_table(second):
+    tables = second.tables | second.row_lists
+    for name, old in yaml.safe_load((SECOND / "columns.yml").read_bytes()).items():
+        assert list(map(str, tables[name].columns[: len(old)])) == old, name
+
+
 @pytest.mark.parametrize("output", ["tables", "ss3", "bam"])
 def test_the_second_example_keeps_its_numbers(second, output, tmp_path):
     if output == "tables":
