@@ -65,12 +65,35 @@ def map_columns(columns: list[ColumnSummary]) -> ColumnMap:
     key = "lengths" if lengths and not has_ages else "ages"
     found = {name: _guess(name, columns, name in REQUIRED[key]) for name in _NAMES}
     mapped = {name: guess for name, guess in found.items() if guess}
+    if joining := _joining_id(ages, lengths, columns):
+        mapped["fish"] = joining
     # No header suggests a required column, so it may be any numbers that have no other meaning.
     taken = [c for name, guess in mapped.items() if name != "calendar_age" for c in guess.columns]
     numeric = [column for column in columns if len(column.numbers)]
     free = [column for column in numeric if column not in taken] or numeric
     unnamed = {name: Guess(None, _options(name, free)) for name in REQUIRED[key]}
     return ColumnMap(key, unnamed | mapped)
+
+
+def _joining_id(
+    ages: list[ColumnSummary], lengths: list[ColumnSummary], columns: list[ColumnSummary]
+) -> Guess | None:
+    """The id of the fish, if the ages are in some files and the lengths in others."""
+    aged, measured = ({file for c in found for file in c.files} for found in (ages, lengths))
+    if not (aged and measured) or aged & measured:
+        return None
+
+    def shared(name: str) -> list[ColumnSummary]:
+        return [column for column in candidates(name, columns) if column.files >= aged | measured]
+
+    parts = shared("fish")
+    if len(parts) != 1:
+        return Guess(None, _options("fish", parts)) if parts else None
+    if parts[0].counts.max() > 2:  # more than a length and an age, so the numbers start again
+        parts = [*shared("year"), *shared("cruise"), *shared("trip"), *parts]
+    headers = list(dict.fromkeys(part.header for part in parts))
+    why = "guess (likely): it joins the ages to the lengths"
+    return Guess(Line("fish", headers if len(headers) > 1 else headers[0], why), columns=parts)
 
 
 def _map_reads(columns: list[ColumnSummary]) -> ColumnMap | None:

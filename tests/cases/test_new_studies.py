@@ -121,6 +121,10 @@ def test_a_header_that_changes_between_files(new):
     assert_curve(path, 450, 471.7, 0.3135, -0.758)
 
 
+def test_field_and_laboratory_tables_are_joined(new):
+    assert_curve(new("two_tables/*.csv"), 300, 465.2, 0.3302, -0.719)
+
+
 def test_stage_is_not_suggested_for_age():
     with pytest.raises(InputError) as stopped:
         read(CASES / "headers_by_year/study.yml")
