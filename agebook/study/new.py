@@ -244,7 +244,7 @@ def _proposal_lines(proposal: Proposal, gap: bool) -> list[str]:
 
 
 def _indented(lines: list[str], spaces: int) -> list[str]:
-    return [" " * spaces + line for line in lines]
+    return [f"{'':{spaces}}{line}" for line in lines]
 
 
 def _species(columns: list[ColumnSummary], file: Path) -> tuple[str, str]:

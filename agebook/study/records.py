@@ -117,7 +117,7 @@ def read_rows(
     whole = open_table(source, folder, required, suits, key)
     with about(whole.name, key):
         types = types(whole.layout) if callable(types) else types
-        _refuse_idle_keys(source, types, key, counted)
+        _check_idle_keys(source, types, key, counted)
     table = _selected(whole, source, is_merged="fish" in types)
     counted = counted and bool(source.columns.get("count"))
     if counted:
@@ -128,17 +128,18 @@ def read_rows(
         return counts.expanded(table, whole, numbers) if counted else table
 
 
-def _refuse_idle_keys(
+def _check_idle_keys(
     source: RowSource, types: Mapping[str, ColumnType], key: str, counted: bool
 ) -> None:
-    """Refuse a key that has a meaning for fish, and would change nothing in this file."""
+    """Object to a key that has a meaning for fish, and would change nothing in this file."""
     selected_by = {*source.where, *source.unless}
     for name in ["fish"] if counted else ["fish", "count"]:
         if source.columns.get(name) and name not in {*types, *selected_by}:
-            raise InputError(
+            warn(  # and not an error, since earlier releases opened such a study
                 f"{key}.columns.{name} has no meaning here, since these rows are not fish.",
                 f"Remove it, or map that column as one of: {listed(types, 10)}.",
-                kind=Fault.BAD_STUDY,
+                kind=Note.UNUSED_COLUMN,
+                facts={"column": name},
             )
     labels = {name for name in types if types[name] in ("label", "id")} | selected_by - {"year"}
     if idle := sorted(source.relabel.keys() - labels):

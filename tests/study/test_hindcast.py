@@ -230,9 +230,13 @@ def test_a_column_that_selects_is_not_a_survey(tmp_path):
         "hindcast.catch.columns.count: catch",
         "hindcast.catch.columns.fish: state",
         "hindcast.population.columns.count: FL",
-        "hindcast.population.relabel.state: {Florida: FL}",  # its states are headers
     ],
 )
-def test_a_key_that_would_change_nothing_is_refused(tmp_path, line):
-    with pytest.raises(InputError, match=r"no meaning here|not read as a column of labels"):
-        run(tmp_path, POOL, line)
+def test_a_column_that_means_nothing_here_is_noted(tmp_path, line):
+    warnings = run(tmp_path, POOL, line).tables["warnings"]["warning"]
+    assert warnings.str.contains("no meaning here").sum() == 1
+
+
+def test_a_relabel_that_would_change_nothing_is_refused(tmp_path):
+    with pytest.raises(InputError, match="not read as a column of labels"):  # states are headers
+        run(tmp_path, POOL, "hindcast.population.relabel.state: {Florida: FL}")

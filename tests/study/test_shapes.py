@@ -117,7 +117,7 @@ def test_the_first_row_of_a_fish_stands_and_others_are_reported(study):
         fish = read(study(fish=content, ages="columns: {fish: id}"))
     assert fish.column("mass", AMOUNT).tolist() == [5, 7, 9, 10]
     (notice,) = [notice for notice in notices if notice.kind == "repeats_disagree"]
-    assert notice.private == "See row 3." and "in age" in notice.text
+    assert notice.private == "See row 3, 5." and "in age, mass" in notice.text
 
 
 def test_other_lengths_and_limits_take_the_files_unit(study):
