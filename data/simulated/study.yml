@@ -19,9 +19,10 @@ size_limits:
     where: {fleet: [commercial, recreational], state: SC}
     unless: {season: mini}
 
-# As in Diaz et al., the curve is fitted to landings that were all under a size limit.
+# To show the size-limit correction, the curve is fitted to the landings under the 20-inch limit.
 growth:
-  where: {fleet: [commercial, recreational], year: {from: 1983, to: 2009}}
+  where: {fleet: [commercial, recreational], year: {from: 1992, to: 2009}}
+  variance: constant_sd
 
 # Match the landed fish that were aged to all that were measured.
 reweight:
