@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from agebook import run_study
+from agebook import published, run_study
 from benchmarks.trust import random_studies, tuned
 from benchmarks.trust.random_scores import TOLERANCES
 from benchmarks.trust.random_stock import Case, random_design, random_stock, sample, year_classes
@@ -67,3 +67,12 @@ def test_only_a_wrong_result_with_use_is_a_miss():
     row = random_studies.summary(scores)
     assert [row["wrong"], row["use"], row["wrong_and_use"]] == pytest.approx([50, 75, 25])
     assert (row["doubts"], row["first_misses"]) == ("groups_differ 25%", "1")
+
+
+def test_each_doubt_about_a_real_collection_has_one_judgement():
+    folder = published.ROOT / "data" / "benchmarks"
+    doubts, judged = (pd.read_csv(folder / f"trust_real_{n}.csv") for n in ("doubts", "judged"))
+    assert sorted(judged[["data", "id"]].values.tolist()) == sorted(
+        doubts[["data", "id"]].values.tolist()
+    )
+    assert set(judged["judgement"]) <= {"sound", "repeats", "doubtful"}

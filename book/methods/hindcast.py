@@ -238,7 +238,7 @@ page.table(
 page.say(
     f"The index keeps its 1972 value through {index[(index - 1).abs() < 0.005].index.max()}. "
     "We infer that the running mean looks backward and starts from its first three full "
-    "years, and `support` builds the index in that way. "
+    "years, and we build the index in that way. "
     "The paper converts fish to weight with the mean of 1.8 pounds from samples taken "
     f"before 1985. Its columns of pounds are {scott.pounds_per_fish():.4f} times those of fish."
 )
@@ -332,10 +332,12 @@ page.say(
 
 # %% tags=["hide-input"]
 totals = catches.groupby("year")["catch"].sum()
+share = hindcast.sum() / totals.loc[:1980].sum()
 page.figure(
     plot_totals({"": hindcast}, totals.loc[1981:], "fish", truth=totals.loc[:1980]),
     "The hindcast of the one simulated history that was fitted above, with its 95% "
-    "prediction limits.",
+    f"prediction limits. In this history the mean totals {share['catch_mean']:.0%} of "
+    f"the hidden catch, and the median {share['catch']:.0%}.",
     "The hidden true catches scatter around the two hindcast lines, "
     "inside an interval that widens toward 1950.",
 )

@@ -231,3 +231,11 @@ def test_a_pile_before_numbers_have_fallen(value, expected):
 def test_a_pile_that_could_be_chance(value, expected):
     more = 10 * value  # the two ages hold 100 fish, so their difference has an SE of 10
     assert plus_group([0, 500, 200, int(50 - more / 2), int(50 + more / 2)]) == expected
+
+
+def test_a_rare_sex_counts_however_few_its_fish():
+    """An export gives each sex its own curve, so a doubt about either must set the verdict."""
+    males = fish_of([3], 40).assign(sex="M")
+    model = model_of(pd.concat([fish_of().assign(sex="F"), males], ignore_index=True))
+    fits = model.by_group("sex")[0]
+    assert given(growth.LooseGroup, growth.check_groups, model, fits, "aic") == "caution"
