@@ -180,13 +180,13 @@ page.table(
     "The number of real collections with each verdict.",
 )
 judged = benchmark("real_doubts").merge(benchmark("real_judged"), on=["data", "id"])
-kinds = judged["judgement"].value_counts()
+kinds, growth = judged["judgement"].value_counts(), counts.loc[TITLES["growth"]]
 page.say(
     f"The {verdicts['data'].nunique()} collections drew {len(judged)} cautions and "
     f"verdicts of do not use. Of those, {kinds['sound']} were judged sound, "
     f"{kinds['repeats']} repeat another with the same cause, and {kinds['doubtful']} are "
-    "doubtful. Growth had the verdict use in "
-    f"{counts.at[TITLES['growth'], 'use'] or 'none'} of them. The large collections pool "
+    f"doubtful. Growth had the verdict use in {growth['use']} of the {growth.sum()} "
+    "collections to which a curve was fitted. The large collections pool "
     "gears, areas and years that really differ, and the small ones lack young or old "
     "fish. On real data, then, a caution is the usual outcome of a first run. The list is "
     "meant to be worked through, by selecting fish, fitting groups or accepting each "
