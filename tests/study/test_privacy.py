@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Text
 
 from agebook.export.models import export
-from agebook.published import ROOT
+from agebook.published import EXAMPLE_STUDY, ROOT
 from agebook.report.study import page_names
 from agebook.study import run_study
 from agebook.study.describe import describe
@@ -144,3 +144,26 @@ def test_a_stratum_whose_only_vessel_is_numbered_zero_is_flagged(study, stock):
         read(study("design_effects: {by: port}", stock))
     (notice,) = [notice for notice in notices if notice.kind == "few_vessels_to_publish"]
     assert ["Small" in name for name in notice.facts["strata"]] == [True]
+
+
+@pytest.mark.parametrize("trip", ["[Collection]", "{any: [Tow, Collection]}"])
+def test_no_table_of_any_topic_holds_an_id_or_a_private_label(tmp_path, trip):
+    folder = EXAMPLE_STUDY.parent
+    fish = pd.read_csv(folder / "simulated_fish.csv").iloc[::3]
+    fish["Collection"] = "SECRET" + fish.pop("trip").astype(str)
+    fish["dock"] = np.where(fish["state"] == "FL", "SECRET north", "SECRET south")
+    fish.to_csv(tmp_path / "fish.csv", index=False)
+    lines = [
+        "species: Simulated",
+        f"ages: {{file: fish.csv, columns: {{trip: {trip}}}}}",
+        "private: [dock]",
+        *(f"{topic}.by: dock" for topic in ("growth", "compare", "key", "design_effects")),
+        "reweight.by: dock",
+        "weight.unit: g",
+        "maturity.mature: [ripe, resting]",
+    ]
+    (tmp_path / "study.yml").write_text("\n".join(lines))
+    results = run_study(tmp_path)
+    assert len(results.topics) >= 12 and "weight_at_age_by_group" in results.tables
+    for name, table in results.tables.items():
+        assert "secret" not in table.to_csv().lower(), name
