@@ -1,4 +1,5 @@
 import matplotlib as mpl
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -51,3 +52,17 @@ def test_results_show_as_tables_with_labels_as_text(results, stock):
         assert "<table" in results[name][0]._repr_html_()
     html = support.fit_groups(stock.replace({"F": "<b>"}), "sex")._repr_html_()
     assert "&lt;b&gt;" in html and "<b>" not in html
+
+
+def test_a_bubbles_area_is_in_proportion_to_its_value():
+    table = pd.DataFrame({"year": [2001, 2002, 2002], "age": [1, 2, 3], "number": [10, 40, 0]})
+    mine = Figure().subplots()
+    plot.age_bubbles(table, value="number", ax=mine)
+    bubbles = mine.collections[0]
+    assert bubbles.get_offsets().tolist() == [[2001, 1], [2002, 2]]
+    assert bubbles.get_sizes()[1] == pytest.approx(4 * bubbles.get_sizes()[0])
+    fleets = table.assign(fleet=["REC", "CM", "CM"])
+    (axes,) = plot.age_bubbles(fleets, "fleet", "number").axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["REC", "CM"]
+    with pytest.raises(support.InputError, match="repeats an age"):
+        plot.age_bubbles(pd.concat([table, table]), value="number")

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from support.errors import InputError
 from support.keys.key import AgeLengthKey
-from support.plot.theme import COLOURS, Ax, finish, panels, split, themed
+from support.plot.theme import AGE, COLOURS, Ax, finish, panels, split, themed
 
 
 def _strata(table: Any, first: str) -> Mapping[str, pd.DataFrame]:
@@ -62,3 +64,47 @@ def age_composition(tables: pd.DataFrame | Mapping[str, pd.DataFrame], *, ax: Ax
         axes.plot(table["age"], p, "_", color=COLOURS[0])
         axes.vlines(table["age"], lower, upper, color="black", linewidth=1)
     return finish(grid, "Age (years); the last may be a plus group", "Proportion")
+
+
+@themed
+def age_bubbles(
+    table: pd.DataFrame, by: str = "year", value: str = "proportion", ax: Ax = None
+) -> Figure:
+    """A bubble for each year and age, with its area in proportion to `value`.
+
+    `table` has the columns `by`, age and `value`. A strong year class runs up a diagonal. If `by`
+    holds labels and not years, they are spaced evenly, in the table's order.
+    """
+    if lacking := [name for name in (by, "age", value) if name not in table]:
+        raise InputError(f"The table has no column '{lacking[0]}'.", "Check by and value.")
+    table = table.dropna(subset=[by, "age"])
+    if table.duplicated([by, "age"]).any():
+        raise InputError(f"The table repeats an age within a {by}.", "Draw one stratum at a time.")
+    table = table[table[value] > 0]
+    if table.empty:
+        raise InputError(f"No {value} is above zero.", "Check the table.")
+    x, labels = pd.to_numeric(table[by], errors="coerce").to_numpy(float), None
+    if np.isnan(x).any():
+        x, labels = pd.factorize(table[by])
+    age, largest = table["age"].to_numpy(float), table[value].max()
+
+    (axes,) = panels(ax=ax)
+    axes.set(xlim=(x.min() - 1, x.max() + 1), ylim=(age.min() - 0.9, age.max() + 0.9))
+    # The largest bubble is a little wider than the room for one year or one age, in points.
+    pixels = min(axes.bbox.width / (np.ptp(x) + 2), axes.bbox.height / (np.ptp(age) + 1.8))
+    room = pixels * 72 / axes.figure.dpi
+    area = np.clip(1.3 * room, 8, 26) ** 2 / largest
+    look: dict[str, Any] = {"color": "#a8cfe6", "edgecolors": COLOURS[0], "linewidths": 0.6}
+    axes.scatter(x, age, area * table[value].to_numpy(float), alpha=0.8, **look)
+    for share in (1, 0.5, 0.1):  # the legend's scale
+        size = float(f"{share * largest:.1g}")
+        axes.scatter([], [], area * size, label=f"{size:,.10g}", **look)
+    figure = finish([axes], by[:1].upper() + by[1:], AGE)
+    legend = axes.get_legend() or figure.legends[0]
+    legend.set_title(value[:1].upper() + value[1:].replace("_", " "))
+    axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    if labels is not None:
+        axes.set_xticks(range(len(labels)), [str(label) for label in labels])
+    elif np.ptp(x) < 10:  # or a tick could fall between two years
+        axes.set_xticks(np.unique(x))
+    return figure
