@@ -3,15 +3,15 @@
 #
 # An age-structured assessment needs the age composition of each fleet's catch, but most of the fish that are sampled
 # from a fishery are only measured. A common shortcut is to invert the growth curve and read one age from each length.
-# {cite:t}`saul` asked what should be done for gray triggerfish (*Balistes capriscus*) in the Gulf of Mexico, where fish
-# of one length can belong to many age classes.
+# {cite:t}`saul` asked **how the catch at age should be estimated when fish of one length can belong to many age
+# classes**, as they can in the gray triggerfish (*Balistes capriscus*) of the Gulf of Mexico.
 #
-# They pooled the aged fish of several Gulf studies and estimated the probability of each age within each 25 mm class
-# of fork length. They call this a categorical, or multinomial, model; it is also known as an age-length key. They
+# They pooled the aged fish of many Gulf studies and estimated the probability of each age within each 25 mm class
+# of fork length. They call this a categorical, or multinomial, model, and we use its usual name, an age-length key. They
 # applied it to the length samples of the commercial fleet and of three recreational sources (headboats, the Marine
 # Recreational Fisheries Statistics Survey, and Texas), stratified by year and by region, east or west of the
 # Mississippi River. For each stratum they compared the catch at age with that from an inverted von Bertalanffy curve,
-# and estimated total mortality, $Z$, from its descending limb.
+# and estimated total mortality, $Z$, from the descending limb of the key's age distribution.
 #
 # They found that the key gave feasible age distributions even in small samples, chiefly from the western Gulf, where
 # the inverted curve gave uneven ones, and that only the key provided standard errors. They recommended an alternative
@@ -147,22 +147,50 @@ with collected() as notes:
     ages = key.apply(measured)
 page.say(
     f"The example left out {len(measured) - len(covered)} fish in length classes with "
-    f"no aged fish. Given all {len(measured):,} measured fish, the package assigns "
-    f"ages to {ages['number'].sum():,.0f}, and reports how it filled those classes:"
+    "no aged fish. The package does not drop such fish. It assigns ages to all "
+    f"{ages['number'].sum():,.0f}, and reports how it filled those classes:"
 )
 page.points([("Warning", note) for note in notes], "caution")
+
+# %% [markdown]
+# ### The inverted growth curve
+#
+# The older method gives each fish the age at which the mean growth curve reaches its length. For the ordinary von
+# Bertalanffy curve of the western Gulf, that age is
+#
+# $$ t = t_0 - \frac{1}{k} \ln\left(1 - \frac{L}{L_\infty}\right), $$
+#
+# which we round down to a whole year. A fish longer than $L_\infty$ has no such age. The paper does not say what it did
+# with those fish, and we put them in the plus group. `ages_from_curve` does the same, and also inverts the sloped curves.
+
+# %%
+western = triggerfish(5000, shares, "Western Gulf", seed=1)  # simulated
+linf, k, t0 = (curves["Western Gulf"][name] for name in ("linf", "k", "t0"))
+
+below = western["length"][western["length"] < linf]
+t = t0 - np.log(1 - below / linf) / k
+age_class = np.floor(t).clip(0, 10).reindex(western.index, fill_value=10)
+by_numpy = np.bincount(age_class.astype(int))
+
+with collected():  # holds back a warning about the fish longer than linf
+    by_support = ages_from_curve(western, curves["Western Gulf"])["number"]
+np.testing.assert_allclose(by_support, by_numpy)
+
+print("Fish at ages 0 to 10+")
+print("NumPy   ", by_numpy)
+print("support ", by_support.to_numpy(int))
+print("truth   ", np.bincount(western["age"].clip(upper=10)))
 
 # %% [markdown]
 # ## Catch at age by fleet, year and region
 #
 # The purpose of the paper is to produce a catch at age and a mortality estimate for every stratum. We follow its
 # procedure on a simulated fishery with a commercial and a recreational fleet, two regions and five years. Each region has
-# its own growth curve from the paper. The rest is our choice: the recreational fleet selects younger fish, the western
-# samples are small, and $Z$ rises from year to year in the east while it stays constant in the west.
+# its own growth curve from the paper, and the western samples are the smaller, as they were there. The rest is our choice:
+# the recreational fleet selects younger fish, and $Z$ rises from year to year in the east while it stays constant in the west.
 #
-# As in the paper, one key is built from aged fish pooled over the whole Gulf, and is applied to the lengths of every
-# stratum. The older method, for comparison, gives each fish the age at which its region's curve reaches its length. A
-# fish longer than the western $L_\infty$ has no such age, and we put it in the plus group.
+# As we read the paper, one key is built from aged fish pooled over the whole Gulf, and is applied to the lengths of
+# every stratum. The inverted curve, in contrast, is that of the stratum's own region.
 
 # %%
 landed = fleets.landings()  # simulated: fleet, region, year, length and true age
@@ -193,9 +221,10 @@ page.figure(
     "Simulated catch at age in the last year, from the pooled key and from the "
     "inverted growth curve. The six panels are the sectors and regions of the "
     "paper's Figures 1 to 6, each of which shows several years.",
-    "In the Gulfwide and eastern panels the key follows the true ages, and the inverted "
-    "curve is too flat. In the western panels the key makes the catch too young, "
-    "and the inverted curve puts too many fish in the plus group.",
+    "In the Gulfwide and eastern commercial panels the key follows the true ages, and "
+    "the inverted curve is too flat. In the recreational ones the key peaks a year too "
+    "late. In the western panels the key makes the catch too young, and the inverted "
+    "curve puts too many fish in the plus group.",
     name="fig-catch-at-age",
 )
 percent = 100 * catch.pivot(index=strata, columns="age", values="proportion")
@@ -214,15 +243,22 @@ misassigned = pd.DataFrame(
         for name, table in compared.items()
     }
 )
-east, west = (misassigned.filter(like=side).mean(axis=1) for side in ("East", "West"))
+east_commercial = misassigned["Commercial, Eastern Gulf"]
+east_recreational = misassigned["Recreational, Eastern Gulf"]
+west = misassigned.filter(like="Western").mean(axis=1)
 page.say(
     "We measure the error of an age composition as the percentage of the catch that "
-    "would have to change age class to match the truth. In the eastern panels of "
-    f"{page.ref('fig-catch-at-age')} it averages {east['proportion']:.0f}% for the key "
-    f"and {east['inverted']:.0f}% for the inverted curve. In the western panels it is "
+    "would have to change age class to match the truth. For the eastern commercial "
+    f"catch in {page.ref('fig-catch-at-age')}, it is "
+    f"{east_commercial['proportion']:.0f}% for the key and "
+    f"{east_commercial['inverted']:.0f}% for the inverted curve. The pooled key does "
+    "less well where a stratum differs from the pooled sample. The eastern recreational "
+    "catch is younger than that sample, so the key makes it too old, and the two "
+    f"errors are {east_recreational['proportion']:.0f}% and "
+    f"{east_recreational['inverted']:.0f}%. In the west they average "
     f"{west['proportion']:.0f}% and {west['inverted']:.0f}%. The key's western "
-    "distributions are smooth, as the paper found, but here they are too young. "
-    "Western fish are shorter at age, and the pooled key consists mostly of eastern fish."
+    "distributions are smooth, as the paper found, but here they are too young, because "
+    "western fish are shorter at age and the key consists mostly of eastern fish."
 )
 
 # %% [markdown]
@@ -275,7 +311,7 @@ page.table(
 )
 by_year = z_table.groupby(["region", "year"]).mean()
 rise = by_year.loc["Eastern Gulf"].iloc[-1] - by_year.loc["Eastern Gulf"].iloc[0]
-western = by_year.loc["Western Gulf"].mean()
+western_z = by_year.loc["Western Gulf"].mean()
 page.say(
     "Including the plus group lowers the estimate by "
     f"{(z_table[POOLED] - z_table[PAPER]).mean():.2f} per year on average. Pooling the "
@@ -283,9 +319,9 @@ page.say(
     f"rises by {rise['True Z']:.2f} over the five years, but the pooled key "
     f"shows a rise of {rise[POOLED]:.2f}, against {rise[OWN]:.2f} from each stratum's "
     "own key (both to age 9). Second, it mistakes a regional difference in growth for one in mortality: "
-    f"the western Z is {western['True Z']:.2f}, but the pooled key gives "
-    f"{western[POOLED]:.2f} on average ({western[PAPER]:.2f} with the plus group), "
-    f"against {western[OWN]:.2f} from the strata's own "
+    f"the western Z is {western_z['True Z']:.2f}, but the pooled key gives "
+    f"{western_z[POOLED]:.2f} on average ({western_z[PAPER]:.2f} with the plus group), "
+    f"against {western_z[OWN]:.2f} from the strata's own "
     "keys. The sizes of these errors belong to this simulation, and are not "
     "corrections to the paper's estimates."
 )
@@ -327,8 +363,20 @@ page.say(
 #
 # $$ \text{SE}^2(p_j) = \sum_i \frac{l_i^2\, q_{ij}(1 - q_{ij})}{n_i - 1} + \sum_i \frac{l_i\,(q_{ij} - p_j)^2}{N}. $$
 #
-# Both assume that fish are sampled independently. Under cluster sampling, in which many fish come from each trip
-# ([chapter 4](clusters.py)), `key.bootstrap(measured, cluster="trip")` resamples whole trips instead.
+# For the first example of this chapter, it is calculated as follows.
+
+# %%
+from_ages = l_i**2 @ (q * (1 - q)).div(np.maximum(n_i - 1, 1), axis=0)
+from_lengths = l_i @ (q - p) ** 2 / len(covered)
+se = np.sqrt(from_ages + from_lengths)
+
+np.testing.assert_allclose(at_age["se"], se, atol=1e-9)
+print(f"NumPy    age 3: two-stage SE {se[3]:.4f}, summed SE {se_summed[3]:.4f}")
+print(f"support  age 3: two-stage SE {at_age.at[3, 'se']:.4f}")
+
+# %% [markdown]
+# Both standard errors assume that fish are sampled independently. Under cluster sampling, in which many fish come from each trip
+# ([chapter 4](clusters.ipynb)), `key.bootstrap(measured, cluster="trip")` resamples whole trips instead.
 
 # %% tags=["hide-input"]
 coverage = pd.DataFrame(
@@ -346,7 +394,8 @@ page.say(
     f"need to be. The two-stage intervals contain it {coverage.iloc[1, 0]:.0f}% of the "
     f"time. When each trip catches fish of similar age, their coverage falls to "
     f"{coverage.iloc[1, 1]:.0f}%, while that of the trip bootstrap is "
-    f"{coverage.iloc[2, 1]:.0f}%."
+    f"{coverage.iloc[2, 1]:.0f}%. The summed intervals are so wide that they still "
+    f"contain the truth {coverage.iloc[0, 1]:.1f}% of the time."
 )
 
 # %% [markdown]
@@ -392,8 +441,9 @@ page.say(
 # ### Other estimators of total mortality
 #
 # The package offers three estimators that the paper does not use. The weighted regression refits the line with the first
-# fit's predicted log catches as weights, so that the sparse old ages have less influence. The Chapman-Robson and Poisson
-# estimators depend on the mean age of the recruited fish. We compared all four, starting from the modal age, on simulated
+# fit's predicted log catches as weights, so that the sparse old ages have less influence. The Chapman-Robson estimator
+# {cite:p}`chapman1960` and a Poisson regression both depend on the mean age of the recruited fish. We compared these three
+# with the plain regression, starting from the modal age, on simulated
 # stocks with $Z$ of 0.12, 0.35 or 0.8 and samples of 400 or 2,000 fish.
 
 # %% tags=["hide-input"]
@@ -410,8 +460,8 @@ page.say(
     "No estimator is best under every condition. In its least favourable condition, the "
     f"weighted regression's error is {behind['weighted']:.0f}% larger than that of the "
     f"best estimator, compared with {behind['chapman_robson']:.0f}% for Chapman-Robson "
-    f"and {behind['regression']:.0f}% for the plain regression. A study report "
-    "therefore recommends the weighted regression, and warns when the estimators disagree."
+    f"and {behind['regression']:.0f}% for the plain regression. A report from "
+    "agebook therefore recommends the weighted regression, and warns when the estimators disagree."
 )
 
 # %% [markdown]
@@ -478,9 +528,9 @@ page.say(
 # A catch curve attributes the whole decline in numbers with age to mortality. Three other things change that decline.
 #
 # - **A minimum size limit** keeps slow-growing fish out of the landings for years after the modal age, so $Z$ is
-#   underestimated. A study starts the catch curve at the age where, by the fitted growth model, nearly all fish are legal.
+#   underestimated. In its reports, agebook starts the catch curve at the age where, by the fitted growth model, nearly all fish are legal.
 # - **Length-stratified sampling**, in which a fixed number of fish is aged from each length class, over-represents old fish.
-#   The key corrects this, provided that it is applied to all of the measured fish. A study warns if the aged fish are
+#   The key corrects this, provided that it is applied to all of the measured fish. The report warns if the aged fish are
 #   spread over the length classes more evenly than chance would allow.
 # - **Dome-shaped selectivity**, or an upward trend in recruitment, steepens the curve and may leave it straight. Neither
 #   can be detected from the catch curve alone.
@@ -507,7 +557,8 @@ page.table(
 #
 # A year with few or no aged fish needs information from other years. The combined forward and inverse key borrows
 # it without borrowing their age structure. See {cite:t}`hoenig1987` for the inverse key, and {cite:t}`ailloud2019` for
-# the combination. Our implementation is checked against the R package ALKr, and not against those papers.
+# the combination. Our implementation is checked against the R package ALKr, which credits the combined key to Hoenig,
+# Heisey and Hanumara.
 #
 # Year-class strength changes $P(\text{age} \mid \text{length})$, but as long as growth is constant it does not change
 # $r_{ij} = P(\text{length class } i \mid \text{age } j)$. Each year $s$ is therefore given its own proportions at age
@@ -591,7 +642,7 @@ items = [
         "Table 1",
         "Growth parameters for the whole Gulf and each region",
         "reprinted",
-        "Table 3.1. The aged fish are not published, so it cannot be refitted.",
+        "The aged fish are not published, so the curves cannot be refitted.",
     )
 ]
 items += [
@@ -599,12 +650,8 @@ items += [
         f"Figure {number}",
         f"Catch at age by both methods, and Z, in the {sector} sector",
         "simulated",
-        "The length samples are not published. "
-        + (
-            "Figure 3.3 shows one year."
-            if "Gulfwide" in sector
-            else "Figure 3.3 shows one year, and Tables 3.2 and 3.3 give all five."
-        ),
+        "The length samples are not published. We draw one year"
+        + ("." if "Gulfwide" in sector else ", and tabulate all five with their Z."),
     )
     for number, sector in enumerate(sectors, 1)
 ]
