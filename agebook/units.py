@@ -70,7 +70,20 @@ _GRAMS_IN_TONNE = 1e6
 CATCH_UNITS = {
     **dict.fromkeys(["fish", "number", "numbers"], CatchUnit(1e-3, _THOUSANDS)),
     **dict.fromkeys(["thousands", "thousand fish", _THOUSANDS], CatchUnit(1.0, _THOUSANDS)),
+    **dict.fromkeys(["g", "grams"], CatchUnit(1 / _GRAMS_IN_TONNE, _TONNES)),
     **dict.fromkeys(["kg", "kilograms"], CatchUnit(GRAMS["kg"] / _GRAMS_IN_TONNE, _TONNES)),
     **dict.fromkeys(["lb", "lbs", "pounds"], CatchUnit(GRAMS["lb"] / _GRAMS_IN_TONNE, _TONNES)),
     **dict.fromkeys([_TONNES, "t", "mt", "metric tons"], CatchUnit(1.0, _TONNES)),
 }
+
+
+def fish_in(unit: str) -> float:
+    """The fish in one of a unit of catch. It is 1 for a weight, which stays as it is."""
+    factor, standard = CATCH_UNITS[unit]
+    return 1000 * factor if standard == _THOUSANDS else 1.0
+
+
+def grams_in(unit: str) -> float | None:
+    """The grams in one of a unit of catch, if it is a weight."""
+    factor, standard = CATCH_UNITS[unit]
+    return factor * _GRAMS_IN_TONNE if standard == _TONNES else None

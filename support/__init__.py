@@ -13,6 +13,7 @@ from support.agreement import age_bias, reader_agreement
 from support.clusters import design_effect, dispersion_index, effective_size
 from support.conversions import fit_conversion
 from support.errors import AgebookWarning, FitError, InputError
+from support.expansion.weights import expand
 from support.growth.compare import compare_growth, fit_groups
 from support.growth.fit import fit_growth
 from support.growth.models import compare_models, inverse_age_weights, sd_regression
@@ -48,6 +49,7 @@ __all__ = [
     "dispersion_index",
     "effective_size",
     "error_matrix",
+    "expand",
     "fill_length_at_age",
     "fit_ageing_error",
     "fit_conversion",

@@ -23,6 +23,7 @@ class Fault(NoticeKind):
     BAD_READ = auto()
     BAD_WEIGHT = auto()
     BAD_WIDTH = auto()
+    CATCH_VARIES = auto()
     FEW_AGES = auto()
     FEW_FISH = auto()
     FEW_GROUPS = auto()

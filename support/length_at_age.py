@@ -317,6 +317,7 @@ def landings_residuals(
     age: str = "age",
     length: str = "length",
     calendar_age: str | None = None,
+    weights: str | None = None,
 ) -> tuple[GrowthFit, pd.DataFrame]:
     r"""The paper's test of a curve for the landings, against the empirical means.
 
@@ -328,7 +329,8 @@ def landings_residuals(
     :math:`t_i`.
 
     Fits a von Bertalanffy curve with no truncation, weighted inversely by the number of fish of
-    each calendar age (`age` rounded down, if no column is named).
+    each calendar age (`age` rounded down, if no column is named). Given a column of `weights`, as
+    from `expand`, the fish of each age share that age's weight in proportion to them.
 
     Returns
     -------
@@ -346,12 +348,24 @@ def landings_residuals(
     data = data.assign(year=columns.column(fish, calendar_age or age)).reset_index(drop=True)
     _, is_plus = columns.ages(data["age"])
     will_be_fitted = data["length"].notna() & data["age"].notna() & ~is_plus
-    data["weight"] = inverse_age_weights(data[will_be_fitted], "year")
+    per_age = inverse_age_weights(data[will_be_fitted], "year")
+    own = pd.Series(columns.weights_of(fish, weights))
+    whole_age = np.floor(columns.ages(data["year"])[0] + columns.SLACK)
+    data["weight"] = per_age * own / own.where(will_be_fitted).groupby(whole_age).transform("mean")
     fit = fit_growth(data, weights="weight")
     used = fit.residuals()
     years = columns.age_classes(data.loc[used.index, "year"], plus_group).astype(int)
-    residual, size = used["residual"].groupby(years), used["length"].groupby(years)
-    table = pd.DataFrame({"n": residual.size(), "bias": residual.mean(), "se": residual.sem()})
-    table["rmse_curve"] = np.hypot(residual.mean(), residual.std(ddof=0))
-    table["rmse_empirical"] = size.std(ddof=0)
+    share = own[used.index] / own[used.index].groupby(years).transform("sum")
+
+    def mean(values: pd.Series) -> pd.Series:
+        return (share * values).groupby(years).sum()
+
+    def variance(values: pd.Series) -> pd.Series:
+        return mean((values - mean(values)[years].to_numpy()) ** 2)
+
+    table = pd.DataFrame({"n": share.groupby(years).size(), "bias": mean(used["residual"])})
+    worth = 1 / mean(share)  # the number of fish, if their weights are equal
+    table["se"] = np.sqrt(variance(used["residual"]) / (worth - 1).where(table["n"] > 1))
+    table["rmse_curve"] = np.sqrt(mean(used["residual"] ** 2))
+    table["rmse_empirical"] = np.sqrt(variance(used["length"]))
     return fit, table.rename_axis("age")

@@ -24,6 +24,7 @@ LAYERS = {
     "support": [
         {"errors", "kinds", "checks", "capacity", "columns", "replicates", "display", "_moved"},
         {"size_limits", "regression", "agreement", "ageing_error", "weight", "conversions"},
+        {"expansion"},
         {"maturity", "growth", "keys", "mortality", "clusters", "reweighting", "hindcast"},
         {"length_at_age", "natural_mortality", "__init__"},
         {"plot"},

@@ -42,6 +42,8 @@ class FishFile:
         """The headers to which the study gives no use: all, or those that suggest one name."""
         names = {*self.source.columns, *self.table.frame, *self.study.named_columns()}
         used = {header for name in names for header in self.source.spellings(name)}
+        if self.study.expand and self.study.expand.trip_catch:
+            used.add(fold(self.study.expand.trip_catch))
         headers = [header for header in self.table.headers if fold(header) not in used]
         return header_hints.suggested(suggesting, headers) if suggesting else headers
 

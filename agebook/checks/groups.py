@@ -10,6 +10,7 @@ import pandas as pd
 from agebook.checks.contrasts import FEWEST_FISH, Scores
 from agebook.checks.screen import LEVEL, Finding, Screen
 from agebook.study.groupings import SMALLEST_GROUP, Grouping, Groupings
+from agebook.study.header_hints import suggests
 from support.checks import Check, Threshold
 from support.display import p_clause
 from support.errors import Notice, warn
@@ -271,6 +272,9 @@ def _maturity_remedy(finding: Finding, by: list[str]) -> Remedy:
 
 def _strata_remedy(finding: Finding, by: list[str]) -> Remedy:
     grouping = finding.grouping
+    if grouping.form == "numbers" and grouping.by_trip and suggests("trip_catch", grouping.column):
+        lead = "If that column is the trip's whole catch, let each trip count by it with"
+        return lead, {"expand.trip_catch": grouping.column}
     if grouping.key and grouping.form in ("labels", "sex", "year"):
         strata = [*by, grouping.key]
         return "Give each its own result with", {"key.by": strata if by else grouping.key}

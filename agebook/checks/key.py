@@ -148,7 +148,14 @@ def _shifts_by_borrowing(
         if key_by == own and not combined and not _uses_logit(key):
             return ages["proportion"]  # that is the study's key
         with collected():
-            other = age_length_key(aged, key.bin_width, key.plus_group, "calendar_age", by=key_by)
+            other = age_length_key(
+                aged,
+                key.bin_width,
+                key.plus_group,
+                "calendar_age",
+                by=key_by,
+                weights="_weight" if "_weight" in aged else None,
+            )
             return other.apply(measured, by)["proportion"]
 
     alone = by_plain_key([name for name in by if name in aged])

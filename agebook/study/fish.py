@@ -188,7 +188,12 @@ def read_fish(study: Study, folder: Path) -> Fish:
         with collected() as notices:
             lengths = read("lengths", _MEASURED_COLUMNS, False)
             check_aged_and_measured(tables[0], lengths, study.length_unit)
-        users = ["key", "design_effects", "reweighting"]  # and whatever is made from them
+        users = [
+            "key",
+            "design_effects",
+            "reweighting",
+            "expansion",
+        ]  # and whatever is made from them
         if study.growth.stratified:
             users.append("growth")
         for notice in notices:
@@ -197,7 +202,7 @@ def read_fish(study: Study, folder: Path) -> Fish:
     tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
     tables = privacy.disguised(tables, study)
     for table in tables:
-        privacy.check_strata(table, study)
+        privacy.check_strata(table, study.sections())
     pa.default_memory_pool().release_unused()  # or Arrow keeps all that reading took
     return Fish(
         ages=tables[0],
@@ -218,7 +223,7 @@ def _unaged_fish(lengths: Table, study: Study) -> Fish:
     with about(lengths.name):
         _check_unit(lengths.frame["length"], unit)
     (lengths,) = privacy.disguised([lengths], study)
-    privacy.check_strata(lengths, study)
+    privacy.check_strata(lengths, study.sections())
     return Fish(
         ages=lengths,
         lengths=lengths,

@@ -72,6 +72,8 @@ HINTS = {
     ),
     "number": Hint(r"^(n|no|num|number|numbers|total|catch)$"),  # a count, or a serial number
     "length_unit": Hint(r"^((length|len|size|[fst]l) ?)?(units?|uom)$"),
+    "catch_unit": Hint(r"units?|weight|wt|wgt|biomass|tonnes?|tons?|mt|thousands?|1000s?"),
+    "trip_catch": Hint(r"catch|caught|landed|kept|total ?(no|n|num|number)", r"date|year|id|depth"),
     "months": Hint(r"months?|mos?|mths?|meses"),
     "days": Hint(r"days?|d|dph|dias"),
 }

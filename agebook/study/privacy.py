@@ -13,7 +13,7 @@ import yaml
 
 from agebook.files.layout import choices
 from agebook.files.read import Table
-from agebook.files.source import Source
+from agebook.files.source import Section, Source
 from agebook.files.values import NTH, fold
 from agebook.kinds import Fault, Note
 from agebook.study import ids, rules
@@ -22,7 +22,7 @@ from support import columns
 from support.columns import Array
 from support.errors import InputError, collected, listed, warn
 
-FILES = ("file", "ages", "lengths", "catch", "population", "abundance")
+FILES = ("file", "ages", "lengths", "catch", "population", "abundance", "landings")
 FEWEST = 3  # trips or vessels in a published stratum
 #: The hindcast's keys that may list labels, each under its parent, and the column that they are of.
 _HINDCAST_LABELS = {
@@ -201,10 +201,10 @@ def _contributors(table: Table) -> list[_Contributors]:
     return found
 
 
-def check_strata(table: Table, study: Study) -> None:
+def check_strata(table: Table, sections: list[Section]) -> None:
     """Flag each published stratum whose fish come from too few trips or vessels."""
     frame = table.frame
-    grouped = [section for section in study.sections() if getattr(section, "by", None)]
+    grouped = [section for section in sections if getattr(section, "by", None)]
     every_contributor = _contributors(table) if grouped else []
     if not every_contributor:
         return

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from agebook.study import verdicts
+from agebook.study import landings, verdicts
 from agebook.study.fish import Fish, hidden_names
 from agebook.study.load import load_study
 from agebook.study.privacy import publishable
@@ -20,7 +20,7 @@ from agebook.study.topic import DATA, Run, Stopped, Topic, in_study_terms, stack
 from agebook.study.topics import TOPICS
 from agebook.study.wording import worded
 from support.display import Tabular
-from support.errors import Notice, check_choice
+from support.errors import InputError, Notice, check_choice
 
 TITLES = {DATA: "Data"} | {topic.name: topic.title for topic in TOPICS}
 _LIBRARIES = ("agebook", "numpy", "pandas", "scipy", "statsmodels")
@@ -112,6 +112,10 @@ def run_study(
     for name in only or []:
         check_choice("topic", name, [topic.name for topic in TOPICS])
     study, written = load_study(path)
+    try:
+        study = landings.with_strata(study, path.parent)
+    except InputError as error:
+        raise in_study_terms(error) from None
     run = Run(study, path.parent, progress, brief)
     try:
         for topic in TOPICS:
@@ -121,8 +125,7 @@ def run_study(
             if run.results.keys() & topic.judges:
                 run.peek(topic)
     except Stopped as stop:
-        error = stop.args[0]
-        raise in_study_terms(error) from None
+        raise in_study_terms(stop.args[0]) from None
 
     run.notices += [(DATA, note) for note in verdicts.stale_acceptances(run, only is None)]
     return _results(run, path, written)

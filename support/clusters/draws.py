@@ -30,17 +30,17 @@ def resample(samplers: Sequence[Sampler], trips: int, capped: bool, rngs: Stream
     return zip(*designs, strict=True)
 
 
-def trip_totals(length: Array, bins: Array, trip: Array) -> Any:
+def trip_totals(length: Array, bins: Array, trip: Array, weight: Array) -> Any:
     """A column for each trip, with the sum of its lengths and then its fish in each class."""
     shape = (bins.max() + 1, trip.max() + 1)
     if shape[0] * shape[1] < _SPARSE_CELLS:
-        totals = columns.cross_count(bins, trip, shape).astype(float)
-        totals[0] = np.bincount(trip, length)  # the classes are numbered from 1
+        totals = columns.cross_count(bins, trip, shape, weight)
+        totals[0] = np.bincount(trip, weight * length)  # the classes are numbered from 1
         return totals
     from scipy.sparse import csc_array
 
-    sums = csc_array((length, (np.zeros_like(trip), trip)), shape)
-    return sums + csc_array((np.ones(len(trip)), (bins, trip)), shape)
+    sums = csc_array((weight * length, (np.zeros_like(trip), trip)), shape)
+    return sums + csc_array((weight, (bins, trip)), shape)
 
 
 def whole_trips(totals: Any, drawn: Array, uniform: Array) -> list[Array]:

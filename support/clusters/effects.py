@@ -30,15 +30,22 @@ class _Group(NamedTuple):
     length: Array
     trip: Array  # numbered from 0
     rows: Array  # the position of each fish in the frame
+    weight: Array  # with a mean of 1
 
 
 def _groups(
-    fish: pd.DataFrame, length: str, cluster: str, by: Names, min_trip_size: int
+    fish: pd.DataFrame,
+    length: str,
+    cluster: str,
+    by: Names,
+    min_trip_size: int,
+    weights: str | None = None,
 ) -> Iterator[_Group]:
     """The usable fish of each stratum. The others are counted in a warning."""
     size = columns.numbers(columns.column(fish, length))
     codes, strata = columns.strata(fish, by)
-    faults = columns.length_faults(size)
+    weight = columns.weights_of(fish, weights)
+    faults = columns.length_faults(size) | columns.weight_faults(weight)
     faults |= {f"no {name}": strata[name].isna().to_numpy()[codes] for name in strata}
     usable, _ = columns.screen(fish.index, faults)
     rows = np.flatnonzero(usable)
@@ -61,7 +68,9 @@ def _groups(
     for code, part in enumerate(np.split(order, ends)):
         if len(part):
             labels = columns.stratum_labels(strata, code)
-            yield _Group(labels, length=size[rows[part]], trip=_ranks(trip[part]), rows=rows[part])
+            own = rows[part]
+            relative = weight[own] / weight[own].mean()
+            yield _Group(labels, size[own], _ranks(trip[part]), own, relative)
 
 
 def _ranks(codes: Array) -> Array:
@@ -91,6 +100,7 @@ def design_effect(
     cluster: str = "trip",
     by: Names = None,
     min_trip_size: int = 1,
+    weights: str | None = None,
 ) -> pd.DataFrame:
     r"""How much cluster sampling by trip inflates the variance of mean length.
 
@@ -112,6 +122,10 @@ def design_effect(
     by : str or list of str, optional
     min_trip_size : int
         Leave out smaller trips. Chih kept those of more than 30 fish.
+    weights : str, optional
+        A column of weights, as `expand` gives. The means and :math:`s^2` are then weighted, and
+        :math:`m_i` is a trip's share of the weights, times :math:`n`. Chih's `rho` and
+        `deff_paper` stay unweighted.
 
     Returns
     -------
@@ -137,7 +151,7 @@ def design_effect(
     Gulf of Mexico, SEDAR31-DW18, Materials and Methods, for `rho` and `deff_paper`. The design-
     based `deff` is not in that paper.
     """
-    groups = list(_groups(fish, length, cluster, by, min_trip_size))
+    groups = list(_groups(fish, length, cluster, by, min_trip_size, weights))
     table = pd.DataFrame([group.labels | _effects_of(group) for group in groups])
     names = [columns.stratum_name(group.labels) for group in groups]
     check_trips(dict(zip(names, table["trips"], strict=True)))
@@ -151,17 +165,19 @@ def _effects_of(group: _Group) -> dict[str, float]:
     m = n / trips
     deviations = _deviations(group.length)
     trip_means = np.bincount(group.trip, deviations) / trip_sizes
+    from_mean = deviations - np.average(deviations, weights=group.weight)
+    trip_totals = np.bincount(group.trip, group.weight * from_mean)
     with np.errstate(invalid="ignore", divide="ignore"):  # what the data cannot show is blank
         df = np.float64(trips - 1 if trips > 1 else np.nan)
-        variance = trips / df * ((trip_sizes * trip_means) ** 2).sum() / n**2
-        deff = variance * n * (n - 1) / (deviations @ deviations)
+        variance = trips / df * (trip_totals**2).sum() / n**2
+        deff = variance * n * (n - 1) / (group.weight @ from_mean**2)
         within = ((deviations - trip_means[group.trip]) ** 2).sum() / (n - trips)
         between = trip_means @ trip_means / df
         rho = (between - within / m) / (between + (m - 1) / m * within)
     return {
         "n": n,
         "trips": trips,
-        "mean": group.length.mean(),
+        "mean": np.average(group.length, weights=group.weight),
         "se": np.sqrt(variance),
         "deff": deff,
         "effective_n": _effective_n(n, deff),
@@ -263,6 +279,7 @@ def effective_size(
     replicates: int = 500,
     seed: int = 0,
     workers: int | None = None,
+    weights: str | None = None,
 ) -> pd.DataFrame:
     r"""Effective sample size by bootstrapping trips, for the design as it was or for others.
 
@@ -281,6 +298,9 @@ def effective_size(
     trips, fish_per_trip : list of int or None
         Try every pairing of these: so many trips drawn with replacement, and at most so many
         fish from each. None stands for what was sampled.
+    weights : str, optional
+        A column of weights, as `expand` gives. They belong to the fish that were measured, so
+        they cannot go with `fish_per_trip`.
 
     Returns
     -------
@@ -296,11 +316,13 @@ def effective_size(
     """
     if any(value is not None and value < 1 for value in [*trips, *fish_per_trip]):
         raise InputError("trips and fish_per_trip must be 1 or more.")
+    if weights and any(fish_per_trip):
+        raise InputError("weights cannot go with fish_per_trip.", "Leave one of them out.")
     samplers: list[draws.Sampler] = []
     rows: list[dict[str, Any]] = []
     variances = []  # among single fish, for each of the rows
     shuffle = np.random.default_rng(seed)
-    for group in _groups(fish, length, cluster, by, min_trip_size):
+    for group in _groups(fish, length, cluster, by, min_trip_size, weights):
         deviations = _deviations(group.length)
         bins = _ranks(columns.length_bins(group.length, bin_width)) + 1
         sampled = int(group.trip.max()) + 1
@@ -309,8 +331,9 @@ def effective_size(
 
         among_fish = _Variances(mean=np.nan, composition=np.nan)  # one trip shows nothing
         if sampled > 1:
-            share = np.bincount(bins) / len(bins)
-            among_fish = _Variances(mean=deviations.var(), composition=float(share @ (1 - share)))
+            share = np.bincount(bins, group.weight) / len(bins)
+            variance = float(np.cov(deviations, aweights=group.weight, ddof=0))
+            among_fish = _Variances(mean=variance, composition=float(share @ (1 - share)))
         for number, cap in product(drawn, fish_per_trip):
             rows.append(group.labels | {"trips": number, "fish_per_trip": cap})
             variances.append(among_fish)
@@ -322,10 +345,10 @@ def effective_size(
     for row, among_fish, design in zip(rows, variances, by_design, strict=True):
         totals = np.array(design)  # by replicate: the sum of lengths, then the fish in each class
         n = totals[:, 1:].sum(axis=1)
-        variance = (totals / n[:, None]).var(axis=0, ddof=1)
+        of_sample = (totals / n[:, None]).var(axis=0, ddof=1)
         row["n"] = n.mean()
-        row["effective_n_mean"] = _effective_n(among_fish.mean, variance[0])
-        row["effective_n_composition"] = _effective_n(among_fish.composition, variance[1:].sum())
+        row["effective_n_mean"] = _effective_n(among_fish.mean, of_sample[0])
+        row["effective_n_composition"] = _effective_n(among_fish.composition, of_sample[1:].sum())
     return pd.DataFrame(rows).astype({"fish_per_trip": "Int64"})
 
 
@@ -346,7 +369,7 @@ def _sampler(
 ) -> draws.Sampler:
     """What draws this group's designs."""
     if not any(fish_per_trip):
-        totals = draws.trip_totals(deviations, bins, group.trip)
+        totals = draws.trip_totals(deviations, bins, group.trip, group.weight)
         return partial(draws.whole_trips, totals, np.repeat(drawn, len(fish_per_trip)))
     # A fraction added to the trip's number orders the fish within it. They are put in order of
     # length, so that row order has no say, and then shuffled.

@@ -12,39 +12,47 @@ import pandas as pd
 from support import columns
 from support.columns import Array
 from support.errors import check_level
+from support.expansion.resampling import TripResampler
 from support.replicates import Streams, run_batches, times_drawn
 
 
 class Cells(NamedTuple):
-    """A sample: each fish's `stratum`, and its `cell` in that stratum's part of a table."""
+    """A sample: each fish's `stratum`, its `cell` in that stratum's part of a table, and any
+    `weight`, which is the number of fish that it stands for."""
 
     stratum: Array
     cell: Array
     shape: tuple[int, ...]
+    weight: Array | None = None
 
     def table(self) -> Array:
         """The number of fish in each cell."""
         flat = (self.shape[0], prod(self.shape[1:]))
-        return columns.cross_count(self.stratum, self.cell, flat).reshape(self.shape)
+        return columns.cross_count(self.stratum, self.cell, flat, self.weight).reshape(self.shape)
+
+    def unweighted(self) -> "Cells":
+        return self._replace(weight=None)
 
     def totals(self, trip: Array, trips: int) -> Any:
         """The same table for each trip: a sparse matrix with a column a trip."""
         from scipy.sparse import csr_array
 
         cell = self.stratum * prod(self.shape[1:]) + self.cell
-        return csr_array((np.ones(len(trip)), (cell, trip)), (prod(self.shape), trips))
+        weight = np.ones(len(trip)) if self.weight is None else self.weight
+        return csr_array((weight, (cell, trip)), (prod(self.shape), trips))
 
     def effective_trips(self, trip: Array) -> Array:
         """By stratum and then in all, how many trips of one size the trips are worth.
 
-        For trips of m fish it is Kish's (sum of m)² / (sum of m²).
+        For trips that stand for m fish it is Kish's (sum of m)² / (sum of m²).
         """
         n_strata = self.shape[0]
         # A trip may span strata, so its fish are counted in each: one code for each such pair.
         pair_of_fish, pairs = pd.factorize(trip * n_strata + self.stratum)
-        squares = np.bincount(pairs % n_strata, np.bincount(pair_of_fish) ** 2, n_strata)
-        by_stratum = np.bincount(self.stratum, minlength=n_strata) ** 2 / np.maximum(squares, 1)
-        in_all = len(trip) ** 2 / (np.bincount(trip) ** 2).sum()
+        m = np.bincount(pair_of_fish, self.weight)
+        sums, squares = (np.bincount(pairs % n_strata, part, n_strata) for part in (m, m**2))
+        by_stratum = sums**2 / np.where(squares > 0, squares, 1)
+        in_all = m.sum() ** 2 / (np.bincount(trip, self.weight) ** 2).sum()
         return np.append(by_stratum, in_all)
 
 
@@ -77,6 +85,10 @@ class Draws:
         lower, upper = frame.quantile([alpha / 2, 1 - alpha / 2]).to_numpy()
         return self.ages.assign(se_bootstrap=frame.std(), lower=lower, upper=upper)
 
+    def numbers(self) -> pd.DataFrame:
+        """The strata, `age`, `number`, and the bootstrap's `se` of that number."""
+        return self.ages.loc[:, :"number"].assign(se=pd.DataFrame(self.number).std())
+
 
 def resample(
     samples: Sequence[Cells],
@@ -85,14 +97,19 @@ def resample(
     replicates: int,
     seed: int,
     workers: int | None,
+    resampler: TripResampler | None = None,
 ) -> Array:
-    """Replicates of `estimate`, which takes each sample's table. With no trips, fish are drawn."""
+    """Replicates of `estimate`, which takes each sample's table. With no trips, fish are drawn.
+
+    Given an expansion's `resampler`, `trips` holds each fish's sample in that expansion.
+    """
     if trips is None:
         draw = partial(_by_fish, estimate, [sample.table() for sample in samples])
     else:
-        n_trips = max(trip.max() for trip in trips) + 1
+        n_trips = resampler.samples if resampler else max(trip.max() for trip in trips) + 1
+        times = resampler or partial(times_drawn, units=n_trips)
         totals = [sample.totals(trip, n_trips) for sample, trip in zip(samples, trips, strict=True)]
-        draw = partial(_by_trip, estimate, totals, [sample.shape for sample in samples])
+        draw = partial(_by_trip, estimate, times, totals, [sample.shape for sample in samples])
     return np.array(run_batches(draw, replicates, seed, workers, "Key bootstrap"), dtype=float)
 
 
@@ -108,12 +125,15 @@ def _by_fish(estimate: Callable[..., Array], tables: list[Array], rngs: Streams)
 
 
 def _by_trip(
-    estimate: Callable[..., Array], totals: list[Any], shapes: list[tuple[int, ...]], rngs: Streams
+    estimate: Callable[..., Array],
+    draw_trips: Callable[[np.random.Generator], Array],
+    totals: list[Any],
+    shapes: list[tuple[int, ...]],
+    rngs: Streams,
 ) -> Iterator[Array]:
     """A replicate's table is the sum of the trips' tables, each as often as it was drawn."""
-    n_trips = totals[0].shape[1]
     for rng in rngs:
-        times = times_drawn(rng, n_trips)
+        times = draw_trips(rng)
         tables = [(each @ times).reshape(shape) for each, shape in zip(totals, shapes, strict=True)]
         yield estimate(*tables)
 

@@ -1,7 +1,5 @@
 """The doubts that a key gives to any caller. A study runs more checks of its own."""
 
-import numpy as np
-
 from support import columns
 from support.checks import Check, Threshold
 from support.columns import Array
@@ -72,19 +70,20 @@ class UnagedClasses(Check):
 
 
 def check_unaged(match: Match, edges: Array, unaged: Array, modelled: bool) -> None:
-    """`unaged` counts the measured fish in classes with no aged fish, by stratum and class."""
+    """`unaged` marks the classes that have measured fish and no aged ones, in each stratum."""
     if not unaged.any():
         return
-    measured = np.bincount(match.fish.stratum)
-    share = unaged.sum() / measured.sum()
-    by_stratum = unaged.sum(axis=1) / measured
+    measured = match.measured.table()
+    fish = int(match.measured.unweighted().table()[unaged].sum())
+    share = measured[unaged].sum() / measured.sum()
+    by_stratum = (measured * unaged).sum(axis=1) / measured.sum(axis=1)
     heavy = by_stratum > UnagedClasses.largest_in_stratum
 
     classes = listed(f"{edge:g}" for edge in edges[unaged.any(axis=0)])
     percent = "under 0.01%" if share < _LEAST_SHOWN else f"{share:.2%}"
     source = "a multinomial logit" if modelled else "the nearest class"
     text = (
-        f"Length classes with no aged fish ({classes}) hold {unaged.sum():,} measured fish "
+        f"Length classes with no aged fish ({classes}) hold {fish:,} measured fish "
         f"({percent}). The ages there come from {source}."
     )
     if len(by_stratum) > 1 and heavy.any():
@@ -104,7 +103,7 @@ def check_unaged(match: Match, edges: Array, unaged: Array, modelled: bool) -> N
         "" if weight == "note" else UnagedClasses.remedy,
         weight=weight,
         effect=float(by_stratum.max()),
-        facts={"fish": int(unaged.sum())},
+        facts={"fish": fish},
     )
 
 

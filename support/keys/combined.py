@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from support import columns
 from support.columns import Array, Names, Width
 from support.errors import InputError, collected
 from support.keys import checks
@@ -38,6 +39,7 @@ def combined_key(
     age: str = "age",
     length: str = "length",
     measured: pd.DataFrame | None = None,
+    weights: str | None = None,
 ) -> "CombinedKey":
     r"""A key for each stratum, from its own ages and lengths and all strata's length at age.
 
@@ -60,7 +62,7 @@ def combined_key(
         Every measured fish, with a blank age where it was not aged.
     by : str or list of str
         The strata, such as year.
-    bin_width, plus_group, age, length
+    bin_width, plus_group, age, length, weights
         As in `age_length_key`.
     measured : DataFrame, optional
         Every measured fish, aged or not, if `fish` holds only the aged ones.
@@ -85,9 +87,9 @@ def combined_key(
     inverse keys to estimate age composition from incomplete data. It is cited for credit: the
     likelihood here is the one in ALKr.
     """
-    plain = age_length_key(fish, bin_width, plus_group, age, length, by)
+    plain = age_length_key(fish, bin_width, plus_group, age, length, by, weights=weights)
     with collected():  # `apply` will say what there is to say of the measured fish
-        all_fish = tally(fish if measured is None else measured, length, by)
+        all_fish = tally(fish if measured is None else measured, length, by, weights)
     # A stratum with no otoliths gets a key too.
     unaged_strata = all_fish.strata[find(all_fish.strata, plain._strata) == POOLED]
     key = CombinedKey(
@@ -103,6 +105,8 @@ def combined_key(
         _age=plain._age,
         _stratum=plain._stratum,
         _strata=pd.concat([plain._strata, unaged_strata], ignore_index=True),
+        _weights=weights,
+        _weight=columns.weights_of(plain._fish, weights) if weights else None,
         _measured=all_fish,
     )
     checks.check_converged(key.converged)
@@ -133,11 +137,20 @@ class CombinedKey(AgeLengthKey):
     def converged(self) -> bool:
         return self._fit.converged
 
-    def table(self) -> pd.DataFrame:
-        return super().table().assign(se=np.nan)
+    @property
+    def _has_formula(self) -> bool:
+        return False
 
-    def _apply(self, match: Match) -> pd.DataFrame:
-        return super()._apply(match).assign(se=np.nan, se_summed=np.nan)
+    @cached_property
+    def _per_weight(self) -> Array:
+        """By stratum, its fish over their weights. A stratum informs the fit by the fish that
+        were sampled in it, and not by the size of its landings."""
+        match = self._fitted
+        stratum = np.concatenate([self._stratum, match.which[match.fish.stratum]])
+        if self._weight is None or match.fish.weight is None:
+            return np.ones(len(self._strata))
+        weight = np.concatenate([self._weight, match.fish.weight])
+        return np.bincount(stratum) / np.bincount(stratum, weight)
 
     @cached_property
     def _fitted(self) -> Match:
@@ -148,7 +161,7 @@ class CombinedKey(AgeLengthKey):
     def _fit(self) -> _Fit:
         match = self._fitted
         aged, measured = match.aged.table(), match.measured.table()
-        return _maximise(match.places, match.which, aged, measured, _TOLERANCE)
+        return _maximise(match.places, match.which, self._per_weight, aged, measured, _TOLERANCE)
 
     @cached_property
     def _keys(self) -> dict[int, Conditional]:
@@ -164,24 +177,27 @@ class CombinedKey(AgeLengthKey):
                 "Give all the measured fish that it was made from.",
                 kind=Fault.OTHER_FISH,
             )
-        return partial(_replicate, match.places, match.which)
+        return partial(_replicate, match.places, match.which, self._per_weight)
 
 
-def _replicate(places: Array, which: Array, aged: Array, measured: Array) -> Array:
+def _replicate(places: Array, which: Array, scale: Array, aged: Array, measured: Array) -> Array:
     if not aged.any():
         return np.zeros((len(measured), aged.shape[2]))
-    fit = _maximise(places, which, aged, measured, _REPLICATE_TOLERANCE)
+    fit = _maximise(places, which, scale, aged, measured, _REPLICATE_TOLERANCE)
     number = spread(places, which, smooth=False, fill="nearest", aged=fit.counts, measured=measured)
     return number if fit.converged else number * np.nan
 
 
-def _maximise(places: Array, which: Array, aged: Array, measured: Array, tolerance: float) -> _Fit:
-    """Maximise the likelihood by EM.
+def _maximise(
+    places: Array, which: Array, scale: Array, aged: Array, measured: Array, tolerance: float
+) -> _Fit:
+    """Maximise the likelihood by EM, after each stratum's tables are multiplied by its `scale`.
 
     The parameters are one array, theta, with a column an age. Its rows are q(class | age) for each
     class, and then p(age) for each stratum.
     """
     n_classes = len(places)
+    aged, measured = aged * scale[:, None, None], measured * scale[which, None]
     unaged = _unaged_fish(places, which, aged, measured)
     aged_by_class, aged_by_stratum = aged.sum(axis=0), aged.sum(axis=1)
     aged_counts = np.vstack([aged_by_class, aged_by_stratum])  # laid out as theta is

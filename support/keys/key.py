@@ -12,6 +12,7 @@ from support.capacity import check_size
 from support.columns import Array, Names, Width
 from support.display import Tabular
 from support.errors import InputError, check_choice, check_level
+from support.expansion.weights import Expansion
 from support.keys import checks
 from support.keys.bootstrap import Cells, Draws, resample, trip_numbers
 from support.keys.conditional import Conditional, conditionals, spread
@@ -28,6 +29,7 @@ def age_length_key(
     by: Names = None,
     smooth: bool = False,
     fill: str = "nearest",
+    weights: str | None = None,
 ) -> "AgeLengthKey":
     r"""Estimate P(age | length class) from the fish that have an age.
 
@@ -55,6 +57,10 @@ def age_length_key(
     fill : {"nearest", "smooth"}
         For a class with no aged fish: copy the nearest class that has some (the shorter, in a
         tie), or use the logit.
+    weights : str, optional
+        A column of the number of fish that each one stands for, as `expand` gives. The measured
+        fish need it too. The formulas for standard errors do not hold then, so those are blank:
+        use `bootstrap`.
 
     Notes
     -----
@@ -79,6 +85,8 @@ def age_length_key(
     # A fish with no age was only measured, which is no fault.
     has_age = ~np.isnan(years)
     faults = columns.age_faults(years[has_age]) | columns.length_faults(size[has_age])
+    weight = columns.weights_of(fish, weights)
+    faults |= columns.weight_faults(weight[has_age])
     sound, excluded = columns.screen(fish.index[has_age], faults)
     used = has_age.copy()
     used[has_age] = sound
@@ -104,6 +112,9 @@ def age_length_key(
         _age=years - ages[0],
         _stratum=stratum,
         _strata=strata,
+        _weights=weights,
+        # Only their ratios matter to a key, and the logit's tolerances expect counts of fish.
+        _weight=weight[used] / weight[used].mean() if weights else None,
     )
 
 
@@ -123,6 +134,8 @@ class AgeLengthKey(Tabular):
     _age: Array  # its place in `ages`
     _stratum: Array  # its row of `_strata`
     _strata: pd.DataFrame
+    _weights: str | None  # the name of the column of weights
+    _weight: Array | None  # of each aged fish
 
     @property
     def nobs(self) -> int:
@@ -157,7 +170,7 @@ class AgeLengthKey(Tabular):
             n=aged[shown].repeat(n_ages),
             age=np.tile(self.ages, len(stratum)),
             proportion=np.vstack(proportions).ravel(),
-            se=np.vstack(errors).ravel(),
+            se=np.vstack(errors).ravel() if self._has_formula else np.nan,
         )
 
     def apply(
@@ -220,7 +233,8 @@ class AgeLengthKey(Tabular):
             between_classes = np.maximum(shares[rows] @ q**2 - p[rows] ** 2, 0) / total[rows]
             variance[rows] = within_classes + between_classes
             se_summed[rows] = shares[rows] @ key.errors(match.places)
-        return match.fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=se_summed)
+        table = match.fish.table(self.ages, p * total, se=np.sqrt(variance), se_summed=se_summed)
+        return table if self._has_formula else table.assign(se=np.nan, se_summed=np.nan)
 
     def gaps(
         self, measured: pd.DataFrame, by: Names = None, length: str | None = None
@@ -242,8 +256,8 @@ class AgeLengthKey(Tabular):
                 donors.append(key.places[key.donors(place)])
             fills = [f"copy of class {edge:g}" for edge in edges[match.places.searchsorted(donors)]]
         labels = match.fish.strata.iloc[stratum].reset_index(drop=True)
-        number = counts[stratum, length_class]
-        share = number / counts.sum(axis=1)[stratum]
+        number = match.measured.unweighted().table()[stratum, length_class]
+        share = counts[stratum, length_class] / counts.sum(axis=1)[stratum]
         return labels.assign(length=edges[length_class], number=number, share=share, fill=fills)
 
     def bootstrap(
@@ -256,15 +270,20 @@ class AgeLengthKey(Tabular):
         seed: int = 0,
         workers: int | None = None,
         alpha: float = 0.05,
+        expansion: Expansion | None = None,
     ) -> pd.DataFrame:
         """`apply`, with `se_bootstrap` and percentile limits `lower` and `upper` of the proportion.
 
         Each replicate resamples whole trips and rebuilds the key. A trip that is in both the
         aged and the measured fish is drawn for both. A stratum of one trip gets no limits.
         With `cluster=None`, single fish are resampled.
+
+        Given the `expansion` that made the key's weights, its trips are resampled within its
+        strata, and each replicate is scaled to the landings again.
         """
         check_level(alpha)
-        return self.resample(measured, by, length, cluster, replicates, seed, workers).table(alpha)
+        draws = self.resample(measured, by, length, cluster, replicates, seed, workers, expansion)
+        return draws.table(alpha)
 
     def resample(
         self,
@@ -275,10 +294,12 @@ class AgeLengthKey(Tabular):
         replicates: int = 500,
         seed: int = 0,
         workers: int | None = None,
+        expansion: Expansion | None = None,
     ) -> Draws:
-        """The replicates behind `bootstrap`. Give them to `catch_curves` for limits of Z."""
+        """The replicates behind `bootstrap`. Give them to `catch_curves` for limits of Z, or ask
+        for their `numbers()`: the catch at age, with its standard error."""
         match = self._match(measured, by, length)
-        return self._resample(match, measured, cluster, replicates, seed, workers)
+        return self._resample(match, measured, cluster, replicates, seed, workers, expansion)
 
     def _resample(
         self,
@@ -288,31 +309,53 @@ class AgeLengthKey(Tabular):
         replicates: int,
         seed: int,
         workers: int | None,
+        expansion: Expansion | None,
     ) -> Draws:
         table = self._apply(match)
         check_size("cells in one table", replicates * len(table), "Use fewer replicates or strata.")
-        trips = None
+        trips = self._trips(match, measured, cluster, expansion)
+        resampler = expansion.resampler if expansion else None
         effective_trips = np.full(len(match.which), np.inf)
-        if cluster is not None:
-            aged_ids = columns.column(self._fish, cluster).to_frame("trip")
-            measured_ids = columns.column(measured, cluster)[match.fish.kept].to_frame("trip")
-            aged_trip, measured_trip = trip_numbers(
-                aged_ids.assign(bin=self._bin),
-                measured_ids.assign(bin=match.bins[match.measured.cell]),
-            )
-            trips = [aged_trip, measured_trip]
+        if trips and (cluster or expansion):
+            aged_trip, measured_trip = [resampler.trip[t] for t in trips] if resampler else trips
             # A stratum's ages rest on its lengths and on its key: whichever has fewer trips.
             behind_lengths = match.measured.effective_trips(measured_trip)[:-1]
             behind_key = match.aged.effective_trips(aged_trip)[self._sources(match)]
             effective_trips = np.minimum(behind_lengths, behind_key)
-        samples = [match.aged, match.measured]
-        number = resample(samples, trips, self._estimator(match), replicates, seed, workers)
-        number[:, effective_trips <= 1] = np.nan
+        samples, estimate = [match.aged, match.measured], self._estimator(match)
+        number = resample(samples, trips, estimate, replicates, seed, workers, resampler)
+        number[:, effective_trips <= 1 + columns.SLACK] = np.nan
         return Draws(
             ages=table,
             number=number.reshape(replicates, -1),
             trips=effective_trips.repeat(len(self.ages)),
         )
+
+    def _trips(
+        self, match: Match, measured: pd.DataFrame, cluster: str | None, expansion: Expansion | None
+    ) -> tuple[Array, Array] | None:
+        """What is drawn for each aged and each measured fish. None if that is the fish alone."""
+        if expansion:
+            if not self._weights:
+                raise InputError("The key has no weights.", "Make it with those of the expansion.")
+            return expansion.samples_of(self._fish.index, measured.index[match.fish.kept])
+        if cluster is None and not self._weights:
+            return None
+        # Fish of unequal weights are drawn as trips of one.
+        aged_ids, measured_ids = (
+            columns.column(fish, cluster) if cluster else pd.Series(np.nan, fish.index)
+            for fish in (self._fish, measured)
+        )
+        measured_bin = match.bins[match.measured.cell]
+        return trip_numbers(
+            aged_ids.to_frame("trip").assign(bin=self._bin),
+            measured_ids[match.fish.kept].to_frame("trip").assign(bin=measured_bin),
+        )
+
+    @property
+    def _has_formula(self) -> bool:
+        """Whether the formulas for its standard errors hold."""
+        return not self._weights
 
     @property
     def _modelled(self) -> bool:
@@ -337,12 +380,13 @@ class AgeLengthKey(Tabular):
     def _cells(self, bins: Array) -> Cells:
         """The aged fish, placed in a table by stratum, these bins and age."""
         cell = bins.searchsorted(self._bin) * len(self.ages) + self._age
-        return Cells(self._stratum, cell, shape=(len(self._strata), len(bins), len(self.ages)))
+        shape = (len(self._strata), len(bins), len(self.ages))
+        return Cells(self._stratum, cell, shape, self._weight)
 
     def _match(self, measured: pd.DataFrame, by: Names, length: str | None) -> Match:
         """Check the measured fish, and set them beside the aged ones."""
         by = [*columns.names(by), *self._strata.columns]
-        return self._beside(tally(measured, length or self._length, by))
+        return self._beside(tally(measured, length or self._length, by, self._weights))
 
     def _beside(self, fish: Measured) -> Match:
         fish_bin = columns.length_bins(fish.length, self.bin_width)
@@ -356,14 +400,14 @@ class AgeLengthKey(Tabular):
             bins=bins,
             places=columns.bin_places(bins, self.bin_width),
             aged=self._cells(bins),
-            measured=Cells(fish.stratum, cell, shape=(len(fish.strata), len(bins))),
+            measured=Cells(fish.stratum, cell, (len(fish.strata), len(bins)), fish.weight),
             which=find(fish.strata, self._strata),
         )
 
     def _unaged(self, match: Match) -> Array:
-        """The measured fish, by stratum and bin, whose key has no aged fish in their bin."""
+        """By stratum and bin: whether it has measured fish, and its key has no aged ones."""
         empty = {code: ~np.isin(match.places, self._keys[code].places) for code in set(match.which)}
-        return match.measured.table() * np.array([empty[code] for code in match.which])
+        return (match.measured.table() > 0) & np.array([empty[code] for code in match.which])
 
 
 def draws_and_gaps(
@@ -373,8 +417,9 @@ def draws_and_gaps(
     cluster: str | None,
     replicates: int,
     seed: int,
+    expansion: Expansion | None,
 ) -> tuple[Draws, pd.DataFrame]:
     """What a key's `resample` and `gaps` give, from one pass over the measured fish."""
     match = key._match(measured, by, length=None)
-    draws = key._resample(match, measured, cluster, replicates, seed, workers=None)
+    draws = key._resample(match, measured, cluster, replicates, seed, None, expansion)
     return draws, key._gaps(match)

@@ -24,6 +24,7 @@ class Measured:
     length: Array
     stratum: Array
     strata: pd.DataFrame
+    weight: Array | None = None
 
     def table(self, ages: Array, number: Array, **more: Array) -> pd.DataFrame:
         """A row for each stratum and age, from arrays with a row a stratum and a column an age."""
@@ -40,13 +41,16 @@ class Measured:
         return table
 
 
-def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
+def tally(measured: pd.DataFrame, length: str, by: Names, weights: str | None = None) -> Measured:
     """Check the measured fish. Those with a blank label keep a stratum, so that none is lost."""
     by = columns.names(by)
     if clash := set(by) & set(RESERVED):
         raise InputError(f"'{min(clash)}' is a column of the result.", "Rename it to group by it.")
     size = columns.numbers(columns.column(measured, length))
-    keep, excluded = columns.screen(measured.index, columns.length_faults(size))
+    faults = columns.length_faults(size)
+    if weights:
+        faults |= columns.weight_faults(columns.weights_of(measured, weights))
+    keep, excluded = columns.screen(measured.index, faults)
     if not keep.any():
         raise InputError(f"No fish has a length in column '{length}'.", kind=Fault.NO_FISH)
     if len(excluded):
@@ -60,7 +64,8 @@ def tally(measured: pd.DataFrame, length: str, by: Names) -> Measured:
             kind=Note.BLANK_STRATUM,
             facts={"columns": by},
         )
-    return Measured(kept=keep, length=size, stratum=stratum, strata=strata)
+    weight = columns.weights_of(measured, weights) if weights else None
+    return Measured(kept=keep, length=size, stratum=stratum, strata=strata, weight=weight)
 
 
 class Match(NamedTuple):

@@ -2,8 +2,10 @@
 
 from agebook.study.topic import Topic
 from agebook.study.topics.ageing_error import AgeingError
+from agebook.study.topics.catch_at_age import CatchAtAge
 from agebook.study.topics.comparison import Comparison
 from agebook.study.topics.design_effects import DesignEffects
+from agebook.study.topics.expansion import Expansion
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.hindcast import Hindcast
 from agebook.study.topics.key import Key
@@ -20,7 +22,9 @@ from agebook.study.topics.weight_at_age import WeightAtAge
 TOPICS: list[type[Topic]] = [
     Growth,
     LengthAtAge,
+    Expansion,
     Key,
+    CatchAtAge,
     Mortality,
     DesignEffects,
     Comparison,

@@ -12,6 +12,7 @@ from agebook.checks.design_effects import check_trip_ids, check_trip_sizes
 from agebook.files.source import entry
 from agebook.study.schema import Length, Names, Replicates, Selection
 from agebook.study.topic import Run, Topic
+from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from support import columns
 from support.errors import collected
 
@@ -55,6 +56,9 @@ class DesignEffects(Topic):
             return None
         table.need(["trip", *settings.by])
         rows = fish.select(table, settings)[["length", "trip", *columns.names(settings.by)]]
+        expansion, weights = run.use(Expansion, OF_SAMPLED_STRATA), None
+        if expansion:
+            rows, weights = expansion.weigh(rows, [], aged=table is not fish.lengths), "_weight"
         ids = rows["trip"]
         rows["trip"] = columns.cluster_codes(ids)  # so that the ids are sorted only once
         min_trip_size = settings.min_trip_size
@@ -69,9 +73,11 @@ class DesignEffects(Topic):
         )
 
         def effects(by: list[str]) -> pd.DataFrame:
-            by_formula = support.design_effect(rows, by=by, min_trip_size=min_trip_size)
+            by_formula = support.design_effect(
+                rows, by=by, min_trip_size=min_trip_size, weights=weights
+            )
             with collected():  # the same fish are set aside, and that has been said
-                by_bootstrap = bootstrap(by=by).filter(like="effective_n")
+                by_bootstrap = bootstrap(by=by, weights=weights).filter(like="effective_n")
             return by_formula.reset_index(drop=not by).join(by_bootstrap)
 
         overall = effects([])

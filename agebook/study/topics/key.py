@@ -15,6 +15,7 @@ from agebook.study.fish import Fish
 from agebook.study.groupings import Grouping
 from agebook.study.schema import Length, Names, PlusGroup, Replicates, Selection
 from agebook.study.topic import Run, Topic, mark_plus
+from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from support import capacity, columns
 from support.columns import Width
 from support.errors import collected, warn
@@ -55,6 +56,13 @@ class Settings(Selection):
     def modelled(self) -> bool:
         return self.smooth or self.fill == "smooth"
 
+    def classes(self, fish: Fish) -> Width:
+        """A width, or the lower edges of uneven classes, in the unit of the fish."""
+        if not self.bin_width:
+            return fish.bin_width(None)
+        sizes = [size.to(fish.unit) for size in self.bin_width]
+        return sizes[0] if len(sizes) == 1 else sizes
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if self.combined and (self.modelled or self.separate is False or not self.by):
@@ -75,12 +83,14 @@ class Key(Topic):
     needs = "a file of aged fish under ages"
     assumes = (
         "The measured fish are a random sample of the catch, and within a length class "
-        "so are the aged ones. Trips count by the fish that were measured, not by their landings."
+        "so are the aged ones. Unless they are expanded, trips count by the fish that were "
+        "measured, and not by their catch."
     )
 
     settings: Settings
     fit: AgeLengthKey
     aged: pd.DataFrame
+    lengths: pd.DataFrame  # the measured fish
     measured: int
     all_aged: bool  # whether the measured fish are the aged ones
     own: list[str]  # the columns by which there is a key for each stratum
@@ -98,20 +108,26 @@ class Key(Topic):
         aged, measured = _samples(fish, settings)
         trip = "trip" if "trip" in measured else None
         own = [] if settings.separate is False else [name for name in by if name in aged]
+        expansion = run.use(Expansion, OF_SAMPLED_STRATA)
+        if expansion:
+            aged, measured = expansion.weigh(aged, own, aged=True), expansion.weigh(measured, by)
 
         default_plus = _default_plus_group(fish, aged)
         plus = fish.plus_group(settings.plus_group, 0) if settings.plus_group else default_plus
         older = default_plus if default_plus and plus and default_plus > plus else None
 
         with collected() as notices:
-            key = _make_key(aged, measured, settings, own, _bin_width(fish, settings), plus)
+            key = _make_key(aged, measured, settings, own, settings.classes(fish), plus)
             cells = len(columns.strata(measured, by)[1]) * len(key.ages)
             replicates = min(settings.replicates, capacity.LIMITS["cells in one table"] // cells)
-            draws, gaps = draws_and_gaps(key, measured, by, trip, replicates, run.study.seed)
+            seed, design = run.study.seed, expansion.fit if expansion else None
+            draws, gaps = draws_and_gaps(key, measured, by, trip, replicates, seed, design)
             tables = {"key": mark_plus(key.table(), plus), "key_gaps": gaps}
         ages = draws.table()
+        if expansion:  # no formula allows for the weights
+            ages["se"] = ages["se_bootstrap"]
         # For single fish the formula's SE serves, and the bootstrap's is not shown.
-        shown = ages if trip or settings.combined else draws.ages
+        shown = ages if trip or settings.combined or expansion else draws.ages
         tables["age_composition"] = mark_plus(shown, plus)
 
         # The study's check on borrowing says all that the method's does, and measures it.
@@ -126,7 +142,12 @@ class Key(Topic):
         own_ages = ["calendar_age"] if run.sampling.nested else []
         rows = fish.lengths.frame.loc[measured.index].filter([*by, "length", "trip", *own_ages])
         ages_of_fish = scores.AgesOfFish(key, aged, rows)
-        screening = _screen(run.groupings(fish.lengths).found, ages_of_fish, by, plus)
+        groupings = run.groupings(fish.lengths).found
+        if expansion:  # its strata count by their landings, however they were sampled
+            groupings = expansion.unexplained(
+                groupings, by_strata=bool(expansion.settings.landings)
+            )
+        screening = _screen(groupings, ages_of_fish, by, plus)
         return cls(
             tables=tables,
             screening=screening,
@@ -135,6 +156,7 @@ class Key(Topic):
             fit=key,
             aged=aged,
             all_aged=run.sampling.nested and len(measured) == key.nobs,
+            lengths=measured,
             measured=len(measured),
             own=own,
             draws=draws,
@@ -159,7 +181,8 @@ class Key(Topic):
             opening = f"All {self.measured:,} fish were aged."
         return (
             f"{opening} "
-            f"The commonest age is {age}, with {totals.max() / totals.sum():.0%} of the fish."
+            f"The commonest age is {age}, with {totals.max() / totals.sum():.0%} of the "
+            f"{'expanded ' if '_weight' in self.aged else ''}fish."
         )
 
 
@@ -192,14 +215,6 @@ def _samples(fish: Fish, settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame
     return aged, measured
 
 
-def _bin_width(fish: Fish, settings: Settings) -> Width:
-    """A width, or the lower edges of uneven classes, in the unit of the fish."""
-    if not settings.bin_width:
-        return fish.bin_width(None)
-    sizes = [size.to(fish.unit) for size in settings.bin_width]
-    return sizes[0] if len(sizes) == 1 else sizes
-
-
 def _make_key(
     aged: pd.DataFrame,
     measured: pd.DataFrame,
@@ -208,10 +223,13 @@ def _make_key(
     bin_width: Width,
     plus_group: int | None,
 ) -> AgeLengthKey:
+    weights = "_weight" if "_weight" in aged else None
     if settings.combined:
         by = columns.names(settings.by)
         labelled = _with_blanks(aged, measured, by)
-        return combined_key(labelled, by, bin_width, plus_group, "calendar_age", measured=measured)
+        return combined_key(
+            labelled, by, bin_width, plus_group, "calendar_age", measured=measured, weights=weights
+        )
     return age_length_key(
         aged,
         bin_width,
@@ -220,6 +238,7 @@ def _make_key(
         by=own,
         smooth=settings.smooth,
         fill=settings.fill,
+        weights=weights,
     )
 
 

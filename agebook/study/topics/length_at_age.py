@@ -15,6 +15,7 @@ from agebook.study import rules
 from agebook.study.age_scale import AgeScale
 from agebook.study.schema import Age, Ages, Length, PlusGroup, Selection, Span, one_of
 from agebook.study.topic import Run, Topic, mark_plus, marked, stack
+from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.reweighting import Reweighting
 from support.errors import FitError, about, collected, listed, warn
@@ -91,7 +92,10 @@ class LengthAtAge(Topic):
         reweighting = run.use(Reweighting)
         fish.ages.need([*settings.where, *settings.unless])
         rows = fish.select(fish.ages, settings, fish.aged)
-        rows["_weight"] = reweighting.weight if reweighting else 1.0
+        expansion = run.use(Expansion, OF_SAMPLED_STRATA)
+        rows = expansion.weigh(rows, [], aged=True) if expansion else rows.assign(_weight=1.0)
+        if reweighting:
+            rows["_weight"] *= reweighting.weight[rows.index]
         plus, youngest = fish.plus_group(settings.plus_group, 20), int(rows["calendar_age"].min())
         periods = settings.periods or [Period()]
         with fish.ages.locating():
@@ -128,7 +132,7 @@ class LengthAtAge(Topic):
                         growth.doubt_pooled()  # these fish are only some of its groups
                 means[name] = mark_plus(table.reset_index(), plus)
                 summary[name] = Filled(n=len(part), rules=fills, chosen=stated is None)
-                if landed := _landings_curve(part, plus):
+                if landed := _landings_curve(part, plus, "_weight" if expansion else None):
                     curves[name], residuals[name] = landed
         if not means:
             raise FitError("No aged fish fall in any period.", "Check the periods' dates.")
@@ -187,12 +191,16 @@ def _stated_rules(stated: list[Fill], offset: float | None) -> list[dict[str, An
     return fills
 
 
-def _landings_curve(rows: pd.DataFrame, plus: int) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+def _landings_curve(
+    rows: pd.DataFrame, plus: int, weights: str | None
+) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     """The parameters of a curve for a period's landings, and its residuals by age."""
     exact = rows[~rows["_age_plus"]]
     try:
         with collected():  # a doubtful landings curve is marked in its table
-            fit, by_age = support.landings_residuals(exact, plus, calendar_age="calendar_age")
+            fit, by_age = support.landings_residuals(
+                exact, plus, calendar_age="calendar_age", weights=weights
+            )
     except FitError as error:
         warn(f"No curve could be fitted to the landings. {error}", kind=Note.NO_LANDINGS_CURVE)
         return None

@@ -16,6 +16,7 @@ from agebook.files.source import Section, entry
 from agebook.study.groupings import Grouping
 from agebook.study.schema import Age, one_of
 from agebook.study.topic import Run, Topic
+from agebook.study.topics.expansion import Expansion
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.key import Key
 from support import columns
@@ -103,9 +104,12 @@ class Mortality(Topic):
         table.insert(len(table.columns) - 1, "recommended", table["method"] == method)
         usable = [checks.is_usable(doubts) for doubts in found.values()]
         usable_rows = table[table["recommended"]][usable]
+        groupings = run.groupings(fish.lengths).found
+        if expansion := run.peek(Expansion):
+            groupings = expansion.unexplained(groupings, by_strata=False)
         return cls(
             tables={"mortality": table},
-            screening=_screen(run.groupings(fish.lengths).found, key, usable_rows),
+            screening=_screen(groupings, key, usable_rows),
             method=method,
             by=by,
             usable=usable_rows,
@@ -180,7 +184,7 @@ def _sample_sizes(key: Key) -> Array:
     which = POOLED if key.settings.combined else find(strata, keyed_strata)
     # POOLED is -1, which picks the total at the end.
     aged = np.append(np.bincount(codes), len(codes))[which]
-    measured = np.bincount(stratum, ages["number"])
+    measured = np.bincount(columns.strata(key.lengths, key.settings.by)[0])
     return np.minimum(measured, aged)[stratum]
 
 
