@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 import support
-from agebook.export import biology, groups
+from agebook.export import biology, fleets, groups
 from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks, fields
-from agebook.export.samples import SAMPLE, TRIPS_RULE, Samples, may_export, sizes, tally
+from agebook.export.sample_sizes import SAMPLE, sizes
+from agebook.export.samples import Samples, describe_sizes, may_export, tally
 from agebook.export.scales import Scales
 from agebook.kinds import Fault
 from agebook.study.age_scale import AgeScale
 from agebook.units import convert_length
 from support.columns import Array
-from support.errors import FitError, InputError
+from support.errors import FitError, InputError, listed
 from support.growth.result import GrowthFit
 
 
@@ -28,7 +29,14 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     out.block("Landings growth curves")
     _landings(out, scales)
     out.block("Weight")
-    for a, b in biology.weight_lines(out, scales, "mm"):
+    settings = out.results.study.export
+    for a, b in biology.weight_lines(out, scales, "mm", None, settings.weight_unit):
+        if "weight_unit" not in settings.model_fields_set:
+            out.tell(
+                "Weights are exported in kg, but some templates read grams or tonnes.",
+                "State your template's unit, as in",
+                {"export.weight_unit": "g"},
+            )
         out.row(a.value, "a")
         out.row(b.value, "b")
     out.block("Maturity")
@@ -43,7 +51,9 @@ def write_bam(out: Blocks, scales: Scales) -> None:
     for m in biology.mortality_at(out, scales, ages):
         out.row(m, "M at age")
     if samples := Samples.of(out, scales, None):
-        _compositions(out, scales, samples)
+        _size_limits(out, scales, samples)
+        _lengths(out, scales, samples)
+        _ages(out, scales, samples)
     out.block("Ageing error")
     matrix = support.error_matrix(biology.reading_sd(out, scales.oldest), ages).loc[ages]
     out.note("A row for each age as read, and a column for each true age. Columns add up to 1.")
@@ -158,42 +168,82 @@ def _ogive(out: Blocks, scales: Scales, name: str, ages: Array) -> Array | None:
     return biology.by_model_age(out, scales, fit).predict(ages)
 
 
-def _compositions(out: Blocks, scales: Scales, samples: Samples) -> None:
-    def by_fleet(
-        fish: pd.DataFrame, what: str, bins: int, mean_of: str, weight: pd.Series | float
-    ) -> None:
-        counts = tally(fish, SAMPLE, f"{what}_bin", bins, weight)
-        shares = counts.div(counts.sum(axis=1), axis=0).round(6)
-        out.note(f"Effective sizes are fish over the design effect for mean {what}. {TRIPS_RULE}")
-        for place, size in sizes(fish, SAMPLE, mean_of).groupby("fleet"):
-            fleet = samples.fleets[place]
-            out.note(f"Fleet {fleet.number}, {fleet.part}{f': {fleet.name}' if fleet.name else ''}")
-            out.row(len(size), "number of years")
-            out.row(size.index.get_level_values("year"), "years")
-            out.row(size["trips"], "trips")
-            out.row(size["fish"], "fish")
-            out.note(f"Effective sizes: {fields(size['n'])}")
-            for row in shares.loc[size.index].to_numpy():
-                out.row(row)
-
-    edges, measured, aged = (
-        convert_length(scales.length_bins, "cm", "mm"),
-        samples.measured,
-        samples.aged,
-    )
+def _lengths(out: Blocks, scales: Scales, samples: Samples) -> None:
+    fish, edges = samples.measured, convert_length(scales.length_bins, "cm", "mm")
     out.block("Length compositions")
-    if len(measured) and may_export(out, "length"):
-        widths = np.diff(edges)
-        out.note(
-            "A row of proportions a year. The first and last bins take all fish beyond them.",
-            f"Lower edges, in mm: {fields(edges)}",
+    if fish.empty or not may_export(out, "length"):
+        return
+    widths = np.diff(edges)
+    if not np.allclose(widths, widths[0]):
+        out.leave_out(
+            "The model needs length bins of one width.",
+            "Give export.length_bins as from, to and width.",
         )
-        out.row(len(edges), "number of length bins")
-        out.row(edges + np.append(widths, widths[-1]) / 2, "their middles, in mm")
-        by_fleet(measured, "length", len(edges), "length", 1)
+        return
+    out.note(
+        "A row of proportions a year. The first and last bins take all fish beyond them.",
+        f"Lower edges, in mm: {fields(edges)}",
+    )
+    out.row(len(edges), "number of length bins")
+    out.row(widths[0], "their width, in mm")
+    out.row(edges + widths[0] / 2, "their middles, in mm")
+    describe_sizes(
+        out, samples.fleets, fish, out.results.study.export.sample_size, "length", "length"
+    )
+    counts = tally(fish, SAMPLE, "length_bin", len(edges), fish["weight"])
+    _by_fleet(out, samples, counts, sizes(fish, SAMPLE, "length"))
+
+
+def _ages(out: Blocks, scales: Scales, samples: Samples) -> None:
+    fish, bins = samples.aged, scales.age_bins
     out.block("Age compositions")
-    if len(aged) and may_export(out, "age"):
-        out.note("The measured fish of a fleet and year, put through that year's own key.")
-        out.row(len(scales.age_bins), "number of age bins")
-        out.row(scales.age_bins, "the first and last take all fish beyond them")
-        by_fleet(aged, "age", len(scales.age_bins), "age_bin", aged["stands_for"])
+    if fish.empty or not may_export(out, "age"):
+        return
+    young = scales.age[fish.index] < bins[0]
+    if young.any():
+        out.tell(
+            f"Left out: {young.sum():,} of the {len(fish):,} aged fish, which are under the "
+            f"model's first age, {bins[0]}, so that it cannot predict them. They are still in the "
+            "length compositions.",
+            "To keep them, start the model earlier with",
+            {"export.age_bins.from": int(scales.age[fish.index].min())},
+        )
+        fish = fish[~young]
+    if fish.empty:
+        return
+    out.note("The measured fish of a fleet and year, put through that year's own key.")
+    out.row(len(bins), "number of age bins")
+    out.row(bins, "the last takes all older fish")
+    describe_sizes(
+        out, samples.fleets, fish, out.results.study.export.sample_size, "age_bin", "age"
+    )
+    counts = tally(fish, SAMPLE, "age_bin", len(bins), fish["stands_for"])
+    _by_fleet(out, samples, counts, sizes(fish, SAMPLE, "age_bin"))
+
+
+def _by_fleet(
+    out: Blocks, samples: Samples, counts: pd.DataFrame, every_size: pd.DataFrame
+) -> None:
+    """Each fleet's compositions, which a template reads among that fleet's other data."""
+    shares = counts.div(counts.sum(axis=1), axis=0).round(6)
+    rule = out.results.study.export.sample_size
+    for place, size in every_size.groupby("fleet"):
+        out.yours("whatever the template reads before this fleet's compositions")
+        out.note(samples.fleets[place].title)
+        out.row(len(size), "number of years")
+        out.row(size.index.get_level_values("year"), "years")
+        out.row(size["trips"], "trips")
+        out.row(size["fish"], "fish")
+        if rule == "effective":
+            out.note(f"Effective sizes: {fields(size['effective'])}")
+        for row in shares.loc[size.index].to_numpy():
+            out.row(row)
+
+
+def _size_limits(out: Blocks, scales: Scales, samples: Samples) -> None:
+    if limited := fleets.write_limits(out, scales, samples.fleets, samples.every_fish, "mm"):
+        out.tell(
+            f"Size limits shaped the samples of {listed(fleet.title for fleet in limited)}, and "
+            "are listed in bam.txt. Predict those fleets' lengths from a landings curve, and not "
+            "from the population's, and let their selectivity change when the limit does."
+        )

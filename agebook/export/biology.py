@@ -11,7 +11,7 @@ from agebook.export.scales import Scales
 from agebook.export.settings import Sexes
 from agebook.kinds import Fault
 from agebook.study.topics.natural_mortality import Schedule
-from agebook.units import convert_weight
+from agebook.units import convert_weight, grams_in
 from support.columns import Array
 from support.errors import InputError, collected
 from support.growth.curves import CURVES
@@ -70,9 +70,9 @@ def population_curves(
 
 
 def weight_lines(
-    out: Blocks, scales: Scales, unit: str, sexes: Sexes | None = None
+    out: Blocks, scales: Scales, unit: str, sexes: Sexes | None = None, weight_unit: str = "kg"
 ) -> list[tuple[Estimate, Estimate]]:
-    """For each of the model's sexes, a and b of mean weight in kg = a (length in `unit`)^b."""
+    """For each of the model's sexes, a and b of mean weight = a (length in `unit`)^b."""
     weight = out.usable("weight")
     if not weight:
         return []
@@ -84,14 +84,17 @@ def weight_lines(
     if not all(own) and not groups.pooled_line_passes(out):
         return []
     out.note(
-        f"Weight in kg is a * (length in {unit})^b; "
+        f"Weight in {weight_unit} is a * (length in {unit})^b; "
         f"the study's are in {weight.unit} and {scales.fish.unit}.",
         "It is the mean weight: a holds the correction from the log scale, so do not add one.",
     )
     lines = []
     for fit in (fit or weight.fit for fit in own):
         b = estimate(fit, "b")
-        a = convert_weight(fit.a_mean, weight.unit, "kg") / float(scales.length(1, unit)) ** b.value
+        grams = (
+            convert_weight(fit.a_mean, weight.unit, "g") / float(scales.length(1, unit)) ** b.value
+        )
+        a = grams / (grams_in(weight_unit) or 1)
         lines.append((Estimate(a), b))
     return lines
 

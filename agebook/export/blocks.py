@@ -58,6 +58,10 @@ class Blocks:
         self._title = title
         self._lines += ["#", f"#_{title}"]
 
+    def yours(self, lines: str) -> None:
+        """Mark a place where the model reads lines that only the assessor can write."""
+        self._lines += ["#", f"#_YOUR LINES GO HERE: {lines}", "#"]
+
     def note(self, *sentences: str) -> None:
         self._lines += [comment(sentence) for sentence in sentences if sentence]
 

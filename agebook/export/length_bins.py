@@ -1,5 +1,6 @@
 """The model's length bins, for its data and for its population. Bins are lower edges, in cm."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from agebook.units import convert_length
 from support.capacity import check_size
 from support.columns import Array, is_whole
 from support.errors import InputError, listed
+from support.growth.result import GrowthFit
 
 CLOSE = 1e-6  # of a centimetre
 USUAL_BINS = 30
-#: The population's bins reach this far past the curve's longest mean, to hold the spread about it.
-HEADROOM = 1.25
+#: By default the population's bins reach so many SDs past the mean length of the oldest fish.
+SPREAD_SDS = 4
 
 
 class _Stated(NamedTuple):
@@ -38,7 +40,7 @@ def recording_step(fish: Fish) -> float:
 def model_length_bins(
     fish: Fish, settings: Settings, first: float, last: float
 ) -> tuple[Array, Array]:
-    """The data and population bins. `first` and `last` are the ends of the model's curve."""
+    """The data and population bins. The model's fish are from `first` to `last` long."""
     lengths = pd.concat([fish.ages.frame["length"], fish.lengths.frame["length"]])
     small, large = convert_length(lengths.quantile([0.001, 0.999]), fish.unit, "cm")
     population = _stated("population_bins", settings.population_bins, fish.unit)
@@ -51,10 +53,14 @@ def model_length_bins(
             kind=Fault.BAD_BINS,
         )
     first, last = convert_length(np.array([first, last]), fish.unit, "cm")
-    # A curve that runs off to twice the longest fish is not followed.
-    return edges, _population_bins(
-        population, edges, max(first, 0), HEADROOM * min(last, 2 * large)
-    )
+    # A curve that runs off far past the longest fish is not followed.
+    return edges, _population_bins(population, edges, max(first, 0), min(last, 2.5 * large))
+
+
+def old_length(fits: Iterable[GrowthFit], age: float, sds: float = SPREAD_SDS) -> float:
+    """The length that is so many SDs above the mean at an age, on the longest of these curves."""
+    bands = pd.concat([fit.bands(np.array([age])) for fit in fits])
+    return float(np.nan_to_num((bands["mean"] + sds * bands["sd"]).max()))
 
 
 def _in_cm(size: Size | None, unit: str) -> float | None:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from agebook.export.bam import write_bam
 from agebook.export.blocks import Blocks
+from agebook.export.samples import Samples
 from agebook.export.scales import Scales
 from agebook.export.ss3_control import write_control
-from agebook.export.ss3_data import write_catch, write_fish
+from agebook.export.ss3_data import write_catch, write_fish, write_timing
 from agebook.files.write import csv_text
 from agebook.study import Results
 from agebook.study.topic import in_study_terms
@@ -38,9 +39,7 @@ def _scales(out: Blocks) -> Scales | None:
         out.tell(f"Left out: biology and compositions. {out.results.skipped['growth']}")
         return None
     if not settings.fleets:
-        out.tell(
-            "The study names no export.fleets, so all fish are exported as fleet 1, in month 7."
-        )
+        out.tell("The study names no export.fleets, so all fish are exported as fleet 1.")
     return Scales.of(out)
 
 
@@ -49,6 +48,8 @@ def _ss3(out: Blocks) -> None:
     if scales := _scales(out):
         write_control(out, scales)
     out.start("data.txt", "Data for the data file of Stock Synthesis 3.30")
+    samples = Samples.of(out, scales, out.results.study.export.sexes) if scales else None
+    timed = write_timing(out, samples) if samples else []
     if scales:
         out.block("Dimensions")
         sexes = out.results.study.export.sexes
@@ -56,9 +57,11 @@ def _ss3(out: Blocks) -> None:
             out.tell("The study names no export.sexes, so the model has one sex.")
         out.row(2 if sexes else 1, "Nsexes")
         out.row(scales.oldest, "Nages: the oldest age, a plus group")
+        out.yours("Nareas, Nfleets, and a line for each fleet")
     write_catch(out)
     if scales:
-        write_fish(out, scales)
+        out.yours("indices, discards and mean body weights")
+        write_fish(out, scales, samples, timed)
 
 
 def _bam(out: Blocks) -> None:

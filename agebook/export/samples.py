@@ -1,4 +1,4 @@
-"""The study's fish by year, fleet and sex, in the model's bins, and what each sample is worth."""
+"""The study's fish by year, fleet and sex, in the model's bins."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-import support
 from agebook.export.blocks import Blocks
+from agebook.export.fleets import month_of_capture
 from agebook.export.length_bins import recording_step
+from agebook.export.sample_sizes import RULES, SAMPLE, correlations
 from agebook.export.scales import Scales
 from agebook.export.settings import Fleet, Sexes
 from agebook.files.read import Table
@@ -19,18 +20,13 @@ from agebook.study.topic import DATA
 from support import columns
 from support.clusters import FEW_TRIPS
 from support.errors import InputError, collected, listed
-
-#: The columns that tell one sample from another. `fleet` is a place in `Samples.fleets`.
-SAMPLE = ["fleet", "year", "sexed"]
-TRIPS_RULE = (
-    "It is never more than the fish. A sample of fewer "
-    f"than {FEW_TRIPS} trips cannot show its design effect, so there each trip counts as one fish."
-)
+from support.size_limits import LIMITS
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Fish with the `SAMPLE` columns, `sex` (0 unknown, 1 female, 2 male), `trip` and `length`.
+    """Fish with the `SAMPLE` columns, `sex` (0 unknown, 1 female, 2 male), `trip`, `length`,
+    `month`, their size limits, and the `weight` of any expansion.
 
     `length_bin` and `age_bin` count from 0. An aged fish `stands_for` so many measured ones.
     """
@@ -39,11 +35,17 @@ class Samples:
     measured: pd.DataFrame
     aged: pd.DataFrame
 
+    @property
+    def every_fish(self) -> pd.DataFrame:
+        """The measured fish, and the aged ones of any fleet that has no others."""
+        others = self.aged[~self.aged["fleet"].isin(self.measured["fleet"])]
+        return pd.concat([self.measured, others]) if len(others) else self.measured
+
     @classmethod
     def of(cls, out: Blocks, scales: Scales, sexes: Sexes | None) -> Self | None:
         """The samples, after a block that accounts for the fish. None if no fish has a year."""
         fish, settings = scales.fish, out.results.study.export
-        out.block("Compositions")
+        out.block("The fish in the compositions")
         fleets = settings.fleets or [Fleet(number=1)]
         with collected() as notices:
             measured = _placed(out, scales, fleets, sexes, fish.lengths, "measured")
@@ -58,8 +60,17 @@ class Samples:
         bins = scales.age_bins
         aged["age_bin"] = scales.age[aged.index].clip(bins[0], bins[-1]).astype(int) - bins[0]
         key = out.results.topics.get("key") and out.results["key"].fit.bin_width
-        aged["stands_for"] = _expansion(out, aged, measured, key or fish.bin_width(None))
-        out.note("Each fish counts once: samples are not expanded to the catch of a trip or area.")
+        aged["stands_for"] = _through_key(out, aged, measured, key or fish.bin_width(None))
+        if "expansion" in out.results.topics:
+            out.note(
+                out.results["expansion"].headline(),
+                "Lengths, marginal ages and mean sizes are expanded. Conditional ages are not.",
+            )
+        else:
+            out.tell(
+                "Each measured fish counts once, whatever its trip caught or its stratum landed.",
+                "For the composition of the whole catch, add expand to the study.",
+            )
         if weights := out.results.study.growth.weights:
             out.tell(
                 f"The compositions take each row as one fish, whatever '{weights}' holds.",
@@ -95,13 +106,14 @@ def _placed(
     stated = out.results.study.export.year
     if stated and year.isna().all():
         year[:] = stated
-    fish = frame[["length"]].assign(fleet=member.argmax(axis=0), year=year, sex=0)
+    fish = frame.reindex(columns=["length", *LIMITS]).assign(month=month_of_capture(table))
+    fish = fish.assign(fleet=member.argmax(axis=0), year=year, sex=0, weight=1.0)
     if sexes and (what == "aged" or sexes.by in frame):
         table.need([sexes.by])
         for code, labels in enumerate([sexes.female, sexes.male], 1):
             fish.loc[rules.selected(frame, Selection(where={sexes.by: [*labels]}))[0], "sex"] = code
     place = np.searchsorted(scales.length_bins, scales.length(fish["length"]) + 1e-6, "right")
-    fish = fish.assign(sexed=fish["sex"] > 0, length_bin=(place - 1).clip(0))
+    fish = fish.assign(length_bin=(place - 1).clip(0))
     wanted = frame["calendar_age"].notna() if what == "aged" else pd.Series(True, frame.index)
     faults = {"in no fleet": wanted & ~member.any(axis=0)}
     faults["with no year"] = wanted & member.any(axis=0) & year.isna()
@@ -112,6 +124,9 @@ def _placed(
         out.tell(f"{account} Left out: {lost}.")
     else:
         out.note(account)
+    if "expansion" in out.results.topics and len(fish):
+        weighed = out.results["expansion"].weigh(fish, SAMPLE, aged=what == "aged")
+        fish = fish.loc[weighed.index].assign(weight=weighed["_weight"])
     trip = frame.reindex(columns=["trip"]).loc[fish.index, "trip"]
     if lone := trip.isna().sum():
         out.tell(
@@ -124,21 +139,24 @@ def _placed(
         return fish.assign(trip=columns.cluster_codes(trip))
 
 
-def _expansion(
+def _through_key(
     out: Blocks, aged: pd.DataFrame, measured: pd.DataFrame, width: columns.Width
 ) -> pd.Series:
     """The measured fish that each aged fish stands for, by the key of its own fleet and year."""
     weight, thin = pd.Series(1.0, aged.index), []
-    lengths = dict(iter(measured.groupby(["fleet", "year"])["length"]))
-    for sample, own in aged.groupby(["fleet", "year"])["length"]:
-        bins = columns.length_bins(own.to_numpy(), width)
-        classes, place, n = np.unique(bins, return_inverse=True, return_counts=True)
-        theirs = columns.length_bins(lengths.get(sample, own).to_numpy(), width)
+    measured_in = dict(iter(measured.groupby(SAMPLE)))
+    for sample, own in aged.groupby(SAMPLE):
+        bins = columns.length_bins(own["length"].to_numpy(), width)
+        classes, place = np.unique(bins, return_inverse=True)
+        others = measured_in.get(sample, own)
+        theirs = columns.length_bins(others["length"].to_numpy(), width)
         middles = columns.bin_places(classes, width)
         nearest = np.searchsorted(
             (middles[1:] + middles[:-1]) / 2, columns.bin_places(theirs, width)
         )
-        weight[own.index] = np.maximum(np.bincount(nearest, minlength=len(n)) / n, 1)[place]
+        in_class = np.bincount(nearest, others["weight"], len(classes))
+        raising = np.maximum(in_class / np.bincount(place, own["weight"]), 1)
+        weight[own.index] = own["weight"] * raising[place]
         if np.isin(theirs, classes).mean() < 0.9:
             thin.append(sample[1])
     if thin:
@@ -170,7 +188,51 @@ def may_export(out: Blocks, what: str) -> bool:
     if what == "age":
         return out.passes(DATA, "design_effects", "key")
     chosen = [doubt for doubt in out.findings("key") if doubt.kind == "flat_lengths"]
-    return out.passes(DATA, "design_effects", also=chosen)
+    return out.passes(DATA, "design_effects", "expansion", also=chosen)
+
+
+def describe_sizes(
+    out: Blocks, fleets: list[Fleet], fish: pd.DataFrame, rule: str, value: str, name: str
+) -> None:
+    """Give the rule for the sample sizes of a `value`, and any correlation that it rests on."""
+    out.note(f"A row's sample size is, for its fish, {RULES[rule].format(value=name)}.")
+    if rule != "effective":
+        return
+    clustered = fish.duplicated([*SAMPLE, "trip"]).groupby(fish["fleet"]).transform("any")
+    for place, rho, df in correlations(fish[clustered], value).itertuples():
+        text = f"{fleets[place].title} has a correlation of {name} within trips of {rho:.3f}"
+        if not df:
+            out.tell(
+                f"{fleets[place].title} has no year with two trips, so the correlation of "
+                f"{name} within trips is unknown, and each trip counts as one fish."
+            )
+        elif df + 1 < FEW_TRIPS:
+            out.tell(
+                f"{text}, from so few trips that its sample sizes can be out by a factor of two.",
+                "To count trips instead, use",
+                {"export.sample_size": "trips"},
+            )
+        else:
+            out.note(f"{text}.")
+
+
+def by_sex(fish: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The fish, with whether their sample is `joint`, and the share of each that is `male`.
+
+    A sample is never split by whether its fish were sexed, since that often depends on their size.
+    If most were, the rest are shared out by the sex ratio in their bin of the `column`. If not,
+    the sexes are combined.
+    """
+    sexed = fish["weight"] * (fish["sex"] > 0)
+
+    def total(values: pd.Series, by: list[str]) -> pd.Series:
+        return values.groupby([fish[name] for name in by]).transform("sum")
+
+    joint = total(sexed, SAMPLE) > total(fish["weight"], SAMPLE) / 2
+    in_bin = [*SAMPLE, column]
+    ratio = total(sexed * (fish["sex"] == 2), in_bin) / total(sexed, in_bin)
+    male = (fish["sex"] == 2).astype(float).where(fish["sex"] > 0, ratio.fillna(0.5))
+    return fish.assign(joint=joint, male=male * joint)
 
 
 def tally(
@@ -179,24 +241,3 @@ def tally(
     """The sum of `value` in each row and bin."""
     sums = fish.assign(value=value).groupby([*rows, column])["value"].sum()
     return sums.unstack(column, fill_value=0).reindex(columns=range(size), fill_value=0)
-
-
-def sizes(
-    fish: pd.DataFrame, rows: list[str], value: str, given: str | None = None
-) -> pd.DataFrame:
-    """For each row: its `fish`, its `trips`, and `n`, the independent fish that they are worth.
-
-    That comes from each sample's design effect for the mean of `value`. If the rows hold another
-    column `given`, it is the design effect of what that column leaves unexplained.
-    """
-    values = fish[value].astype(float)
-    if given:
-        values -= values.groupby([fish[name] for name in [*SAMPLE, "sex", given]]).transform("mean")
-    sample = fish.groupby(SAMPLE).ngroup()
-    with collected():  # the comments give the rule for few trips
-        positive = fish.assign(length=values - values.min() + 1, sample=sample)
-        effects = support.design_effect(positive, by="sample")
-    deff = effects["deff"].fillna(1).clip(lower=1).where(effects["trips"] >= FEW_TRIPS)
-    table = fish.assign(deff=sample.map(deff)).groupby(rows)
-    table = table.agg(fish=("trip", "size"), trips=("trip", "nunique"), deff=("deff", "first"))
-    return table.assign(n=(table["fish"] / table["deff"]).fillna(table["trips"]).round(3))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.export.blocks import Blocks
-from agebook.export.length_bins import model_length_bins
+from agebook.export.length_bins import model_length_bins, old_length
 from agebook.export.settings import Settings
 from agebook.kinds import Fault
 from agebook.study.age_scale import AgeScale
@@ -55,7 +55,9 @@ class Scales:
         age = file.january_ages(fish.aged)
         oldest = settings.oldest_age or max(2, int(age.max()))
         check_size("age classes", oldest, "Lower export.oldest_age.")
-        first, last = np.nan_to_num(growth.fit.predict(np.array([0, oldest + 1]) - curve.shift))
+        (first,) = np.nan_to_num(growth.fit.predict(np.array([-curve.shift])))
+        # Fish go on growing in the plus group, so the bins are made for the oldest that was seen.
+        last = old_length([growth.fit, *growth.curves().values()], max(oldest, age.max()) + 1)
         length_bins, population_bins = model_length_bins(fish, settings, first, last)
         return cls(
             fish=fish,

@@ -15,11 +15,22 @@ class Fleet(Selection):
 
     number: int = entry(..., "Its number in the model.", ge=1)
     name: str | None = entry(None, "For the comments.")
-    month: float = entry(7, "When in the year its samples are taken.", ge=1, lt=13)
+    month: float | None = entry(
+        None,
+        "When its samples are taken, from 1 to 12.99. Default: from their dates, or else 7.",
+        ge=1,
+        lt=13,
+    )
     part: Literal["all", "discarded", "retained"] = entry("all", "all, discarded or retained.")
     ages: Literal["marginal", "conditional"] = entry(
         "marginal", "Which of its age rows Stock Synthesis fits: marginal or conditional."
     )
+
+    @property
+    def title(self) -> str:
+        """Enough to tell it from the study's other fleets."""
+        details = [self.name or "", "" if self.part == "all" else self.part]
+        return f"Fleet {self.number} ({', '.join(filter(None, details))})".removesuffix(" ()")
 
 
 class Sexes(Section):
@@ -81,6 +92,12 @@ class Settings(Section):
     age_bins: AgeBins = entry(AgeBins(), "Default: the ages seen.")
     maturity: Literal["age", "length"] | None = entry(
         None, "Stock Synthesis's curve: age or length. Default: age, if it was fitted."
+    )
+    sample_size: Literal["effective", "trips", "fish"] = entry(
+        "effective", "The rule for each row's sample size: effective, trips or fish."
+    )
+    weight_unit: Literal["kg", "g", "tonnes"] = entry(
+        "kg", "The Beaufort template's unit of weight: kg, g or tonnes."
     )
     catch_fleet: int = entry(1, "The fleet that took the hindcast's catch.", ge=1)
     year: int | None = entry(None, "The year of fish whose file has no year or date.", ge=1)

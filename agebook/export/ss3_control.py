@@ -6,6 +6,7 @@ import pandas as pd
 from agebook.export import biology, groups
 from agebook.export.biology import Estimate, estimate
 from agebook.export.blocks import Blocks
+from agebook.export.length_bins import old_length
 from agebook.export.scales import Scales
 from agebook.kinds import Fault
 from support.errors import InputError
@@ -22,6 +23,8 @@ PATTERNS = {
     "linear_sd": (2, "the SD of length in cm, at L_at_Amin and at Linf"),
     "lognormal": (4, "the SD of log length"),
 }
+#: Population bins that end within so many SDs of the oldest age's mean cut off enough to matter.
+CUT_SDS = 2
 Parameters = dict[str, Estimate]
 
 
@@ -35,10 +38,18 @@ def write_control(out: Blocks, scales: Scales) -> None:
         out.row(3, "natM_type: by age")
         for sex, m in zip(sexes, mortality, strict=True):
             out.row(m, f"natM_{sex}_GP_1")
+    else:
+        out.yours("natM_type, and any lines that it needs")
     out.block("Growth")
-    growth = _growth(out, scales) or [{} for _ in sexes]
+    growth = _growth(out, scales, [m[-1] for m in mortality]) or [{} for _ in sexes]
+    if not growth[0]:
+        out.yours("the set-up lines for growth")
     out.block("Maturity")
     maturity = _maturity(out, scales)
+    out.yours(
+        f"{'' if maturity else 'maturity_option, First_Mature_Age, '}the fecundity option, the "
+        "hermaphroditism option, and parameter_offset_approach, which must be 1"
+    )
     if "proportion_male" in out.results.topics:
         out.block("Proportion male")
         out.leave_out("The model takes a rate of sex change, and our curve is a proportion.")
@@ -47,27 +58,46 @@ def write_control(out: Blocks, scales: Scales) -> None:
         {"Wtlen_1": a, "Wtlen_2": b} for a, b in biology.weight_lines(out, scales, "cm", stated)
     ]
 
-    lines = {}
+    parts: dict[str, dict[str, Parameters]] = {}
     for sex, curve, weight in zip(sexes, growth, weights or [{} for _ in sexes], strict=True):
-        for name, parameter in (curve | weight | (maturity if sex == "Fem" else {})).items():
-            value, se = parameter.value, np.nan_to_num(parameter.se)
-            lines[f"{name}_{sex}_GP_1"] = [*parameter.bounds, value, value, se, 0, -3, *[0] * 7]
-    if not lines:
-        return
+        parts[sex] = {} if mortality else {"natural mortality": {}}
+        parts[sex] |= {"growth": curve, "weight": weight}
+    parts["Fem"] |= {"maturity": maturity, "fecundity": {}}
+    if growth[0] or weights or maturity:
+        _write_parameters(out, parts)
+
+
+def _write_parameters(out: Blocks, parts: dict[str, dict[str, Parameters]]) -> None:
+    """Each sex's lines in the model's order, with a gap for each part that we do not have."""
     out.block("Parameters")
-    out.note(
-        "Each is fixed, by its negative phase, and has no prior. PR_SD is our SE, or 0 if none.",
-        "Set parameter_offset_approach to 1: these are values, and not offsets.",
-        "Your own fecundity lines go after Mat_slope.",
-        " ".join(FIELDS),
+    out.tell(
+        "Paste control.txt piece by piece, with your own lines where it says YOUR LINES GO HERE. "
+        "The model gives no error if fecundity is misplaced, or parameter_offset_approach is not 1."
     )
-    for name, line in lines.items():
-        out.row(line, name)
+    lines = {}
+    for sex, own in parts.items():
+        whose = {"Fem": "the females" if "Mal" in parts else "the one sex", "Mal": "the males"}[sex]
+        out.block(f"Parameters of {whose}")
+        out.note(
+            "These are values, and not offsets, so parameter_offset_approach must be 1.",
+            "Each is fixed, by its negative phase, and has no prior.",
+            "PR_SD is our SE, or 0 if there is none.",
+            " ".join(FIELDS),
+        )
+        for part, parameters in own.items():
+            if not parameters:
+                out.yours(f"the parameter lines for {part}")
+            for name, parameter in parameters.items():
+                value, se = parameter.value, np.nan_to_num(parameter.se)
+                label = f"{name}_{sex}_GP_1"
+                lines[label] = [*parameter.bounds, value, value, se, 0, -3, *[0] * 7]
+                out.row(lines[label], label)
     table = pd.DataFrame(lines.values(), pd.Index(lines, name="label"), FIELDS)
     out.tables["parameters"] = table.reset_index()
 
 
-def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
+def _growth(out: Blocks, scales: Scales, oldest_m: list[float]) -> list[Parameters] | None:
+    """The set-up lines, and each sex's parameters. `oldest_m` is each one's M in the plus group."""
     fits = biology.population_curves(out, scales, "cm", out.results.study.export.sexes)
     if not fits:
         return None
@@ -90,11 +120,11 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
             kind=Fault.LENGTH_AT_AMIN,
             settings={"export.amin": able[0]} if able else {},
         )
-    longest = max(float(scales.length(fit.predict(scales.oldest))) for fit in fits)
+    longest = float(scales.length(old_length(fits, scales.oldest - scales.shift, CUT_SDS)))
     last_bin = scales.population_bins[-1]
     if longest > last_bin:
         out.tell(
-            f"The curve reaches {longest:.3g} cm, past the last population bin, "
+            f"Old fish reach {longest:.3g} cm, past the last population bin, "
             f"{last_bin:g} cm, so the model would make its old fish too light.",
             "Raise export.population_bins.to.",
         )
@@ -108,7 +138,14 @@ def _growth(out: Blocks, scales: Scales) -> list[Parameters] | None:
     out.row(1, "GrowthModel: von Bertalanffy")
     out.row(amin, "Amin")
     out.row(999, "Amax: 999 makes L_at_Amax the asymptote")
-    out.row(-999, "exponential decay in the plus group")
+    if oldest_m:
+        out.note("The decay is M at the oldest age. If the stock starts fished, add F to it.")
+    else:
+        out.tell(
+            "With no M to go by, the decay in the plus group is left at -999, which assumes a Z of "
+            "0.2. Replace it with the stock's own Z, or the plus group's fish may be too long."
+        )
+    out.row(np.mean(oldest_m) if oldest_m else -999, "exponential decay in the plus group")
     out.row(0, "placeholder")
     out.row(0, "SD_add_to_LAA")
     out.row(pattern, "CV_Growth_Pattern")

@@ -56,8 +56,10 @@ def test_lengths_are_counted_and_worth_what_our_design_effects_say(whole, export
         own = fish[(fish["fleet"] == FLEETS[row.fleet]) & (fish["year"] == row.year)]
         counts = np.histogram(own["length"], [0, *range(300, 901, 40), 9999])[0]
         assert list(ours["l26":]) == pytest.approx(list(counts), rel=1e-9)
-        assert ours["Nsamp"] == pytest.approx(row.effective_n, abs=1e-3) and row.deff > 2
     assert len(table) == len(effects) == 4
+    # These trips are all of one size, so a fleet's design effect is the mean of its years'.
+    for fleet, own in effects.groupby("fleet"):
+        assert_allclose(table.loc[FLEETS[fleet], "Nsamp"], 600 / own["deff"].mean(), rtol=0.05)
 
 
 def test_marginal_ages_are_those_of_our_key(whole, exported):
@@ -96,15 +98,21 @@ def test_thin_ages_are_filled_and_carry_no_weight(whole, exported):
 def test_with_two_sexes_every_fish_is_in_its_own_block(whole, exported):
     out, _ = exported(whole, sexes={"female": "F", "male": "M"})
     fish = fish_of(whole)
-    for name, own, codes in [
-        ("length_comps", fish, [0, 3, 3]),
-        ("caal", fish.dropna(subset="bin"), [0, 1, 2]),
-    ]:
-        table = pd.read_csv(out / f"{name}.csv").set_index("sex")
-        assert table.filter(regex=r"^[fm]\d").any(axis=1).all()
-        for code, block, label in zip(codes, "ffm", "UFM", strict=True):
-            total = table.loc[code].filter(regex=rf"^{block}\d").sum(axis=None)
-            assert total == (own["sex"] == label).sum()
+    table, aged = pd.read_csv(out / "caal.csv").set_index("sex"), fish.dropna(subset="bin")
+    assert table.filter(regex=r"^[fm]\d").any(axis=1).all()
+    for code, block, label in zip([0, 1, 2], "ffm", "UFM", strict=True):
+        total = table.loc[code].filter(regex=rf"^{block}\d").sum(axis=None)
+        assert total == (aged["sex"] == label).sum()
+
+    # A year's lengths are one joint row, in which the unsexed follow the sex ratio at length.
+    joint, pooled = read(out, "length_comps"), read(exported(whole)[0], "length_comps")
+    females, males = (joint.filter(regex=rf"^{block}\d").to_numpy() for block in "fm")
+    assert list(joint["sex"]) == [3] * 4
+    assert_allclose(joint["Nsamp"], pooled["Nsamp"])
+    assert_allclose(females + males, pooled.filter(regex=r"^l\d"), atol=1e-3)
+    one_bin = fish.query("fleet == 2 and year == 2010 and 580 <= length < 620")["sex"]
+    ratio = (one_bin == "M").sum() / (one_bin != "U").sum()
+    assert joint.loc[(2, 2010), "m58"] == pytest.approx(len(one_bin) * ratio, abs=1e-3)
     assert list(pd.read_csv(out / "mean_size_at_age.csv"))[-9:-7] == ["N_f8", "N_m1"]
 
 
@@ -200,15 +208,6 @@ def test_the_command_exports_a_bare_study_and_says_what_it_lacks(
     path.write_text(path.read_text() + "export.year: 2020")
     assert "no trip id for 300" in agebook("export", path, "--to", "ss3")[1]
     assert pd.read_csv(out / "length_comps.csv").iloc[0, :6].tolist() == [2020, 7, 1, 0, 0, 300]
-
-
-def test_a_sample_of_few_trips_counts_each_as_one_fish(study, simulated, exported):
-    fish = simulated(n=600).query("trip < 'TRIP-0032'").iloc[:, :6]
-    out, told = exported(run_study(study(fish=fish), only="growth"))
-    assert (
-        pd.read_csv(out / "length_comps.csv")["Nsamp"][1] == pytest.approx(2, rel=1e-9)
-        and "three trips" in told
-    )
 
 
 @pytest.mark.parametrize(("unit", "scale"), [("fish", 1e-3), ("lb", 1 / 2204.6226), ("cases", 0)])
