@@ -21,6 +21,7 @@ html:
 sphinx:
   recursive_update: true
   config:
+    nb_render_markdown_format: myst  # a page shows a method's text only if the study used it
     # Jupyter Book's own list would add Thebe, which raises a script error on every page.
     extensions:
       - myst_nb

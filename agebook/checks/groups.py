@@ -153,6 +153,8 @@ class Result:
         comparison = f"{self.compare(worst.effect)} {finding.part}".strip()
         is_expected = self.check is AgesDiffer and grouping.form in ("year", "sex")
         private = f"That group is {grouping.describe(worst.group)}."
+        if grouping.public and grouping.form in ("year", "season"):
+            private = ""  # the text names it
         if self.check is GrowthDiffers and (best := _least_selective(finding)) is not None:
             private += f" The least selective is {grouping.describe(best)}."
         return self.check.notice(
@@ -173,7 +175,11 @@ def _table(findings: list[Finding]) -> pd.DataFrame:
 
 
 def _which(grouping: Grouping, group: int) -> str:
-    """A group, without its values."""
+    """A group, without its values unless they are years or months."""
+    if grouping.public and grouping.form == "year":
+        return f"the period {grouping.describe(group)}"
+    if grouping.public and grouping.form == "season":
+        return f"the season of {grouping.describe(group)}"
     ends = {"year": ("the earliest period", "the latest period")}
     ends["numbers"] = "the lowest class", "the highest class"
     if grouping.form in ends and group in (0, len(grouping.labels) - 1):

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -40,6 +41,8 @@ def check_format(format: str) -> None:
 def build(results: Results, folder: Path, format: str = "html", whole_book: bool = False) -> None:
     """Write the pages into `folder`, as index.html and the rest, report.docx or report.pdf."""
     check_format(format)
+    if format != "html" and not whole_book:
+        results = replace(results, omitted=tuple(results.study.paper.omit))
     build_site = partial(_build_site, results, whole_book)
     if format == "html":
         build_site(folder)

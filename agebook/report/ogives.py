@@ -2,46 +2,53 @@
 
 import pandas as pd
 
-from agebook.report import by_group
+from agebook.report import by_group, estimates, previous, selections
 from agebook.report.page import Page
-from agebook.study.topics.maturity import Maturity, Ogive, Shared
+from agebook.report.selections import series
+from agebook.study import Results
+from agebook.study.about import length_unit
+from agebook.study.topics.maturity import Maturity
 from support import plot
 from support.plot.theme import AGE
 
 
-def describe(page: Page, topic: Ogive, settings: Shared) -> None:
+def describe(page: Page, results: Results, name: str) -> None:
     """Say how the labels were counted, and which fish the curves leave out."""
+    topic, settings = results[name], getattr(results.study, name)
     yes, no = topic.kinds  # such as mature and immature, each of which is a key of the settings
-    labels = (
-        f"The labels that count as {yes} are: {', '.join(getattr(settings, yes))}. "
-        f"Those that count as {no} are: {', '.join(getattr(settings, no))}."
-    )
     fit = topic.fits.get("length") or topic.fits["age"]
-    among = ""
-    names = dict.fromkeys([*settings.where, *settings.unless])  # each once, in order
-    if names:
-        among = f" among those that the study selects by {' and '.join(names)}"
-    errors = f"from {fit.trips:,} trips" if fit.trips else "taken to be independent"
-    said = [labels, f"There are {fit.nobs:,} such fish{among}, {errors}."]
+    chosen = selections.in_words(results, settings)
+    said = [
+        f"Fish were counted as {yes} if recorded as {series(getattr(settings, yes), 'or')}, "
+        f"and as {no} if recorded as {series(getattr(settings, no), 'or')}.",
+        f"The curves were fitted to {fit.nobs:,} such fish{f' ({chosen})' if chosen else ''}.",
+        f"Standard errors allow for their {fit.trips:,} trips."
+        if fit.trips
+        else "Standard errors take the fish to be independent.",
+    ]
     if len(fit.excluded):
-        said.append(f"A blank or another label leaves out {len(fit.excluded):,} more.")
+        said.append(f"Another {len(fit.excluded):,} had some other label, or none.")
     page.say(" ".join(said))
 
 
-def show(page: Page, topic: Ogive, by: str | None = None) -> None:
+def show(page: Page, results: Results, name: str, by: str | None = None) -> None:
     """The estimates, a figure of each curve, and the proportions at age, pooled over any `by`."""
-    what = f"Proportion {topic.kinds[0]}"
-    caption = by_group.pooled(by, "The logistic curves, with 95% limits.")
-    _estimates(page, topic.tables[topic.name], caption)
+    topic = results[name]
+    axis = f"Proportion {topic.kinds[0]}"
+    sex = estimates.selected_sex(results, name)
+    what = f"Proportion of {sex} {topic.kinds[0]}" if sex else axis
+    caption = f"{what}: parameters of the logistic curves, with 95% limits."
+    _estimates(page, topic.tables[name], by_group.pooled(by, caption))
     for x, fit in topic.fits.items():
+        figure = plot.maturity(fit, _axis(length_unit(results.study), x), axis)
         page.figure(
-            plot.maturity(fit, _axis(page, x), what),
-            by_group.pooled(by, f"{what} by {x}. Larger points stand for more fish."),
+            previous.on_ogive(figure, results, estimates.midpoint_key(name, x)),
+            by_group.pooled(by, f"{what}, by {x}. Larger points stand for more fish."),
             f"Observed proportions about a logistic curve. {'' if by else topic.headline()}",
         )
     if "age" in topic.fits:
         caption = by_group.pooled(by, f"{what} at each whole age, with 95% limits of the curve.")
-        page.table(topic.tables[f"{topic.name}_at_age"], caption, 3)
+        page.table(topic.tables[f"{name}_at_age"], caption, 3)
 
 
 def show_groups(page: Page, topic: Maturity) -> None:
@@ -53,7 +60,7 @@ def show_groups(page: Page, topic: Maturity) -> None:
     for x, everyone in topic.fits.items():
         fits = {label: own[x] for label, own in topic.groups.items()}
         page.figure(
-            by_group.ogives(fits, everyone, _axis(page, x), "Proportion mature"),
+            by_group.ogives(fits, everyone, _axis(page.unit, x), "Proportion mature"),
             f"Proportion mature by {x}, for each {topic.by}.",
             f"A panel for each group, with its ogive and the pooled one. {topic.headline()}",
         )
@@ -62,8 +69,8 @@ def show_groups(page: Page, topic: Maturity) -> None:
         page.table(topic.tables["maturity_at_age_by_group"], caption, 3)
 
 
-def _axis(page: Page, x: str) -> str:
-    return AGE if x == "age" else f"Length ({page.unit})"
+def _axis(unit: str, x: str) -> str:
+    return AGE if x == "age" else f"Length ({unit})"
 
 
 def _estimates(page: Page, table: pd.DataFrame, caption: str) -> None:

@@ -7,10 +7,13 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from html import escape
 from itertools import count
+from textwrap import dedent
+from typing import LiteralString
 
 import numpy as np
 import pandas as pd
@@ -31,30 +34,26 @@ _LONG_CELL = 32
 _NARROW_TABLE = 8
 UNUSABLE = "do_not_use"
 _VERDICTS = {words: verdict for verdict, words in WORDS.items()}
-_REFERENCE = re.compile("\ufdd0((fig|tab)-[\\w-]+)\ufdd1")  # between two that are not characters
+#: These stand between code points that are not characters.
+_REFERENCE = re.compile("\ufdd0(?:(\\w+)/)?((fig|tab)-[\\w-]+)\ufdd1")
+_ITALIC = re.compile("\ufdd2([^\ufdd2\ufdd3]*)\ufdd3")
 
 
 def _prose(text: str) -> str:
     """Text as HTML, with a link for each `Page.ref`. The build puts the number in the link."""
-    words = {"fig": "the figure", "tab": "the table"}
-    return _REFERENCE.sub(
-        lambda name: f'<a class="ref" href="#{name[1]}">{words[name[2]]}</a>', escape(text)
-    )
+    words = {"fig": "figure", "tab": "table"}
+
+    def link(found: re.Match[str]) -> str:
+        page, name, kind = found.groups()
+        if page:
+            return f'<a class="ref" href="{page}.html#{name}">this {words[kind]}</a>'
+        return f'<a class="ref" href="#{name}">the {words[kind]}</a>'
+
+    return _ITALIC.sub(r"<em>\1</em>", _REFERENCE.sub(link, escape(text)))
 
 
 def _id(name: str) -> str:
     return f' id="{escape(name)}"' if name else ""
-
-
-def _show(html: str, plain: str) -> None:
-    block = f'<div class="agebook tex2jax_ignore mathjax_ignore">{html}</div>'
-    display({"text/html": block, "text/plain": plain}, raw=True)
-
-
-def _list(points: list[str], style: str) -> None:
-    if points:
-        items = "".join(f"<li>{point}</li>" for point in points)
-        _show(f'<ul class="{style}">{items}</ul>', f"{len(points)} points")
 
 
 def _notice(notice: Notice) -> str:
@@ -130,6 +129,34 @@ class Page:
     ) -> None:
         self.label, self.unit, self.simulated, self.unusable = label, unit, simulated, unusable
         self._tables, self._figures = count(1), count(1)
+        self._classes = "agebook tex2jax_ignore mathjax_ignore"
+
+    def _show(self, html: str, plain: str) -> None:
+        block = f'<div class="{self._classes}">{html}</div>'
+        display({"text/html": block, "text/plain": plain}, raw=True)
+
+    def _list(self, points: list[str], style: str) -> None:
+        if points:
+            items = "".join(f"<li>{point}</li>" for point in points)
+            self._show(f'<ul class="{style}">{items}</ul>', f"{len(points)} points")
+
+    @contextmanager
+    def web_only(self, condition: object = True) -> Iterator[None]:
+        """Keep what is shown inside this block out of Word and PDF, if the condition holds."""
+        usual = self._classes
+        self._classes += " tag_web-only" if condition else ""
+        yield
+        self._classes = usual
+
+    @staticmethod
+    def method(markdown: LiteralString) -> None:
+        """Our own text, with equations and citations, for a method that only some studies use."""
+        display({"text/markdown": dedent(markdown).strip()}, raw=True)
+
+    @staticmethod
+    def italic(text: str) -> str:
+        """For a sentence: text in italics."""
+        return f"\ufdd2{text}\ufdd3"
 
     def _caption(self, number: str, text: str, unusable: bool) -> str:
         text = _prose(f"{text} Simulated data." if self.simulated else text)
@@ -141,25 +168,31 @@ class Page:
     def ref(name: str) -> str:
         """For a sentence: the number of the figure or table of this `name`, above or below.
 
-        A name starts with "fig-" or "tab-". In Markdown, write [the figure](#fig-name).
+        A name starts with "fig-" or "tab-". In Markdown, write [the figure](#fig-name). One on
+        another of a study's pages is named as in "growth/fig-growth", and is numbered on paper.
         """
         return f"\ufdd0{name}\ufdd1"
 
     def say(self, text: str, style: str = "") -> None:
         """A paragraph. `style` may be "lead", or a verdict such as "caution"."""
-        _show(f'<p class="{style}">{_prose(text)}</p>', _REFERENCE.sub(r"\1", text))
+        self._show(
+            f'<p class="{style}">{_prose(text)}</p>',
+            _ITALIC.sub(r"\1", _REFERENCE.sub(r"\2", text)),
+        )
 
     def points(self, items: Iterable[tuple[str, str]], style: str = "") -> None:
         """A list, in which each item opens with a few words in bold."""
-        _list([f"<strong>{escape(head)}.</strong> {_prose(text)}" for head, text in items], style)
+        self._list(
+            [f"<strong>{escape(head)}.</strong> {_prose(text)}" for head, text in items], style
+        )
 
     def notices(self, items: Iterable[tuple[str, Notice]], style: str = "") -> None:
         """As `points`, for a study's notices. The lines to add to study.yml stand apart."""
         points = [f"<strong>{escape(head)}.</strong> {_notice(one)}" for head, one in items]
-        _list(points, style)
+        self._list(points, style)
 
     def verbatim(self, text: str) -> None:
-        _show(f"<pre>{escape(text)}</pre>", text)
+        self._show(f"<pre>{escape(text)}</pre>", text)
 
     def links(self, files: Iterable[str], tables: Mapping[str, pd.DataFrame] | None = None) -> None:
         """Links to files that the build writes from `tables` into `tables/`, beside the page."""
@@ -169,7 +202,7 @@ class Page:
             holds = "" if table is None else digest.of_csv(csv_text(table).encode())
             name = escape(name)
             links.append(f'<a href="tables/{name}" data-holds="{holds}" download>{name}</a>')
-        _show(f'<p class="files">{" ".join(links)}</p>', f"{len(links)} files")
+        self._show(f'<p class="files">{" ".join(links)}</p>', f"{len(links)} files")
 
     def table(
         self,
@@ -206,7 +239,7 @@ class Page:
         file = number.lower().replace(" ", "_").replace(".", "_")
         file = f"simulated_{file}" if self.simulated else file
         link = _download(f"{file}.csv", csv_text(table).encode())
-        _show(
+        self._show(
             f'<figure class="numbered-table"{_id(name)}>{self._caption(number, caption, unusable)}'
             f'<div class="scroll" tabindex="0">{_table(columns)}</div>{link}</figure>',
             number,
@@ -226,7 +259,7 @@ class Page:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # said above, or harmless
             figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
-        _show(
+        self._show(
             f'<figure{_id(name)}><img src="{_data_uri("image/png", image.getvalue())}" '
             f'alt="{escape(alt)}" data-plotted="{digest.of_figure(figure)}">'
             f"{self._caption(number, caption, self.unusable)}</figure>",

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from agebook.checks import groups
 from agebook.checks.screen import LEVEL
 from agebook.report.page import Page
+from agebook.report.selections import series
 from agebook.study import Results
 from agebook.study.groupings import CLASSES, MOST_FISH, SMALLEST_GROUP
 from agebook.study.verdicts import is_accepted
@@ -28,12 +29,12 @@ EFFECTS = {
     "mortality": Effect(groups.MortalityDiffers, "Z", True),
 }
 METHOD = (
-    "The fish were divided by year, by season, and by each column of the file that could define "
+    "The fish were divided by year, by season, and by each recorded variable that could define "
     f"groups, with numbers cut into at most {CLASSES} classes. Each group with at least "
     f"{SMALLEST_GROUP:.0%} of the fish was compared with the pooled result by a score test, "
     "with trips as the units where there are trip ids. "
     "The p-values allow for the number of tests (Bonferroni). "
-    "Of columns that share one cause, only the clearest gets a caution. "
+    "Of variables that share one cause, only the clearest gets a caution. "
     f"A study of over {MOST_FISH:,} fish is screened on that many, drawn at random."
 )
 
@@ -43,16 +44,11 @@ def _is_screened(results: Results, name: str) -> bool:
     return screening is not None and not screening.table.empty
 
 
-def explain(page: Page, results: Results, name: str) -> None:
-    """The method, on a result's own page. The working paper gives it once, with `account`."""
-    if _is_screened(results, name):
-        page.say(f"{METHOD} The record of this run lists the columns that were not screened.")
-
-
 def show(page: Page, results: Results, name: str) -> None:
     """One result's effect and p-value for each column, the largest effect first."""
     if not _is_screened(results, name):
         return
+    page.say(f"{METHOD} The record of this run lists the columns that were not screened.")
     effect = EFFECTS[name]
     matters = effect.check.thresholds()["matters"]
     raised = {
@@ -81,13 +77,17 @@ def _outcome(notice: Notice) -> str:
     return "caution, accepted" if is_accepted(notice) else "caution"
 
 
-def account(page: Page, results: Results) -> None:
-    """The method, and the columns that were passed over, once for the whole study."""
-    if "screen" not in results.tables:
-        return
-    page.say(f"The results were screened for groups that differ. {METHOD}")
-    skipped = results.tables["screen_skipped"]
-    if len(skipped):
+def explain(page: Page, results: Results) -> None:
+    """The method, once for the whole study."""
+    names = [name for name in results.reported if _is_screened(results, name)]
+    if names:
+        measures = series(EFFECTS[name].measure for name in names)
+        page.say(f"We also screened {measures} for groups that differ. {METHOD}")
+
+
+def passed_over(page: Page, results: Results) -> None:
+    skipped = results.tables.get("screen_skipped")
+    if skipped is not None and len(skipped):
         columns = skipped.groupby("reason", sort=False)["column"].agg(", ".join)
         page.table(
             columns.reset_index(name="columns")[["columns", "reason"]],

@@ -35,7 +35,7 @@ def title(results: Results, words: str) -> str:
 
 def page_names(results: Results) -> list[str]:
     """The study's pages, in order."""
-    return ["summary", *results.topics, "record"]
+    return ["summary", "data", *results.reported, "record"]
 
 
 def open_page(name: str) -> tuple[Page, Results]:

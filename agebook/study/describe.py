@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from agebook.study import about
 from agebook.study.records import stated_columns
 from agebook.study.rules import unnamed
 from agebook.study.run import TITLES, Results
@@ -58,6 +59,9 @@ def describe(results: Results) -> Iterator[str]:
         accepted = ", with a caution accepted" if results.accepted.get(name) else ""
         yield f"\n{TITLES[name]}: {WORDS[results.verdict(name)].upper()}{accepted}"
         yield f"  {results.headline(name)}"
+    if lacks := list(about.lacking(results)):
+        yield "\nA working paper would still lack"
+        yield from (f"  {what}:  {setting}" for what, setting in lacks)
     yield from _to_work_through(results)
 
 

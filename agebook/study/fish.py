@@ -29,6 +29,7 @@ from agebook.study.records import (
 )
 from agebook.study.schema import FishSource, RowSource, Selection, Size, Study
 from agebook.units import PER_YEAR, convert_length
+from support import columns
 from support.errors import InputError, about, collected, warn
 from support.size_limits import LIMITS, bounds, limit_unknown, outside_limits
 
@@ -200,6 +201,8 @@ def read_fish(study: Study, folder: Path) -> Fish:
             warn(notice.but(affects=users))
         tables.append(_limited_lengths(lengths, tables[0], study))
     tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
+    if study.about.by:
+        tables[-1].need([study.about.by])
     tables = privacy.disguised(tables, study)
     for table in tables:
         privacy.check_strata(table, study.sections())
@@ -222,6 +225,7 @@ def _unaged_fish(lengths: Table, study: Study) -> Fish:
     lengths = _limited_lengths(lengths, lengths, study.model_copy(update={"size_limits": fitted}))
     with about(lengths.name):
         _check_unit(lengths.frame["length"], unit)
+    lengths.need(columns.names(study.about.by))
     (lengths,) = privacy.disguised([lengths], study)
     privacy.check_strata(lengths, study.sections())
     return Fish(

@@ -70,7 +70,7 @@ class Grouping:
             return str(self.labels[group])
         least, most = self.labels[group]
         span = f"{least:g}" if least == most else f"{least:g} to {most:g}"
-        return f"month {span}" if self.form == "season" else span
+        return f"month{'s' * (least < most)} {span}" if self.form == "season" else span
 
     def selection(self, first: int, last: int, hint: str) -> dict[str, Any]:
         """A `where` for a group, or a run of classes. `hint` stands for values that are private."""

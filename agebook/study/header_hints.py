@@ -46,7 +46,7 @@ HINTS = {
     "year": Hint(r"year|yr", r"fraction|class|birth|age"),
     "fishery": Hint(r"fishery|fleet|sector"),
     "source": Hint(r"fishery|fleet|sector|gear|source|survey|mode|area|region|site|zone|state"),
-    "sex": Hint(r"sex"),
+    "sex": Hint(r"sex|gender"),
     "weight": Hint(
         r"weight|wt|wgt|mass|peso",
         r"otolith|gonad|liver|ovary|stomach|units?|type|code|catch|sample|factor",

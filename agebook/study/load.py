@@ -15,6 +15,7 @@ from agebook.files.capacity import check_file_size
 from agebook.files.sheets import decode, read_bytes
 from agebook.files.source import Section
 from agebook.kinds import Fault
+from agebook.study import about as description
 from agebook.study import paper
 from agebook.study.privacy import FILES
 from agebook.study.schema import Study
@@ -22,7 +23,7 @@ from agebook.study.topics import TOPICS
 from support.errors import InputError, about, listed, nearest
 
 _SECTIONS: dict[str, Any] = {topic.key: topic.section for topic in TOPICS}
-_SECTIONS |= {"export": export.SECTION, "paper": paper.SECTION}
+_SECTIONS |= {"export": export.SECTION, "paper": paper.SECTION, **description.SECTIONS}
 #: Keys under which NULL is the text NULL.
 _FREE_TEXT = ("missing", "species", "name", "file", "sheet", "catch_unit", "weight_unit")
 #: The shared keys, and a section for each topic.

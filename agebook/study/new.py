@@ -34,6 +34,13 @@ _OPTIONAL = """
 # Everything below is optional. To use a section, remove the "# " before its lines.
 # The guide's study-file page lists every key.
 
+# about:                       # what the report says of the data, and cannot read in them
+#   scientific_name: Genus species
+#   length: fork               # or total, or standard
+#   region: the Gulf of Mexico
+#   collected_by: the state's port samplers
+#   aged_from: sectioned otoliths
+
 # size_limits:                 # without these, no size-limit correction is made
 #   - min: 8 in                # also max, from and to (years or dates); later rules win
 #     where: {fishery: [REC, CM]}

@@ -16,7 +16,7 @@ from agebook.files.read import Table
 from agebook.files.source import Section, Source
 from agebook.files.values import NTH, fold
 from agebook.kinds import Fault, Note
-from agebook.study import ids, rules
+from agebook.study import header_hints, ids, rules
 from agebook.study.schema import Selection, Study
 from support import columns
 from support.columns import Array
@@ -24,6 +24,8 @@ from support.errors import InputError, collected, listed, warn
 
 FILES = ("file", "ages", "lengths", "catch", "population", "abundance", "landings")
 FEWEST = 3  # trips or vessels in a published stratum
+#: Columns whose labels, like those of sex, identify nobody. They are public unless under private.
+STANDARD = {"year", "month", "maturity"}
 #: The hindcast's keys that may list labels, each under its parent, and the column that they are of.
 _HINDCAST_LABELS = {
     ("hindcast", "rename"): "hindcast.state",
@@ -128,11 +130,15 @@ def hidden_series(study: Study) -> list[str]:
     return [name for name in ("state", "mode") if _is_hidden(name, sources, study, grouped=True)]
 
 
+def is_sex_column(name: str) -> bool:
+    return header_hints.suggests("sex", name) and not ids.is_possible_id(name)
+
+
 def _is_hidden(name: str, sources: list[Source], study: Study, *, grouped: bool) -> bool:
     aliases = _aliases(name, sources)
     if _is_private(aliases, study) or _is_sure_id(aliases, study):
         return True
-    if aliases.intersection(study.public):
+    if aliases.intersection(study.public) or aliases & STANDARD or any(map(is_sex_column, aliases)):
         return False
     return not grouped or _is_possible_id(aliases, sources)
 
@@ -230,6 +236,13 @@ def check_strata(table: Table, sections: list[Section]) -> None:
                     kind=contributors.kind,
                     facts={"strata": names},
                 )
+
+
+def in_thin_strata(table: Table, stratum: Array) -> Array:
+    """Which fish are in strata of too few trips or vessels."""
+    everyone, strata = np.ones(len(stratum), bool), int(stratum.max()) + 1
+    thin = [_thin_strata(stratum, strata, own, everyone) for own in _contributors(table)]
+    return np.isin(stratum, [code for codes in thin for code in codes])
 
 
 def _thin_strata(

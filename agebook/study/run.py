@@ -63,6 +63,12 @@ class Results(Tabular):
     row_lists: dict[str, pd.DataFrame]
     accepted: dict[str, list[Notice]] = field(default_factory=dict)
     measured: Fish | None = None
+    omitted: tuple[str, ...] = ()  # topics that ran, and that the document being built leaves out
+
+    @property
+    def reported(self) -> list[str]:
+        """The names of the topics that a report shows, in its order."""
+        return [name for name in self.topics if name not in self.omitted]
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.topics:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 import pandas as pd
 
@@ -23,6 +23,13 @@ from support.errors import FitError, InputError, Notice, collected, warn
 
 DATA = "data"
 POOLED = "Fit growth and weight by the same column, or select one group in each."
+
+
+class FishUsed(NamedTuple):
+    """The number of fish behind a result, and what each had to have."""
+
+    n: int
+    which: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +63,10 @@ class Topic:
     def headline(self) -> str:
         """The result in a sentence or two."""
         raise NotImplementedError
+
+    def fish_used(self) -> FishUsed | None:
+        """None for a result that is made only from other results."""
+        return None
 
     def doubt_pooled(self) -> None:
         """Called by a topic that uses this one's pooled fit, where this one is fitted by group."""

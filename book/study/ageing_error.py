@@ -30,7 +30,7 @@ if (topic.reads % 1 > 0).any(axis=None):
         "and in the fit as half a read at each of the ages on either side."
     )
 if fit:
-    how = "as the study states"
+    how = "which was chosen beforehand"
     if not results.study.ageing_error.form:
         how = "the best by AIC of those that the reads determine"
     page.say(
@@ -80,12 +80,11 @@ if fit:
     }
     page.table(
         tables["ageing_error"].replace(words).drop(columns=["chosen", "llf"]),
-        "The forms. One with no standard errors is not determined by these reads.",
+        "Models of the SD of a read. One with no standard errors is not determined by these reads.",
     )
     page.table(
         tables["ageing_error_at_age"],
-        "The SD of a read, and the chance that it is right. "
-        "The whole matrix is in ageing_error_matrix.csv.",
+        "The SD of a read, and the chance that it is right.",
         headings={"age": "True age", "sd": "SD (years)"},
     )
 

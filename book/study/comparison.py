@@ -11,13 +11,24 @@ comparison = results["comparison"]
 # %% [markdown]
 # ## Method
 #
-# Each group gets its own curve, with the model, size limits and weights of the population's curve. Each
+# Each group gets its own curve, fitted in the same way as the population's. Each
 # hypothesis then makes one parameter equal across groups, or all of them. As in {cite:t}`chih2012`,
-# Kimura's likelihood-ratio test gives $\chi^2$ and $p$, with one variance for all groups; with weights, $p$
-# has a Rao-Scott correction. That test takes fish to be independent, and finds false differences when they
-# come in trips. Where there are trip ids, the first column is a score test with trips as the units, and it
-# is the one to use. Neither test can tell a difference in growth from one in gear selectivity.
-#
+# Kimura's likelihood-ratio test gives $\chi^2$ and $p$, with one variance for all groups. No such test can tell a difference in growth from one in gear selectivity.
+
+# %% tags=["remove-input"]
+options, said = results["growth"].options, []
+if "weights" in options:
+    said.append("Since the fish are weighted, p has a Rao-Scott correction.")
+if "cluster" in options:
+    said.append(
+        "Kimura's test takes fish to be independent, and finds false differences when they "
+        "come in trips. Our conclusions therefore rest on a score test with trips as the "
+        "units, whose p-value is given first."
+    )
+if said:
+    page.say(" ".join(said))
+
+# %% [markdown]
 # ## Results
 
 # %% tags=["remove-input"]

@@ -24,13 +24,15 @@ tables, trips = results.tables, results.row_lists["dispersion"]
 page.table(
     tables["design_effect"],
     "The design effect of all fish together. "
-    "It includes differences between years and fleets.",
+    "It includes any differences between years and sources.",
 )
 if "design_effect_by_group" in tables:
     page.table(
         tables["design_effect_by_group"],
         f"Design effects by {' and '.join(results.study.design_effects.by)}.",
     )
+
+# %% tags=["remove-input", "web-only"]
 several = trips[trips["n"] >= min(5, trips["n"].max())]
 page.figure(
     plot.dispersion(several, page.unit),
@@ -44,7 +46,7 @@ page.figure(
 # %% [markdown]
 # ## More trips, or more fish?
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "web-only"]
 curve = tables["effective_size_curve"]
 few, many = curve[curve["trips"] == 50].iloc[[0, -1]].itertuples()
 if few.effective_n_mean > 0 and many.effective_n_mean > 0:  # neither is blank

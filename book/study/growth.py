@@ -3,9 +3,10 @@
 
 # %% tags=["remove-input"]
 import numpy as np
-from agebook.report import by_group, screen
+from agebook.report import by_group, previous, screen
 from agebook.report.formats import SYMBOLS, WORDS
 from agebook.report.study import open_page
+from agebook.study.about import length_unit
 from support import plot
 from support.display import number
 from support.growth.residuals import outlier_cutoff
@@ -14,24 +15,40 @@ page, results = open_page("growth")
 tables, growth, settings = results.tables, results["growth"], results.study.growth
 fit, uncorrected, used = growth.fit, growth.uncorrected, growth.used
 by = settings.by if growth.groups else None
+unit = length_unit(results.study)
 
 # %% [markdown]
 # ## Method
-#
-# Length at age $t$ has mean $\mu(t)$. It is either normal, with standard deviation $\sigma$, or lognormal. A fish
-# caught under a minimum size $M$ and a maximum size $U$ could only have been sampled between them, so
-# its likelihood is that of a truncated distribution {cite:p}`diaz2004`. For the normal,
-#
-# $$
-# f(L \mid t) = \frac{\frac{1}{\sigma}\,\phi\left(\frac{L - \mu(t)}{\sigma}\right)}
-#                    {\Phi\left(\frac{U - \mu(t)}{\sigma}\right) - \Phi\left(\frac{M - \mu(t)}{\sigma}\right)}.
-# $$
-#
-# The lognormal is the same in $\ln L$, and is centred so that $\mu(t)$ is still the mean length. For a fish with no limit the
-# denominator is 1. The parameters maximise the joint likelihood. The von Bertalanffy mean is
-# $\mu(t) = L_\infty (1 - e^{-k(t - t_0)})$.
 
 # %% tags=["remove-input"]
+limited = used[["min_size", "max_size"]].any(axis=1).sum()
+if fit.curve == "von_bertalanffy":
+    page.method(r"""
+    The mean length at age $t$ was modelled by the von Bertalanffy curve,
+
+    $$ \mu(t) = L_\infty \left(1 - e^{-k(t - t_0)}\right), $$
+
+    where $L_\infty$ is the mean asymptotic length, $k$ is the growth coefficient, and $t_0$ is the theoretical age at
+    which length is zero. The curve was fitted by maximum likelihood.
+    """)
+else:
+    page.method(r"The mean length at age, $\mu(t)$, was fitted by maximum likelihood.")
+if limited:
+    page.method(r"""
+    A fish caught under a minimum size $M$ and any maximum size $U$ could only have been sampled between them, so its
+    likelihood is that of a truncated distribution {cite:p}`diaz2004`. For normal lengths with standard deviation $\sigma$,
+
+    $$
+    f(L \mid t) = \frac{\frac{1}{\sigma}\,\phi\left(\frac{L - \mu(t)}{\sigma}\right)}
+                       {\Phi\left(\frac{U - \mu(t)}{\sigma}\right) - \Phi\left(\frac{M - \mu(t)}{\sigma}\right)}.
+    $$
+
+    For a fish with no limit the denominator is 1.
+    """)
+if fit.variance == "lognormal":
+    page.method(r"""
+    Lengths are lognormal, and so normal in $\ln L$, and are centred so that $\mu(t)$ is still the mean length.
+    """)
 FORMULAS = {
     "sloped_von_bertalanffy": "has L∞ + ct in place of L∞",
     "gompertz": "is L∞ exp(−exp(−k (t − t₀)))",
@@ -40,12 +57,11 @@ FORMULAS = {
     "seasonal_von_bertalanffy": "is that of Somers, in which growth is fastest at tₛ",
 }
 choices = {
-    "stated": "The distribution of length at age is the study's choice.",
+    "stated": f"Length at age was modelled with {WORDS['variance'][fit.variance]}.",
     "aic": "The distribution of length at age is the one with the lowest AIC, since the data show enough of it to choose.",
     "hidden": "The limits hide most of at least one age, so AIC cannot judge the distribution of length. "
     "The one reported is the safest there that could be fitted.",
 }
-limited = used[["min_size", "max_size"]].any(axis=1).sum()
 if not limited:
     choices["aic"] = (
         "Length at age is taken to be normal, "
@@ -65,8 +81,10 @@ if settings.stratified:
         "The likelihood allows for otoliths chosen within length bins "
         f"of {growth.options['stratified']:g} {page.unit}."
     )
-if held := [f"{name} at {value:g}" for name, value in settings.fixed.items()]:
-    said.append(f"The study fixes {', '.join(held)}.")
+if held := [
+    f"{SYMBOLS.get(name, name)} at {value:g}" for name, value in settings.fixed.items()
+]:
+    said.append(f"We held {', '.join(held)}.")
 weights = [f"the column {settings.weights}"] if settings.weights else []
 if settings.weights == "inverse_n":
     weights = ["one over the number of fish of their calendar age"]
@@ -91,21 +109,26 @@ said.append(f"Confidence limits are {kinds[interval]} limits.")
 page.say(" ".join(said))
 
 # %% [markdown]
-# ## Data used and set aside
+# ## Data for the growth curve
 
 # %% tags=["remove-input"]
 counts = tables["data"].query("used_for == 'the growth fit'").iloc[0]
-page.say(
-    f"Of {counts['read']:,} rows in {counts['file']}, "
-    f"{counts['used']:,} enter the fit and {counts['set_aside']:,} are set aside."
-)
 if counts["set_aside"]:
+    page.say(
+        f"Of the {counts['read']:,} records, {counts['used']:,} entered the growth fit "
+        f"and {counts['set_aside']:,} were set aside ({page.ref('tab-set-aside')})."
+    )
     aside = tables["set_aside"]
     page.table(
-        aside.loc[aside["file"] == counts["file"], ["reason", "rows"]],
-        "Rows set aside from the growth fit. "
-        "A fish outside its size limit still counts in the methods "
-        "that describe the landings.",
+        aside.loc[aside["file"] == counts["file"], ["reason", "rows"]].replace(
+            {"reason": {"left out by (growth.)?where or unless": "not selected"}},
+            regex=True,
+        ),
+        "Records set aside from the growth fit."
+        + " A fish outside its size limit still counts in the other analyses."
+        * bool(limited),
+        headings={"rows": "Records"},
+        name="tab-set-aside",
     )
 if len(tables["size_limits"]):
     page.table(
@@ -122,7 +145,7 @@ if len(tables["size_limits"]):
 # %% tags=["remove-input"]
 if growth.groups:
     page.figure(
-        plot.groups(growth.groups, page.unit),
+        previous.on_growth(plot.groups(growth.groups, unit), results),
         f"Growth by {settings.by}, "
         "with 95% bands for the curves that are not doubtful.",
         f"A growth curve for each of {len(growth.groups)} groups, over its own ages.",
@@ -140,7 +163,8 @@ curves, parameters = {"Fitted curve": fit}, tables["growth"]
 caption = "Length at age, with the population's curve."
 at_age = tables["growth_at_age"]
 if not limited:
-    page.say("No aged fish has a size limit in this study, so no correction was made.")
+    with page.web_only():
+        page.say("No aged fish has a size limit here, so no correction was made.")
 elif uncorrected:
     ages = np.linspace(used["age"].min(), used["age"].quantile(0.99), 200)
     gap = uncorrected.predict(ages) - fit.predict(ages)
@@ -162,10 +186,13 @@ elif uncorrected:
         uncorrected_se=uncorrected.bse.to_numpy(),
     )
 page.figure(
-    plot.growth(curves, page.unit, at_age=at_age if limited else None),
+    previous.on_growth(
+        plot.growth(curves, unit, at_age=at_age if limited else None), results
+    ),
     by_group.pooled(by, caption),
     f"Lengths of {fit.nobs:,} fish against age, "
     f"with a curve that rises toward {fit.params['linf']:.0f} {page.unit}.",
+    name="fig-growth",
 )
 page.table(
     parameters,
@@ -174,7 +201,9 @@ page.table(
     ),
 )
 page.table(
-    tables["growth_correlations"].round(2), "Correlations of the estimates.", decimals=2
+    tables["growth_correlations"].round(2),
+    "Correlations of the growth parameters.",
+    decimals=2,
 )
 caption = "Mean length at age, with 95% limits for the mean and for one fish."
 if limited:
@@ -232,11 +261,7 @@ if (best["curve"], best["variance"]) != (fit.curve, fit.variance):
     rival = f"{WORDS['curve'][best['curve']]} curve with {WORDS['variance'][best['variance']]}"
     text = f"The {rival} has an AIC {behind:,.1f} lower than the reported model"
     text += ", but is a doubtful fit." if best["note"] else "."
-    text += (
-        " That is too little to prefer it."
-        if behind < 2
-        else " Look at the residuals before choosing."
-    )
+    text += " That is too little to prefer it." if behind < 2 else ""
 if {"cluster", "weights"} & set(growth.options):
     text += " AIC takes fish to be independent and equally weighted, so here it overstates differences."
 if growth.choice == "hidden":
@@ -247,16 +272,16 @@ models.loc[models["note"] != "", ["linf", "k", "t0"]] = np.nan
 page.table(
     models,
     "Other curves and distributions, fitted to the same fish. "
-    "The estimates of a doubtful fit are left out. "
-    "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
+    + "The estimates of a doubtful fit are left out. " * bool(models["note"].any())
+    + "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
     "and k is not comparable with the von Bertalanffy k.",
 )
 
 # %% [markdown]
 # ## Residuals and outliers
 #
-# A quantile residual is a fish's rank among the legal fish of its age, put on the normal scale. If the
-# model is right, these are standard normal at every age, whatever the size limits.
+# A quantile residual is a fish's rank among the fish of its age that could have been sampled, put on the normal
+# scale. If the model is right, these are standard normal at every age.
 
 # %% tags=["remove-input"]
 page.figure(
@@ -274,14 +299,11 @@ else:
     page.say(
         f"The outliers, with {rule}, number {len(far):,}: "
         f"{(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
-        "for their age. They were kept. The command agebook check lists their rows."
+        "for their age. They were kept in the fit."
     )
 
 # %% [markdown]
 # ## Screen for groups that differ
 
 # %% tags=["remove-input", "web-only"]
-screen.explain(page, results, "growth")
-
-# %% tags=["remove-input"]
 screen.show(page, results, "growth")

@@ -28,16 +28,18 @@ HEADINGS = {
 # ## Method
 #
 # Following {cite:t}`scott2004`, the log of each state and mode's annual catch is regressed on the log of the
-# state's population, which is interpolated between censuses, and on terms for state, year and mode. Model B
-# has those terms alone. Model A, fitted where there are surveys, adds the log of an abundance index: the
-# three-year running mean of the averaged surveys, with its first value carried backward.
+# state's population, which is interpolated between censuses, and on terms for state, year and mode. This is Scott's Model B.
 #
 # The plain hindcast is the exponential of the prediction, as in the paper, and estimates a median. The
 # recommended one is the mean: each state and mode's median, scaled so that it totals that series' observed
-# catch in the fitted years. The CSV files also hold the median times $e^{s^2/2}$, where $s^2$ is the residual
-# variance, as `catch_corrected`. It is too high where the small series are the erratic ones.
+# catch in the fitted years.
 
 # %% tags=["remove-input"]
+if "A" in models:
+    page.say(
+        "Model A adds the log of an abundance index: the three-year running mean of "
+        "the averaged surveys, with its first value carried backward."
+    )
 for name, model in models.items():
     page.say(f"Model {name} has the terms {', '.join(model.terms)}.")
 if settings.independent:
@@ -85,9 +87,15 @@ for name, table in totals.items():
         f"{name}: total catch ({settings.catch_unit}), "
         f"with 95% prediction limits.{weights}",
         headings=HEADINGS,
+        name="tab-hindcast" if name == "Model B" else "",
     )
-page.say("These files hold every column, in total and by state and mode.")
-page.links(["hindcast.csv", "hindcast_series.csv"], tables)
+with page.web_only():
+    page.say(
+        "These files hold every column, in total and by state and mode. Their "
+        "catch_corrected is the median times exp(s²/2), where s² is the residual variance. "
+        "It is too high where the small series are the erratic ones."
+    )
+    page.links(["hindcast.csv", "hindcast_series.csv"], tables)
 
 # %% [markdown]
 # ## How far it reaches

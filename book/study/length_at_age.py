@@ -4,7 +4,9 @@
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
+from agebook.report import narrative
 from agebook.report.study import open_page
+from agebook.study.about import length_unit
 from scipy.special import bdtrc
 from support import plot
 from support.errors import listed
@@ -16,12 +18,28 @@ periods, fit = topic.periods, results["growth"].fit
 # %% [markdown]
 # ## Method
 #
-# Landed fish are not a random sample of the population, so their length at age is described directly
-# {cite:p}`shertzer2025`: the number, mean and standard deviation at each calendar age, in each
-# management period. The oldest age is a plus group. Fish outside their size limit are kept, since they
-# were landed. At an age with too few fish, each value comes from the first fill rule that can supply it.
-#
-# ## Values by period
+# The sampled fish are not a random sample of the population, so their length at age was also described directly
+# {cite:p}`shertzer2025`, by the number, mean and standard deviation at each calendar age. The oldest age is a plus group.
+
+# %% tags=["remove-input"]
+of_landings, unit = narrative.are_landings(results), length_unit(results.study)
+said = [
+    f"At an age with fewer than {topic.settings.min_n} fish, the values were filled by "
+    "the first of the rules in the table's caption that could supply them."
+]
+if len(periods) > 1:
+    said.insert(0, "Each management period was described separately.")
+if len(results.tables["size_limits"]):
+    said.append("Fish outside their size limit were kept, since they were landed.")
+if of_landings:
+    said.append(
+        "To test whether a curve would do instead, a von Bertalanffy curve was fitted to "
+        "the same fish, with no truncation and with each age given equal weight."
+    )
+page.say(" ".join(said))
+
+# %% [markdown]
+# ## Observed and filled values
 
 
 # %% tags=["remove-input"]
@@ -51,30 +69,23 @@ filled = {
     for name, part in tables["length_at_age"].groupby("period", sort=False)
 }
 page.figure(
-    plot.length_at_age(filled, population, page.unit),
+    plot.length_at_age(filled, population, unit),
     "Mean length ± 1 SD at each age. "
     "Squares are filled values, and crosses the thin observations they replace.",
     f"Mean length against age in {len(filled)} period(s), "
     "beside the population's curve.",
 )
-for name, table in filled.items():
-    chosen = (
-        "The study states no fill rules, so these were chosen"
-        if periods[name].chosen
-        else "Fill rules"
-    )
+for place, (name, table) in enumerate(filled.items()):
+    chosen = "Default fill rules" if periods[name].chosen else "Fill rules"
     page.table(
         table.drop(columns="period"),
         f"Length-at-age, {name} ({periods[name].n:,} fish). "
         f"{chosen}: {'; then '.join(map(in_words, periods[name].rules)) or 'none'}.",
+        name="" if place else "tab-length-at-age",
     )
 
 # %% [markdown]
-# ## Would a curve do?
-#
-# A von Bertalanffy curve is also fitted to each period's fish, with no truncation and with each fish
-# weighted only by one over the number at its age. The empirical means have a mean residual of zero at every
-# age, by construction. The curve need not.
+# ## A curve for the landings
 
 
 # %% tags=["remove-input"]
@@ -85,11 +96,11 @@ def judge(table):
     missed = int((judged["bias"].abs() > 2 * judged["se"]).sum())
     found = f"The curve is off by more than two standard errors at {missed} of {len(judged)} well-sampled ages."
     if bdtrc(missed - 1, len(judged), 0.05) < 0.05:
-        return f"{found} Chance would rarely give that among independent fish, so prefer the means."
+        return f"{found} Chance would rarely give that among independent fish, so the empirical means are preferred."
     return f"{found} Chance could give that, so these data do not rule the curve out."
 
 
-if "landings_residuals" in tables:
+if of_landings and "landings_residuals" in tables:
     parts = tables["landings_residuals"].set_index("age").groupby("period", sort=False)
     page.points((name[:1].upper() + name[1:], judge(part)) for name, part in parts)
     panels = {
@@ -110,5 +121,5 @@ if "landings_residuals" in tables:
         tables["landings_curves"],
         "Curves fitted to the landings. They do not describe the population.",
     )
-else:
+elif of_landings:
     page.say("No period has enough fish and ages for a curve.")

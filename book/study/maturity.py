@@ -15,10 +15,9 @@ page, results = open_page("maturity")
 # $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
 #
 # fitted by maximum likelihood. Its midpoint $x_{50}$ is the age (A50) or length (L50) at 50% maturity.
-# Where there are trip ids, the standard errors allow for them.
 
 # %% tags=["remove-input"]
-ogives.describe(page, results["maturity"], results.study.maturity)
+ogives.describe(page, results, "maturity")
 
 # %% [markdown]
 # ## Ogives by group
@@ -30,13 +29,10 @@ ogives.show_groups(page, results["maturity"])
 # ## Proportion mature
 
 # %% tags=["remove-input"]
-ogives.show(page, results["maturity"], results["maturity"].by)
+ogives.show(page, results, "maturity", results["maturity"].by)
 
 # %% [markdown]
 # ## Screen for groups that differ
 
 # %% tags=["remove-input", "web-only"]
-screen.explain(page, results, "maturity")
-
-# %% tags=["remove-input"]
 screen.show(page, results, "maturity")

@@ -2,7 +2,7 @@
 # # Natural mortality
 
 # %% tags=["remove-input"]
-from agebook.report import by_group
+from agebook.report import by_group, previous
 from agebook.report.study import open_page
 from support import plot
 from support.display import number
@@ -19,7 +19,7 @@ headings = {
     "length": f"Mid-year length ({page.unit})",
     **SHAPES,
 }
-choice = f"The study's choice is {SHAPES[topic.options['shape']]}."
+choice = f"The recommended values are those of {SHAPES[topic.options['shape']]}."
 
 # %% [markdown]
 # ## Method
@@ -34,7 +34,11 @@ choice = f"The study's choice is {SHAPES[topic.options['shape']]}."
 
 # %% tags=["remove-input"]
 first, oldest = topic.options["over"]
-source = "as stated" if results.study.natural_mortality.max_age else "the oldest fish"
+source = (
+    "the oldest age known for the stock"
+    if results.study.natural_mortality.max_age
+    else "the age of the oldest fish sampled"
+)
 said = [
     f"Longevity is {oldest} years, {source}.",
     f"M averages {number(topic.target, 3)} per year over ages {first} to {oldest}.",
@@ -71,6 +75,7 @@ if topic.by:
         each.drop(columns="m").dropna(axis="columns", how="all"),
         f"M per year at age, for each {topic.by}. {choice}",
         headings=headings,
+        name="tab-natural-mortality",
     )
 
 # %% [markdown]
@@ -102,7 +107,9 @@ if "m_uncorrected" in at_age:
         f"a difference of {abs(change[age]):.0%}."
     )
 page.figure(
-    plot.natural_mortality(shapes[at_age["note"] == ""], topic.target),
+    previous.on_natural_mortality(
+        plot.natural_mortality(shapes[at_age["note"] == ""], topic.target), results
+    ),
     by_group.pooled(
         topic.by,
         "M at each age that was sampled, by each shape, all scaled to one constant M.",
@@ -113,4 +120,5 @@ page.table(
     at_age.drop(columns="m"),
     by_group.pooled(topic.by, f"M per year at age. {choice}"),
     headings=headings,
+    name="" if topic.by else "tab-natural-mortality",
 )

@@ -14,14 +14,13 @@ page, results = open_page("proportion_male")
 #
 # $$ P(x) = \frac{1}{1 + e^{-\text{slope}\,(x - x_{50})}}, $$
 #
-# fitted by maximum likelihood. The slope is positive in a protogynous species, whose females become males. Where there
-# are trip ids, the standard errors allow for them.
+# fitted by maximum likelihood. The slope is positive in a protogynous species, whose females become males.
 
 # %% tags=["remove-input"]
-ogives.describe(page, results["proportion_male"], results.study.proportion_male)
+ogives.describe(page, results, "proportion_male")
 
 # %% [markdown]
 # ## The change of sex
 
 # %% tags=["remove-input"]
-ogives.show(page, results["proportion_male"])
+ogives.show(page, results, "proportion_male")

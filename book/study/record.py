@@ -9,31 +9,9 @@ page, results = open_page("record")
 tables = results.tables
 
 # %% [markdown]
-# ## Data read
+# ## Rows read
 
 # %% tags=["remove-input"]
-said = []
-if fish := results.fish:
-    aged, measured = fish.aged, fish.lengths.frame
-    ages, lengths = (
-        " to ".join(f"{round(x, 1):,g}" for x in aged[name].agg(["min", "max"]))
-        for name in ("age", "length")
-    )
-    said.append(
-        f"The study has {len(aged):,} aged fish, "
-        f"of ages {ages} years and lengths {lengths} {page.unit}."
-    )
-    if "trip" in aged and (trips := aged["trip"].nunique()) > 1:
-        said.append(f"They came from {trips:,} trips.")
-    if len(measured) != len(aged):
-        said.append(f"The length sample has {len(measured):,} fish.")
-elif results.measured:
-    length = results.measured.lengths.frame["length"]
-    said.append(
-        f"The study has no ages. It has {len(length):,} measured fish, "
-        f"of lengths {length.min():,g} to {length.max():,g} {page.unit}."
-    )
-page.say(" ".join([*said, f"{page.ref('tab-rows')} accounts for every row."]))
 page.table(
     tables["data"],
     "For each file, the rows read are the rows used plus the rows set aside.",
@@ -46,10 +24,20 @@ page.notices(
 )
 
 # %% [markdown]
-# ## Data screened for groups
+# ## Checks of the results
+#
+# Each result was checked for features of the data that could move it by an amount that matters, such as lack of fit,
+# imprecision and extrapolation. A result has the verdict "use" if nothing was found or the finding was accepted, "caution" if
+# something was found, and "do not use" if the data contradict the method or do not determine the result.
 
 # %% tags=["remove-input"]
-screen.account(page, results)
+screen.explain(page, results)
+
+# %% [markdown]
+# ## Columns not screened
+
+# %% tags=["remove-input"]
+screen.passed_over(page, results)
 
 # %% [markdown]
 # ## Rows set aside

@@ -2,15 +2,16 @@
 # # Weight
 
 # %% tags=["remove-input"]
-from agebook.report import by_group, screen
+from agebook.report import by_group, previous, screen
 from agebook.report.study import open_page
+from agebook.study.about import length_unit
 from support import plot
 from support.columns import count_reasons
 
 page, results = open_page("weight")
 tables, weight = results.tables, results["weight"]
 fit = weight.fit
-units = f"length in {page.unit} and weight in {weight.unit or 'the unit of the file'}"
+units = f"length in {page.unit} and weight in {weight.unit or 'the unit in which it was recorded'}"
 names = {"ln_a": "ln a", "b": "Power, b", "sd_log": "Residual SD, s"}
 shown = ["parameter", "estimate", "se", "lower", "upper"]
 
@@ -54,7 +55,9 @@ if weight.groups:
 
 # %% tags=["remove-input"]
 page.figure(
-    plot.weight(fit, page.unit, weight.unit),
+    previous.on_weight(
+        plot.weight(fit, length_unit(results.study), weight.unit), results
+    ),
     by_group.pooled(
         weight.by,
         "Weight against length, with the mean. "
@@ -68,7 +71,7 @@ page.table(
     line[shown],
     by_group.pooled(
         weight.by,
-        f"The line, with 95% limits, for {units}. "
+        f"The length-weight line, with 95% limits, for {units}. "
         f"For mean weight the coefficient is {fit.a_mean:.5g}, "
         "which needs no further correction.",
     ),
@@ -78,7 +81,4 @@ page.table(
 # ## Screen for groups that differ
 
 # %% tags=["remove-input", "web-only"]
-screen.explain(page, results, "weight")
-
-# %% tags=["remove-input"]
 screen.show(page, results, "weight")

@@ -3,14 +3,14 @@
 
 # %% tags=["remove-input"]
 import pandas as pd
-from agebook.report import by_group
+from agebook.report import by_group, narrative
 from agebook.report.study import open_page
 from support.display import number
 from support.plot.theme import AGE, lines
 
 page, results = open_page("weight_at_age")
 tables, topic = results.tables, results["weight_at_age"]
-unit, by = topic.unit or "file's unit", topic.by
+unit, by = topic.unit or "unit not stated", topic.by
 headings = {
     "mean": f"Mean length ({page.unit})",
     "mean_weight": f"Mean weight ({unit})",
@@ -23,7 +23,7 @@ headings = {
 #
 # The mean weight of an age is the length-weight line averaged over the lengths of that age. It is more than the weight at
 # the mean length, since long fish gain more than short ones lose. The population's lengths come from the growth curve and its
-# spread, at mid-year. Those of each period's catch come from the mean and SD of its length-at-age.
+# spread, at mid-year. Those of the sampled fish come from their empirical mean and SD.
 
 # %% tags=["remove-input"]
 if by:
@@ -49,7 +49,10 @@ if by:
         f"A line for each group, rising with age. {topic.headline()}",
     )
     page.table(
-        each, f"Each {by}, at the middle of each year of age.", headings=headings
+        each,
+        f"Mean weight of each {by}, at the middle of each year of age.",
+        headings=headings,
+        name="tab-weight-at-age",
     )
 
 # %% [markdown]
@@ -63,8 +66,8 @@ if len(short := short[stock["note"] == ""]):
         "Taking the weight at the mean length would understate "
         f"the population's mean weight at an age by up to {number(short.max(), 2)}%."
     )
-curves, chosen = {"Population": stock["mean_weight"]}, results.study.length_at_age
-caught = "landings" if chosen.where or chosen.unless else "aged fish"
+curves = {"Population": stock["mean_weight"]}
+caught = "landings" if narrative.are_landings(results) else "aged fish"
 if (landed := tables.get("weight_of_landings")) is not None:
     for period, part in landed.set_index("age").groupby("period", sort=False):
         curves[f"{caught.capitalize()}, {period}"] = part["mean_weight"]
@@ -77,12 +80,15 @@ page.figure(
 )
 page.table(
     stock,
-    by_group.pooled(by, "The population, at the middle of each year of age."),
+    by_group.pooled(
+        by, "Mean weight in the population, at the middle of each year of age."
+    ),
     headings=headings,
+    name="" if by else "tab-weight-at-age",
 )
 if landed is not None:
     page.table(
         landed.drop(columns="weight_at_mean"),
-        by_group.pooled(by, f"Each period's {caught}."),
+        by_group.pooled(by, f"Mean weight at age of the {caught}."),
         headings=headings,
     )

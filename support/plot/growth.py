@@ -14,6 +14,9 @@ from support.growth.curves import mean_length
 from support.growth.result import GrowthFit
 from support.plot.theme import AGE, COLOURS, Ax, cloud, finish, panels, style, themed
 
+#: Every fish is drawn at an age that has less than this share of them.
+RARE_AGE = 0.005
+
 
 def _marked(label: object, fit: GrowthFit) -> str:
     return f"{label} (doubtful fit)" if fit.doubtful else str(label)
@@ -38,7 +41,10 @@ def growth(
     fish, far = first.residuals(), first.outliers()
     ages = np.linspace(fish["age"].min(), fish["age"].max(), 200)
     (axes,) = panels(ax=ax)
-    cloud(axes, fish["age"], fish["length"], "Fish")
+    # Thinned and faded with the rest, the few fish of the oldest ages would vanish.
+    rare = fish.groupby(fish["age"] // 1)["age"].transform("size") < len(fish) * RARE_AGE
+    cloud(axes, fish["age"][~rare], fish["length"][~rare], "Fish")
+    axes.plot(fish["age"][rare], fish["length"][rare], ".", color="#555555", alpha=0.7, mew=0, ms=5)
     if len(far):
         axes.plot(far["age"], far["length"], "x", color="black", label="Outliers")
     if not first.doubtful:  # its bands would mean nothing, and could fill the panel

@@ -132,6 +132,16 @@ def finish(grid: Sequence[Axes], x: str, y: str, log: bool = False) -> Figure:
     return figure
 
 
+@themed
+def add_line(figure: Figure, x: Any, y: Any, label: str, i: int = 0) -> None:
+    """Draw one more line, for comparison, on the first panel of a finished figure."""
+    look: dict[str, Any] = {"color": "black", "linewidth": 1.3, "zorder": 4}
+    figure.axes[0].plot(x, y, label=label, linestyle=DASHES[1 + i % 6], **look)
+    figure.legends.clear()
+    _add_legend(figure, figure.axes)
+    lend_fonts(figure)
+
+
 def _set_ticks(axes: Axes, log: bool) -> None:
     whole = np.ptp(axes.get_xlim()) > 3  # ages and years take whole ticks, if there is room
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))

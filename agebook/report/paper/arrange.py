@@ -8,53 +8,62 @@ from pathlib import Path
 from typing import Any
 
 from agebook.kinds import Fault
+from agebook.report import narrative
+from agebook.report.paper.limitations import limitations
 from agebook.report.paper.markup import Document, parse, tag
 from agebook.report.paper.pages import HEADING, read_page
+from agebook.report.selections import series
 from agebook.study import Results
 from support.errors import InputError, listed
 
 #: A table with more rows than this goes to the appendix.
 MOST_ROWS = 30
 _BOOK = "book/intro"
+#: The analyst's sections, by whether they go before, open or replace a part, and which.
+Own = Mapping[tuple[str, str], list[Any]]
+#: Names that an analyst's text may use for what a paper now has in another place.
+_MOVED = {"#index/fig-growth": "#growth/fig-growth", "#index/tab-results": "#index/tab-values"}
 
 
-def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any]]) -> Document:
-    """A working paper. `own` has the analyst's sections, by the part that they stand before.
+def paper(results: Results, site: Path, folder: Path, own: Own) -> Document:
+    """A working paper. `own` has the analyst's sections, by their `place`.
 
-    A page's section headed "Method" goes to Methods, one whose heading starts with "Data" to
-    Data, and the rest to Results.
+    A topic's section headed "Method" goes to Methods, one whose heading starts with "Data" to
+    Data, and the rest to Results. Its verdict and doubts give way to its finding.
     """
-    summary, record, references = (
-        read_page(site, name, folder) for name in ("index", "record", "references")
+    summary, data, record, references = (
+        read_page(site, name, folder) for name in ("index", "data", "record", "references")
     )
-    data = [part for section in _take(record, "Data") for part in _content(section)]
-    methods, found, long = [], [], []
-    for name in results.topics:
+    long = _under(tag("h2", "Data"), _long_tables(data))
+    data.h1.extract()
+    methods, found = [], []
+    for name in results.reported:
         page = read_page(site, name, folder)
         title = page.h1.get_text()
         long += _under(tag("h2", title), _long_tables(page))
-        for section in _take(page, "Data"):
-            data += _under(
-                tag("h2", f"{title}: {section.h2.get_text().lower()}"), _content(section)
-            )
-        for section in _take(page, "Method"):
-            methods += _under(tag("h2", title), _content(section))
-        for heading in page.find_all("h2", string="Results"):
-            heading.extract()
-        found.append(_demote(page))
-    record.extend(_take(summary, "Methods not run"))
+        data.extend(_take(page, "Data"))
+        methods += _under(tag("h2", title), _text_of(page, "Method"))
+        found.append(_demote(_with_finding(page, results, name)))
+    methods += _take(record, "Checks")
+    found += _take(summary, "Comparison with")
+    record.extend(_take(summary, "Methods not"))
     record.h1.string = "Appendix: record of this run"
-    parts = {
-        "summary": [summary],
-        "data": _under(tag("h1", "Data"), data),
-        "methods": _under(tag("h1", "Methods"), methods),
-        "results": _under(tag("h1", "Results"), found),
-        "references": _cited(references, [*data, *methods, *found]),
-        "appendix": [tag("hr", page=""), *_under(tag("h1", "Appendix: long tables"), long), record],
+
+    ours = {
+        "abstract": _text_of(summary, "Abstract"),
+        "data": [data],
+        "methods": methods,
+        "results": found,
+        "limitations": limitations(results),
+        "recommendations": _text_of(summary, "Recommendations"),
     }
+    parts = {name: _part(name, elements, own) for name, elements in ours.items()}
+    parts["references"] = _cited(references, [one for part in parts.values() for one in part])
+    long = _under(tag("h1", "Appendix: long tables"), long)
+    parts["appendix"] = [tag("hr", page=""), *long, record]
     body = tag("div")
     for name, elements in parts.items():
-        body.append(tag("div", *own.get(name, [])))
+        body.append(tag("div", *own.get(("before", name), [])))
         body.append(tag("div", *elements, id=name))
     for lead in body.select("[data-lead]"):  # the title block names the stock
         lead.extract()
@@ -63,11 +72,38 @@ def paper(results: Results, site: Path, folder: Path, own: Mapping[str, list[Any
     return _with_title_block(results, body)
 
 
+def _with_finding(page: Any, results: Results, name: str) -> Any:
+    """A topic's page with its finding in place of all that stands above its first section."""
+    for part in page.find_all(recursive=False):
+        if part.name not in ("h1", "section"):
+            part.extract()
+    page.h1.insert_after(tag("p", narrative.finding(results, name)))
+    sections = page.find_all("section", recursive=False)
+    for section in sections:
+        if len(sections) == 1 or section.h2.get_text() == "Results":
+            section.h2.extract()
+    return page
+
+
+def _part(name: str, ours: list[Any], own: Own) -> list[Any]:
+    """A part of the paper under its heading, with the analyst's text ahead or instead of ours."""
+    theirs = [*own.get(("opens", name), []), *own.get(("replaces", name), [])]
+    for section in theirs:
+        first = section.find(True)
+        if first and first.name == "h1" and first.get_text().strip().lower() == name:
+            first.extract()
+    if ("replaces", name) in own:
+        ours = []
+    return _under(tag("h1", name.capitalize()), [*theirs, *ours])
+
+
 def _with_title_block(results: Results, body: Any) -> Document:
     study, settings = results.study, results.study.paper
-    subjects = {"growth": "age and growth", "hindcast": "historical catch"}
-    subject = ", and ".join(words for name, words in subjects.items() if name in results.topics)
-    subject = subject or ", ".join(topic.title.lower() for topic in results.topics.values())
+    subjects = {"growth": "age, growth", "maturity": "maturity", "natural_mortality": "mortality"}
+    subjects |= {"catch_at_age": "catch at age", "hindcast": "historical catch"}
+    words = [words for name, words in subjects.items() if name in results.reported]
+    words = words or [results[name].title.lower() for name in results.reported] or ["the data"]
+    subject = series(", ".join(words).split(", "))
     simulated = "Simulated data, not a real stock" if study.simulated else ""
     front = settings.affiliation, settings.number, settings.date, simulated
     return Document(
@@ -101,8 +137,10 @@ def _take(page: Any, start: str) -> list[Any]:
     return [section.extract() for section in sections if section.h2.get_text().startswith(start)]
 
 
-def _content(section: Any) -> list[Any]:
-    return [part for part in section.find_all(recursive=False) if part.name != "h2"]
+def _text_of(page: Any, start: str) -> list[Any]:
+    """Remove those sections, and return what they hold but for their headings."""
+    parts = [part for section in _take(page, start) for part in section.find_all(recursive=False)]
+    return [part for part in parts if part.name != "h2"]
 
 
 def _under(heading: Any, elements: list[Any]) -> list[Any]:
@@ -139,7 +177,7 @@ def _cited(references: Any, text: Iterable[Any]) -> list[Any]:
     return _under(references.h1, entries)
 
 
-def _number(body: Any, own: Mapping[str, list[Any]]) -> None:
+def _number(body: Any, own: Own) -> None:
     """Number the figures and tables through the paper, and say so wherever they are cited."""
     counters: dict[str, Any] = defaultdict(lambda: count(1))
     numbers = {}
@@ -164,8 +202,9 @@ def _number(body: Any, own: Mapping[str, list[Any]]) -> None:
 def _check_references(section: Any, numbers: Mapping[str, str]) -> None:
     """Refuse an analyst's reference to a figure or table that the paper does not have."""
     for link in section.select("a[href^='#']"):
+        link["href"] = _MOVED.get(link["href"], link["href"])
         if link["href"] not in numbers:
-            named = [name for name in numbers if "/" in name]  # as #index/fig-growth
+            named = [name for name in numbers if "/" in name]  # as #growth/fig-growth
             raise InputError(
                 f"paper.sections: no figure or table is named {link['href']}.",
                 f"Choose from: {listed(named, 60)}.",

@@ -18,10 +18,10 @@ def write(
     with tempfile.TemporaryDirectory(prefix="agebook-") as scratch:
         site, folder = Path(scratch, "site"), Path(scratch, "document")
         folder.mkdir()
-        own: dict[str, list[Any]] = {}
+        own: dict[tuple[str, str], list[Any]] = {}
         for section in settings.sections:
             text = read_section(results.folder, section.file, folder)
-            own.setdefault(section.before, []).append(text)
+            own.setdefault(section.place, []).append(text)
         parts = None
         if out.suffix == ".docx" and settings.template:
             parts = template.agency(results.folder / settings.template, folder)

@@ -12,7 +12,7 @@ from agebook.files.source import Section, as_list, entry
 from agebook.kinds import Fault
 from agebook.study.reads import beside_fish, from_file
 from agebook.study.schema import Age, RowSource, one_of
-from agebook.study.topic import Run, Topic, stack
+from agebook.study.topic import FishUsed, Run, Topic, stack
 from agebook.study.topics.key import Key
 from support.ageing_error import FORMS, AgeingErrorFit
 from support.agreement import checked_reads, reader_pairs
@@ -80,6 +80,9 @@ class AgeingError(Topic):
             checks.check_composition(blur, misread)
             tables["ageing_error_blur"] = blur.reset_index()
         return cls(tables=tables, reads=reads, agreement=agreement, fit=fit, fits=fits)
+
+    def fish_used(self) -> FishUsed:
+        return FishUsed(int(self.agreement["n"]), "Fish that were read more than once")
 
     def headline(self) -> str:
         n, agreed, acv = self.agreement[["n", "agreement", "acv"]]

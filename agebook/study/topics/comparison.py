@@ -14,7 +14,7 @@ from agebook.study.fish import Fish
 from agebook.study.growth_model import Model
 from agebook.study.sampling import in_ages_file
 from agebook.study.schema import Selection
-from agebook.study.topic import Run, Topic, stack
+from agebook.study.topic import FishUsed, Run, Topic, stack
 from agebook.study.topics.growth import Growth
 from support.display import p_clause
 from support.errors import warn
@@ -69,6 +69,10 @@ class Comparison(Topic):
         parts = {"comparison_curves": curves, "comparison_tests": tests, "comparison_pairs": pairs}
         tables = {name: stack(part, "by") for name, part in parts.items() if part}
         return cls(tables=tables, groups=groups)
+
+    def fish_used(self) -> FishUsed:
+        sizes = [sum(fit.nobs for fit in one.fits.values()) for one in self.groups.values()]
+        return FishUsed(max(sizes), "Those of the growth fit that have a group")
 
     def headline(self) -> str:
         if "comparison_tests" not in self.tables:

@@ -11,7 +11,7 @@ import support
 from agebook.checks.design_effects import check_trip_ids, check_trip_sizes
 from agebook.files.source import entry
 from agebook.study.schema import Length, Names, Replicates, Selection
-from agebook.study.topic import Run, Topic
+from agebook.study.topic import FishUsed, Run, Topic
 from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from support import columns
 from support.errors import collected
@@ -97,6 +97,9 @@ class DesignEffects(Topic):
         id_of_code = ids[first_of_trip].set_axis(rows["trip"][first_of_trip])
         trips["trip"] = trips["trip"].map(id_of_code)
         return cls(tables=tables, row_lists={"dispersion": trips})
+
+    def fish_used(self) -> FishUsed:
+        return FishUsed(int(self.tables["design_effect"].at[0, "n"]), "Measured fish")
 
     def headline(self) -> str:
         row = self.tables["design_effect"].iloc[0]

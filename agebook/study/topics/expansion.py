@@ -19,7 +19,7 @@ from agebook.study import landings, privacy
 from agebook.study.fish import Fish
 from agebook.study.groupings import Grouping
 from agebook.study.schema import Names, RowSource, Selection, one_of
-from agebook.study.topic import Run, Topic
+from agebook.study.topic import FishUsed, Run, Topic
 from agebook.study.topics.weight import Weight
 from agebook.units import CATCH_UNITS, GRAMS, fish_in, grams_in
 from support import capacity, columns
@@ -195,6 +195,10 @@ class Expansion(Topic):
             proportion=_shares(cells.table()).ravel(),
             se=pd.DataFrame(_shares(draws).reshape(len(draws), -1)).std(),
         )
+
+    def fish_used(self) -> FishUsed:
+        fish = self.fit.fish
+        return FishUsed(int(fish["landed"].sum()) or len(fish), "Measured fish")
 
     def headline(self) -> str:
         table, fish = self.fit.table, self.fit.fish

@@ -24,7 +24,7 @@ from agebook.study.groupings import Groupings
 from agebook.study.growth_model import Choice, Model, choose_distribution
 from agebook.study.matching import matches, weigh
 from agebook.study.schema import Length, Replicates, Selection, one_of
-from agebook.study.topic import Run, Topic, marked, stack
+from agebook.study.topic import FishUsed, Run, Topic, marked, stack
 from agebook.study.topics.reweighting import Reweighting
 from support import columns
 from support.columns import count_reasons
@@ -89,9 +89,9 @@ class Growth(Topic):
     section = Settings, entry(Settings(), "The population's curve.")
     needs = "a file of aged fish under ages"
     assumes = (
-        "Ages are exact, and the stated size limits are the only selection on length. "
+        "Ages are exact and, apart from any size limit, fish were not selected by length. "
         "Gear that misses small fish makes the young look too long, "
-        "which can be seen only if the file also has fish from a less selective gear."
+        "which can be seen only beside fish from a less selective gear."
     )
     essential = True
 
@@ -185,6 +185,10 @@ class Growth(Topic):
             age_scale=age_scale,
             unit=fish.unit,
         )
+
+    def fish_used(self) -> FishUsed:
+        legal = ", within their size limits" if self.model.limited else ""
+        return FishUsed(self.fit.nobs, f"Aged fish{legal}")
 
     def headline(self) -> str:
         def values(fit: GrowthFit) -> str:

@@ -14,7 +14,7 @@ from agebook.files.source import as_list, entry
 from agebook.study.fish import Fish
 from agebook.study.groupings import Grouping
 from agebook.study.schema import Length, Names, PlusGroup, Replicates, Selection
-from agebook.study.topic import Run, Topic, mark_plus
+from agebook.study.topic import FishUsed, Run, Topic, mark_plus
 from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from support import capacity, columns
 from support.columns import Width
@@ -82,9 +82,8 @@ class Key(Topic):
     section = Settings, entry(Settings(), "The age-length key.")
     needs = "a file of aged fish under ages"
     assumes = (
-        "The measured fish are a random sample of the catch, and within a length class "
-        "so are the aged ones. Unless they are expanded, trips count by the fish that were "
-        "measured, and not by their catch."
+        "Within a length class, the aged fish are a random sample. Unless the samples are "
+        "expanded, each trip counts by the fish that were measured, and not by its catch."
     )
 
     settings: Settings
@@ -162,6 +161,13 @@ class Key(Topic):
             draws=draws,
             limits=_limits(aged, measured, by),
             older_plus_group=older,
+        )
+
+    def fish_used(self) -> FishUsed:
+        if self.all_aged:
+            return FishUsed(self.measured, "Aged fish")
+        return FishUsed(
+            self.measured, f"Measured fish, with a key from {self.fit.nobs:,} aged fish"
         )
 
     def headline(self) -> str:

@@ -14,7 +14,7 @@ from agebook.kinds import Note
 from agebook.study import rules
 from agebook.study.age_scale import AgeScale
 from agebook.study.schema import Age, Ages, Length, PlusGroup, Selection, Span, one_of
-from agebook.study.topic import Run, Topic, mark_plus, marked, stack
+from agebook.study.topic import FishUsed, Run, Topic, mark_plus, marked, stack
 from agebook.study.topics.expansion import OF_SAMPLED_STRATA, Expansion
 from agebook.study.topics.growth import Growth
 from agebook.study.topics.reweighting import Reweighting
@@ -76,7 +76,7 @@ class LengthAtAge(Topic):
     title = "Length-at-age"
     section = Settings, entry(Settings(), "Empirical length-at-age.")
     needs = "a file of aged fish under ages"
-    assumes = "Ages are exact, and the sampled fish are like the landed ones."
+    assumes = "Ages are exact, and the sampled fish are like the rest of the catch."
 
     settings: Settings
     periods: dict[str, Filled]
@@ -145,6 +145,9 @@ class LengthAtAge(Topic):
             offset=offset,
             age_scale=age_scale,
         )
+
+    def fish_used(self) -> FishUsed:
+        return FishUsed(sum(period.n for period in self.periods.values()), "Aged fish")
 
     def headline(self) -> str:
         source = self.tables["length_at_age"]["mean_source"]

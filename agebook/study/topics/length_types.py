@@ -11,7 +11,7 @@ from agebook.checks.length_types import check_ratio, check_scatter
 from agebook.files.source import as_list, entry
 from agebook.files.table import rows_by_file
 from agebook.study.fish import LENGTH
-from agebook.study.topic import Run, Topic
+from agebook.study.topic import FishUsed, Run, Topic
 from support.conversions import SLIP, ConversionFit
 from support.display import number
 from support.errors import InputError, about, collected
@@ -59,6 +59,9 @@ class LengthTypes(Topic):
         return cls(
             tables={"length_types": table}, fits=fits, row_lists={"length_slips": pd.concat(slips)}
         )
+
+    def fish_used(self) -> FishUsed:
+        return FishUsed(max(fit.nobs for fit in self.fits.values()), "Fish measured in two ways")
 
     def headline(self) -> str:
         to_own_length = list(self.fits.items())[::2]  # each is followed by its reverse

@@ -24,7 +24,7 @@ from agebook.kinds import Fault
 from agebook.study.by_group import Grouped, fit_each, unless_grouped
 from agebook.study.fish import Fish
 from agebook.study.schema import Selection
-from agebook.study.topic import Run, Topic, stack
+from agebook.study.topic import FishUsed, Run, Topic, stack
 from agebook.study.topics.growth import Growth
 from support import columns
 from support.display import number
@@ -93,6 +93,10 @@ class Ogive(Topic):
             rows = fish.aged.loc[fit.data.index]
             check_size_limits(fit, rows, growth.fit)
             check_otolith_choice(fit, rows, run.sampling)
+
+    def fish_used(self) -> FishUsed:
+        n = max(fit.nobs for fit in self.fits.values())
+        return FishUsed(n, f"Fish recorded as {self.kinds[0]} or {self.kinds[1]}")
 
     def headline(self) -> str:
         return self._in_words(self.fits)

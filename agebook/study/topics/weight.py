@@ -17,7 +17,7 @@ from agebook.kinds import Fault
 from agebook.study.by_group import Grouped, fit_each, unless_grouped
 from agebook.study.fish import Fish
 from agebook.study.schema import Study, one_of
-from agebook.study.topic import Run, Topic, stack
+from agebook.study.topic import FishUsed, Run, Topic, stack
 from agebook.units import GRAMS
 from support import columns
 from support.display import number
@@ -101,6 +101,9 @@ class Weight(Topic):
             by=by,
             groups=groups,
         )
+
+    def fish_used(self) -> FishUsed:
+        return FishUsed(self.fit.nobs, "Fish with a length and a weight")
 
     def headline(self) -> str:
         def values(fit: WeightFit) -> str:

@@ -36,7 +36,7 @@ class WeightAtAge(Topic):
     title = "Weight at age"
     section = Settings, entry(Settings(), "Mean weight at age. Needs a weight column.")
     needs = "a file of aged fish under ages, with a weight column"
-    assumes = "Fish of one length weigh the same at every age, in the sea and in the landings."
+    assumes = "Fish of one length weigh the same at every age, in the sea and in the catch."
 
     unit: str | None
     commonest: int  # age

@@ -1,0 +1,104 @@
+# %% [markdown]
+# # Data
+
+# %% tags=["remove-input"]
+from agebook.report import narrative, selections
+from agebook.report.samples import Samples, all_aged, fish_used
+from agebook.report.study import open_page
+from agebook.study.about import length_type, length_unit
+from support import plot
+
+page, results = open_page("data")
+study, fish = results.study, results.measured
+samples = fish and Samples(results, fish)
+
+said = [narrative.sampling(results)]
+if fish:
+    kind, source = length_type(study), fish.source
+    said.append(
+        f"All lengths in this report are {kind}, in {page.unit}."
+        if kind
+        else f"Lengths are in {page.unit}, and their type is not stated."
+    )
+    if chosen := selections.in_words(results, source):
+        said.append(f"Only some of the records were used: {chosen}.")
+page.say(" ".join(said))
+
+# %% [markdown]
+# ## Samples
+
+# %% tags=["remove-input"]
+if samples:
+    counts = samples.counts()
+    by = [*["year"] * samples.dated, *[samples.source] * bool(samples.source)]
+    withheld = ""
+    if counts.isna().any(axis=None):
+        withheld = (
+            " A dash marks a sample from fewer than three trips or vessels, which is "
+            "withheld as confidential. Its fish are in the totals, and were analysed."
+        )
+    if by:
+        page.table(
+            counts.drop(columns=counts.filter(like="aged") if all_aged(fish) else []),
+            f"The samples by {' and '.join(by)}. "
+            f"{'Every measured fish was aged.' if all_aged(fish) else ''}"
+            f"{'' if all_aged(fish) else 'The numbers are of trips and of fish.'}{withheld}",
+            headings={"source": (samples.source or "").capitalize()},
+            name="tab-samples",
+        )
+    page.figure(
+        samples.length_frequency(length_unit(study)),
+        f"Length frequency of the samples{f', by {samples.source}' if samples.source else ''}, "
+        f"in classes of {fish.bin_width(None):g} {page.unit}.",
+        "A histogram of the numbers of fish by length.",
+        name="fig-lengths",
+    )
+
+# %% tags=["remove-input"]
+ages = samples.ages_by_year() if samples and fish.has_ages else None
+if ages is not None and ages["year"].nunique() > 1:
+    plus = samples.plus_group
+    oldest = f" Age {plus} is a plus group." if ages["age"].max() == plus else ""
+    if ages["fish"].sum() < len(fish.aged):
+        oldest += (
+            f" It leaves out {len(fish.aged) - ages['fish'].sum():,} fish "
+            "of unknown or confidential years."
+        )
+    page.figure(
+        plot.age_bubbles(ages),
+        "Ages of the aged fish by year, as a proportion of each year's sample. "
+        f"A strong year class runs up a diagonal.{oldest}",
+        "A grid of bubbles, with years across and ages upward.",
+        name="fig-ages",
+    )
+    wide = ages.pivot(index="year", columns="age", values="fish").fillna(0)
+    page.table(
+        wide.rename(columns=lambda age: f"{age}{'+' * (age == plus)}"),
+        f"Numbers of aged fish, by year and age.{oldest}",
+        name="tab-ages",
+    )
+
+# %% [markdown]
+# ## Fish used in each analysis
+
+# %% tags=["remove-input"]
+if len(used := fish_used(results)):
+    page.table(
+        used,
+        "The fish behind each analysis. "
+        "Any result that is not listed is calculated from these.",
+        name="tab-fish-used",
+    )
+
+# %% [markdown]
+# ## Historical catch
+
+# %% tags=["remove-input"]
+if "hindcast" in results.reported:
+    seen = results["hindcast"].models["B"].fitted()
+    series = len(seen.drop_duplicates(["state", "mode"]))
+    page.say(
+        f"The hindcast was fitted to {len(seen):,} annual catches, in {series:,} series "
+        f"by state and mode, from {seen['year'].min()} to {seen['year'].max()}. "
+        "The human population of each state was taken from censuses."
+    )
