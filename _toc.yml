@@ -19,12 +19,14 @@ parts:
       - file: book/trust
   - caption: An example report
     chapters:
-      # The summary, a page for each of TOPICS that the example study runs, and the record.
+      # The summary, the data, a page for each of TOPICS that the example study runs, and the record.
       - glob: book/study/*
   - caption: Guide
     chapters:
       - file: book/guide/own_data
       - file: book/guide/assessment
+      - file: book/guide/exports
+      - file: book/guide/paper
       - file: book/guide/files
       - file: book/guide/study_file
       - file: book/guide/checks

@@ -46,7 +46,7 @@ page.figure(
 # - To **read**, pick a question below. Each chapter gives the method, the evidence, where it fails and when to use it.
 # - To **review**, start at the [reproduction ledger](reproduction), then run `make test` and `make book`.
 # - To **analyse another species**, follow [Your own data](guide/own_data.md). You will get a report like
-#   [the one in this book](study/summary), with a verdict on every result, and can [hand it in](guide/assessment.md) as a working paper.
+#   [the one in this book](study/summary), with a verdict on every result, and can [hand it in](guide/paper.md) as a working paper.
 #
 # ## Which chapter answers which question
 #

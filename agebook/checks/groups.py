@@ -153,10 +153,10 @@ class Result:
         comparison = f"{self.compare(worst.effect)} {finding.part}".strip()
         is_expected = self.check is AgesDiffer and grouping.form in ("year", "sex")
         private = f"That group is {grouping.describe(worst.group)}."
-        if grouping.public and grouping.form in ("year", "season"):
+        if grouping.public and grouping.form != "numbers":
             private = ""  # the text names it
         if self.check is GrowthDiffers and (best := _least_selective(finding)) is not None:
-            private += f" The least selective is {grouping.describe(best)}."
+            private = f"{private} The least selective is {grouping.describe(best)}.".strip()
         return self.check.notice(
             f"{self.subject} by {grouping.column} ({p_clause(finding.p)}): "
             f"{_which(grouping, worst.group)}, with {worst.share:.0%} of the fish, {comparison}.",
@@ -175,11 +175,13 @@ def _table(findings: list[Finding]) -> pd.DataFrame:
 
 
 def _which(grouping: Grouping, group: int) -> str:
-    """A group, without its values unless they are years or months."""
+    """A group, without its values unless a page may show them."""
     if grouping.public and grouping.form == "year":
         return f"the period {grouping.describe(group)}"
     if grouping.public and grouping.form == "season":
         return f"the season of {grouping.describe(group)}"
+    if grouping.public and grouping.form in ("labels", "sex"):
+        return f"the group {grouping.describe(group)}"
     ends = {"year": ("the earliest period", "the latest period")}
     ends["numbers"] = "the lowest class", "the highest class"
     if grouping.form in ends and group in (0, len(grouping.labels) - 1):

@@ -66,8 +66,10 @@ class _Build:
                     if config.html_title == "agebook":  # or else it has chosen a title
                         config.html_title = title(self.results, ": age, growth and catch")
                 at = chapters.index(STUDY_PAGES)
-                names = page_names(self.results)
-                chapters[at : at + 1] = [{"file": f"book/study/{name}"} for name in names]
+                # A fork of an earlier release lacks the pages that have been added since.
+                files = [f"book/study/{name}" for name in page_names(self.results)]
+                files = [file for file in files if Path(app.srcdir, f"{file}.py").exists()]
+                chapters[at : at + 1] = [{"file": file} for file in files]
         Path(app.doctreedir).mkdir(parents=True, exist_ok=True)
         listed = Path(app.doctreedir, "toc.yml")
         listed.write_text(yaml.safe_dump(toc), "utf-8")

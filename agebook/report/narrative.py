@@ -45,7 +45,7 @@ def _span(values: pd.Series) -> str:
     return least if least == most else f"{least} to {most}"
 
 
-def sampling(results: Results) -> str:
+def sampling(results: Results, brief: bool = False) -> str:
     """What was sampled, where, when and by whom, and the numbers and sizes of the fish."""
     study, fish, told = results.study, results.measured, results.study.about
     name = study.species
@@ -64,6 +64,15 @@ def sampling(results: Results) -> str:
         first, last = int(both["year"].min()), int(both["year"].max())
         when = f" from {first} to {last}" if first < last else f" in {first}"
     who = f" by {told.collected_by}" if told.collected_by else ""
+    if brief:
+        aged = f", of which {len(fish.aged):,} were aged" if fish.has_ages else ""
+        aged = ", all of which were aged" if all_aged(fish) else aged
+        return (
+            f"{name} were sampled{where}{when}. This report analyses {len(measured):,} "
+            f"measured fish{aged}.{simulated}"
+            if where or when
+            else f"{name}: this report analyses {len(measured):,} measured fish{aged}.{simulated}"
+        )
     opening = f"{name} were sampled{where}{when}{who}." if where or when or who else f"{name}."
 
     trips = f" from {both['trip'].nunique():,} trips" if both["trip"].nunique() > 1 else ""
@@ -86,7 +95,7 @@ def sampling(results: Results) -> str:
 
 def abstract(results: Results) -> str:
     """The sampling, the main estimates, and which of them are in doubt."""
-    said = [sampling(results)]
+    said = [sampling(results, brief=True)]
     usable = [name for name in results.reported if results.verdict(name) != "do_not_use"]
     for name in [name for name in _MAIN if name in usable] or usable:
         said.append(finding(results, name, brief=True))
@@ -104,6 +113,8 @@ def finding(results: Results, name: str, brief: bool = False) -> str:
     """A result with its estimates, their intervals and their sample sizes; or, briefly, without."""
     if results.verdict(name) == "do_not_use":
         return "These data do not support an estimate, and no value is recommended."
+    if name == "hindcast":
+        return f"Historical catch was hindcast from the human population. {results.headline(name)}"
     if name == "length_at_age":
         return _length_at_age(results)
     found = (
@@ -143,14 +154,15 @@ def _lead(results: Results, name: str) -> str:
         corrected = ", corrected for size limits," if topic.model.limited else ""
         return f"The {CURVES[topic.fit.curve].label} growth curve{corrected} had"
     if name == "weight":
-        units = f"in {topic.unit}, " if topic.unit else ""
-        length = about.length_unit(results.study)
-        return f"The relation of mean weight {units}W = aLᵇ, to length in {length} had"
+        units = (
+            f"{f'W in {topic.unit}, ' if topic.unit else ''}L in {about.length_unit(results.study)}"
+        )
+        return f"The length-weight relation, W = aLᵇ ({units}), had"
     if name == "maturity":
         sex = estimates.selected_sex(results, name)
         return f"The maturity ogive{f' of {sex}' if sex else ''} had"
     if name == "proportion_male":
-        return "Half of the fish were male at"
+        return "The curve of proportion male had"
     if name == "mortality":
         row = topic.usable.iloc[0]
         ages = f"ages {row['first_age']} to {row['last_age']}"

@@ -5,19 +5,18 @@ import pandas as pd
 from agebook.report import by_group, estimates, previous, selections
 from agebook.report.page import Page
 from agebook.report.selections import series
-from agebook.study import Results
+from agebook.report.study import StudyPage
 from agebook.study.about import length_unit
-from agebook.study.topics.maturity import Maturity
+from agebook.study.topics.maturity import Maturity, Ogive, Shared
 from support import plot
 from support.plot.theme import AGE
 
 
-def describe(page: Page, results: Results, name: str) -> None:
+def describe(page: StudyPage, topic: Ogive, settings: Shared) -> None:
     """Say how the labels were counted, and which fish the curves leave out."""
-    topic, settings = results[name], getattr(results.study, name)
     yes, no = topic.kinds  # such as mature and immature, each of which is a key of the settings
     fit = topic.fits.get("length") or topic.fits["age"]
-    chosen = selections.in_words(results, settings)
+    chosen = selections.in_words(page.results, settings)
     said = [
         f"Fish were counted as {yes} if recorded as {series(getattr(settings, yes), 'or')}, "
         f"and as {no} if recorded as {series(getattr(settings, no), 'or')}.",
@@ -31,9 +30,9 @@ def describe(page: Page, results: Results, name: str) -> None:
     page.say(" ".join(said))
 
 
-def show(page: Page, results: Results, name: str, by: str | None = None) -> None:
+def show(page: StudyPage, topic: Ogive, by: str | None = None) -> None:
     """The estimates, a figure of each curve, and the proportions at age, pooled over any `by`."""
-    topic = results[name]
+    results, name = page.results, topic.name
     axis = f"Proportion {topic.kinds[0]}"
     sex = estimates.selected_sex(results, name)
     what = f"Proportion of {sex} {topic.kinds[0]}" if sex else axis

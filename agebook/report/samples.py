@@ -16,7 +16,7 @@ from agebook.study.schema import Selection
 from support import columns
 from support.plot.theme import COLOURS, finish, panels, themed
 
-#: With more sources, the table of samples has a row for each, and not three columns.
+#: With more sources, the table of samples has rows for each, and not columns.
 MOST_ACROSS = 3
 #: The oldest age that has a column of its own in the table of ages.
 PLUS_GROUP = 15
@@ -56,14 +56,7 @@ class Samples:
         else:
             total = self._counts([]).assign(**dict.fromkeys(by, "All"))
             table = pd.concat([table, total]).drop(columns="all", errors="ignore")
-        if len(by) < 2 or table["source"].nunique() > MOST_ACROSS:
-            return table.reset_index(drop=True)
-        # A source that was not sampled in a year has zeros, so that a blank means withheld.
-        wide = table.set_index(by).unstack("source", fill_value=0).swaplevel(axis=1)
-        wide = wide.reindex(table["year"].unique()).sort_index(
-            axis=1, level=0, sort_remaining=False
-        )
-        return wide.set_axis([f"{source}: {what}" for source, what in wide], axis=1).reset_index()
+        return table.reset_index(drop=True)
 
     def _counts(self, by: list[str]) -> pd.DataFrame:
         measured = self._rows(self.fish.lengths, by).assign(measured=1, aged=0)
@@ -73,7 +66,7 @@ class Samples:
             parts.append(aged.assign(measured=0, aged=1))
         groups = pd.concat(parts).assign(all=0).groupby(by or "all")
         table = groups.agg(trips=("trip", "nunique"), measured=("measured", "sum"))
-        if self.fish.has_ages:
+        if self.fish.has_ages and not all_aged(self.fish):
             table["aged"] = groups["aged"].sum()
         if not table["trips"].any():
             table = table.drop(columns="trips")
@@ -117,6 +110,25 @@ class Samples:
                     look: dict[str, Any] = {"color": colour, "edgecolor": "white", "linewidth": 0.5}
                     axes.bar(edges[:-1], counts, width, align="edge", label=label, **look)
         return finish(grid, f"Length ({unit})", "Number of fish")
+
+
+def across(counts: pd.DataFrame) -> pd.DataFrame:
+    """`Samples.counts` with a row for each year, if it has few enough sources to fit a page."""
+    if not {"year", "source"} <= set(counts) or counts["source"].nunique() > MOST_ACROSS:
+        return counts
+    # A source that was not sampled in a year has zeros, so that a blank means withheld.
+    wide = counts.set_index(["year", "source"]).unstack("source", fill_value=0)
+    wide = wide.reindex(counts["year"].unique())
+    table = {}
+    for source in sorted(counts["source"].unique()):
+        own = wide.xs(source, axis=1, level="source")
+        if "trips" in own:
+            table[f"{source}: trips"] = own["trips"]
+        fish = own["measured"].map("{:,.0f}".format, na_action="ignore")
+        if "aged" in own:
+            fish += own["aged"].map(" ({:,.0f})".format, na_action="ignore")
+        table[f"{source}: fish{' (aged)' if 'aged' in own else ''}"] = fish
+    return pd.DataFrame(table).reset_index()
 
 
 def all_aged(fish: Fish) -> bool:

@@ -34,9 +34,14 @@ METHOD = (
     f"{SMALLEST_GROUP:.0%} of the fish was compared with the pooled result by a score test, "
     "with trips as the units where there are trip ids. "
     "The p-values allow for the number of tests (Bonferroni). "
-    "Of variables that share one cause, only the clearest gets a caution. "
-    f"A study of over {MOST_FISH:,} fish is screened on that many, drawn at random."
+    "Of variables that share one cause, only the clearest gets a caution."
 )
+
+
+def _method(results: Results) -> str:
+    if results.measured and len(results.measured.lengths.frame) > MOST_FISH:
+        return f"{METHOD} The screen used {MOST_FISH:,} of the fish, drawn at random."
+    return METHOD
 
 
 def _is_screened(results: Results, name: str) -> bool:
@@ -48,7 +53,7 @@ def show(page: Page, results: Results, name: str) -> None:
     """One result's effect and p-value for each column, the largest effect first."""
     if not _is_screened(results, name):
         return
-    page.say(f"{METHOD} The record of this run lists the columns that were not screened.")
+    page.say(f"{_method(results)} The record of this run lists the columns that were not screened.")
     effect = EFFECTS[name]
     matters = effect.check.thresholds()["matters"]
     raised = {
@@ -82,7 +87,7 @@ def explain(page: Page, results: Results) -> None:
     names = [name for name in results.reported if _is_screened(results, name)]
     if names:
         measures = series(EFFECTS[name].measure for name in names)
-        page.say(f"We also screened {measures} for groups that differ. {METHOD}")
+        page.say(f"We also screened {measures} for groups that differ. {_method(results)}")
 
 
 def passed_over(page: Page, results: Results) -> None:

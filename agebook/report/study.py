@@ -38,16 +38,25 @@ def page_names(results: Results) -> list[str]:
     return ["summary", "data", *results.reported, "record"]
 
 
-def open_page(name: str) -> tuple[Page, Results]:
+class StudyPage(Page):
+    """A page of a study's report, lettered by its place among them."""
+
+    def __init__(self, name: str, results: Results) -> None:
+        label, study = chr(ord("A") + page_names(results).index(name)), results.study
+        unusable = name in results.topics and results.verdict(name) == UNUSABLE
+        super().__init__(label, study.length_unit, study.simulated, unusable)
+        self.results = results
+
+
+def open_page(name: str) -> tuple[StudyPage, Results]:
     """A page of the `current` study, and its results.
 
     A topic's page opens with its verdict, its headline, and the doubts and notes about it.
     """
     results = current()
     study = results.study
-    label = chr(ord("A") + page_names(results).index(name))  # the pages are lettered in order
     verdict = results.verdict(name) if name in results.topics else None
-    page = Page(label, study.length_unit, study.simulated, unusable=verdict == UNUSABLE)
+    page = StudyPage(name, results)
     simulated = f"{study.species}: simulated data, not a real stock"
     page.say(simulated if study.simulated else study.species, "lead")
     if verdict:

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import support
 from agebook import published
 from agebook.simulate.fish import Seed, lengths
+from support.errors import collected
 
 YEARS = range(2014, 2022)
 STRONG_YEAR_CLASS = 2013
@@ -83,6 +85,31 @@ def port_sample(
     sample = chosen.sample(frac=1, random_state=rng).groupby("trip").head(measured)
     sample = sample.sort_values("trip", kind="stable", ignore_index=True)
     return sample.assign(age=sample["age"].where(rng.random(len(sample)) < aged))
+
+
+def compare_expansions(fish: pd.DataFrame, samples: int) -> pd.DataFrame:
+    """The bias and the coverage of a year's catch at age, under each degree of expansion."""
+    by_fleet = landings(fish)
+    ways = {
+        "As sampled": (None, by_fleet[["landings"]].sum().to_frame().T),
+        "To each fleet's landings": (None, by_fleet),
+        "To trips, and then landings": ("trip_catch", by_fleet),
+    }
+    truth = fish["age"].clip(upper=10).value_counts()
+    rows = []
+    for seed, (way, (trip_catch, totals)) in product(range(samples), ways.items()):
+        sample = port_sample(fish, seed=seed)
+        with collected():
+            expansion = support.expand(sample, trip_catch, totals)
+            sample["w"] = expansion.weights
+            key = support.age_length_key(sample, weights="w")
+            found = key.resample(sample, expansion=expansion, replicates=50).numbers()
+        error = found["number"] - found["age"].map(truth)
+        mean_age = np.average(found["age"], weights=found["number"])
+        bias = mean_age / np.average(truth.index, weights=truth) - 1
+        rows.append((way, 100 * bias, 100 * (error.abs() < 2 * found["se"]).mean()))
+    table = pd.DataFrame(rows, columns=["Expansion", "Bias in mean age (%)", "Coverage (%)"])
+    return table.groupby("Expansion", sort=False).mean()
 
 
 def write(folder: Path) -> None:

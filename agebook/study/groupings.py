@@ -70,7 +70,9 @@ class Grouping:
             return str(self.labels[group])
         least, most = self.labels[group]
         span = f"{least:g}" if least == most else f"{least:g} to {most:g}"
-        return f"month{'s' * (least < most)} {span}" if self.form == "season" else span
+        if self.form != "season":
+            return span
+        return f"months {span}" if least < most else f"month {span}"
 
     def selection(self, first: int, last: int, hint: str) -> dict[str, Any]:
         """A `where` for a group, or a run of classes. `hint` stands for values that are private."""
@@ -254,7 +256,10 @@ class _Columns:
         if sexes:  # fish of unknown sex are mostly the small ones, and no group of their own
             form, labels = "sex", labels.where(labels.isin(sexes))
         codes, names = pd.factorize(labels, sort=True)
-        return self._grouping(header, self._key(header), form, codes, list(names), False)
+        key = self._key(header)
+        is_standard = bool(sexes) and all(map(outcomes.is_a_sex, names))
+        public = is_standard and not {key, fold(header)} & set(self.study.private)
+        return self._grouping(header, key, form, codes, list(names), public)
 
     def _grouping(
         self,

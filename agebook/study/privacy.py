@@ -242,7 +242,8 @@ def in_thin_strata(table: Table, stratum: Array) -> Array:
     """Which fish are in strata of too few trips or vessels."""
     everyone, strata = np.ones(len(stratum), bool), int(stratum.max()) + 1
     thin = [_thin_strata(stratum, strata, own, everyone) for own in _contributors(table)]
-    return np.isin(stratum, [code for codes in thin for code in codes])
+    too_few_fish = np.bincount(stratum)[stratum] < FEWEST  # whether or not they have ids
+    return np.isin(stratum, [code for codes in thin for code in codes]) | too_few_fish
 
 
 def _thin_strata(

@@ -147,6 +147,32 @@
 #
 # With two files of fish, a `where` on a column that only one of them has selects in that file alone.
 #
+# ## Expansion
+#
+# With `expand`, each fish counts as its trip's catch over the trip's measured fish, and each stratum is then scaled to its landings
+# ([chapter 3](../methods/key.ipynb#from-the-samples-to-the-whole-landings)). Either stage may stand alone. The weights apply to everything
+# that describes the catch, and not to growth, weight at length or maturity.
+#
+# ```yaml
+# expand:
+#   trip_catch: TotalNo
+#   landings: {file: landings.csv, columns: {landings: pounds}}
+#   landings_unit: lb            # needs weight.unit, or expand.length_weight
+#   where: {source: fishery}     # the other fish are no sample of the landings
+#   cap: 0.25                    # no trip may be over a quarter of its stratum
+# key.by: [year, fleet]
+# ```
+#
+# | Case | What happens |
+# |---|---|
+# | Landings with no samples | They are listed, and left out of the catch at age. No other stratum's ages are lent to them |
+# | Samples with no landings | They are counted. They give a composition only for a stratum of `key.by` that has no landings at all |
+# | A trip's catch, or its id, is blank | Its fish take the mean weight of their stratum, and are counted |
+# | The aged fish are in a file of their own | Each takes the weight of its trip's measured fish |
+# | A trip's catch is given for each market category | Add the category to the trip's id |
+#
+# A trip's catch is shared among those of its fish that the study reads. So to report one sex, use `key.where`, and not `ages.where`.
+#
 # ## Weight, maturity and ageing error
 #
 # ```yaml
@@ -197,8 +223,9 @@
 #
 # ## What pages may show
 #
-# A page gives a column's labels only if the study groups by it. Elsewhere, as in the table of size limits and the copy of this file,
-# they are withheld. The sections `paper` and `export` are in [From fish to an assessment](assessment.md).
+# A page gives a column's labels only if the study groups by it, or if they are years, months, sexes or maturity stages. Elsewhere, as in
+# the table of size limits and the copy of this file, they are withheld. The sections `about`, `previous` and `paper` are in
+# [The working paper](paper.md), and `export` is in [Model inputs](exports.md).
 #
 # ```yaml
 # public: [fleet, season]   # show these labels too

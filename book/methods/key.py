@@ -27,10 +27,17 @@ import pandas as pd
 from agebook import published
 from agebook.report import charts, figures, key_figures
 from agebook.report.page import Page
-from agebook.simulate import fleets
+from agebook.simulate import fishery, fleets
 from agebook.simulate import key_trials as trials
 from agebook.simulate.fish import triggerfish, triggerfish_ages
-from support import age_length_key, ages_from_curve, catch_curves, combined_key
+from support import (
+    age_length_key,
+    ages_from_curve,
+    catch_curves,
+    combined_key,
+    expand,
+    plot,
+)
 from support.errors import collected
 
 page = Page("3")
@@ -614,6 +621,73 @@ page.say(
 )
 
 # %% [markdown]
+# ## From the samples to the whole landings
+#
+# The catch at age above is that of the *measured* fish, as it is in the paper. An assessment needs that of the landings. A port sampler
+# measures about as many fish from a trip that landed a thousand as from one that landed thirty, so the small trips count for too
+# much. That is a bias whenever large trips take fish of other ages than small ones do. The remedy, which goes beyond the paper, is to
+# expand the sample in two stages. If $m_t$ fish were measured from the catch $C_t$ of trip $t$, and the landings of stratum $s$ were $L_s$, then
+# fish $i$ stands for $w_i$ landed fish, where
+#
+# $$ w_i = f_{t(i)}\,\frac{L_s}{\sum_{j \in s} f_{t(j)}}, \qquad f_t = \frac{C_t}{m_t}. $$
+#
+# Every count in the key then becomes a sum of weights. That applies to the aged fish within a length class as well as to the measured
+# fish, since fish of one length can be younger on a large trip. We simulated every fish landed by two fleets over eight years, with younger fish
+# on the larger trips, and sampled trips from each fleet and year as a port sampler would.
+
+# %%
+everything = fishery.landed()  # simulated: every landed fish, with its true age
+fish, totals = fishery.port_sample(everything), fishery.landings(everything)
+by = ["year", "fleet"]
+
+f = fish["trip_catch"] / fish.groupby("trip")["length"].transform("size")
+stratum_landings = fish.merge(totals, on=by)["landings"]
+fish["w"] = (
+    f * stratum_landings / f.groupby([fish["year"], fish["fleet"]]).transform("sum")
+)
+
+expansion = expand(fish, "trip_catch", totals)
+np.testing.assert_allclose(expansion.weights, fish["w"])
+with collected():  # holds back a warning about a few long fish
+    weighted_key = age_length_key(fish, by=by, weights="w")
+    draws = weighted_key.resample(fish, expansion=expansion, replicates=200)
+catch_at_age = draws.numbers()
+
+print(f"Landings      {totals['landings'].sum():,}")
+print(f"Catch at age  {catch_at_age['number'].sum():,.0f}")
+
+# %% tags=["hide-input"]
+commercial = catch_at_age[catch_at_age["fleet"] == "commercial"]
+page.figure(
+    plot.age_bubbles(commercial, value="number"),
+    "Simulated catch at age of the commercial fleet, expanded to its landings. The strong "
+    f"{fishery.STRONG_YEAR_CLASS} year class runs up a diagonal. Age 10 is a plus group.",
+    "A grid of bubbles by year and age, with a diagonal of large ones from the lower left.",
+    name="fig-bubbles",
+)
+trial = fishery.compare_expansions(everything[everything["year"] == 2019], samples=40)
+page.table(
+    trial,
+    "Error in the catch at age of one simulated year, over 40 port samples. Coverage is the "
+    "share of ages for which the estimate ± 2 SE holds the true number.",
+    decimals=1,
+    name="tab-expansion",
+)
+bias = trial["Bias in mean age (%)"]
+page.say(
+    f"Year classes can be followed in {page.ref('fig-bubbles')}. In {page.ref('tab-expansion')}, "
+    f"the mean age of the fish as sampled is {bias.iloc[0]:.0f}% too high. Scaling each fleet to "
+    f"its landings does not help, and leaves {bias.iloc[1]:.0f}%, because the bias lies within "
+    f"the fleets. Expanding by trip as well leaves {abs(bias.iloc[2]):.1f}%. The standard errors "
+    "come from resampling trips within strata, with each replicate scaled to the landings "
+    f"again, and their intervals hold the truth {trial['Coverage (%)'].iloc[2]:.0f}% of the time."
+)
+
+# %% [markdown]
+# Expansion removes a bias at the cost of precision, since a few large trips then carry much of the estimate. The package warns when one
+# trip dominates its stratum, and `cap` limits any trip's share, which brings back some of the bias. It also reports landings from which no
+# fish were measured, and does not lend them the ages of another stratum. The standard errors take the landings to be exact.
+#
 # ## Recommendations
 #
 # - Use an age-length key in preference to an inverted growth curve whenever age classes overlap in length. The aged fish
@@ -622,6 +696,7 @@ page.say(
 #   allow. Do not use a pooled or borrowed key to follow year classes or trends in $Z$.
 # - Smooth a key that rests on few fish. Keep the combined key for years with few or no aged fish, in a stock whose growth
 #   is stable and whose ages differ in length.
+# - Expand the samples to their trips' catches and to the landings before using them as a catch at age.
 # - Report the two-stage standard error, or the trip bootstrap if the fish were sampled by trip.
 # - Leave the plus group out of a catch curve. Interpret its slope as $Z$ only if recruitment has no trend and old fish
 #   are as vulnerable to the gear as young ones.

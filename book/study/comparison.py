@@ -48,11 +48,14 @@ for name, groups in comparison.groups.items():
     if "comparison_tests" in parts:
         page.table(
             parts["comparison_tests"],
-            f"Tests of equal growth over all groups of {name}.",
+            f"Tests of equal growth among the groups by {name}.",
         )
-        page.table(
-            parts["comparison_pairs"],
-            f"Tests for each pair of {name}, "
-            "with the estimates under each hypothesis. "
-            "The p-values are not adjusted for the number of tests.",
-        )
+        # Pairs add nothing to a test of two groups, or to one that finds no difference.
+        p = parts["comparison_tests"].filter(["p_cluster", "p"]).iloc[:, 0]
+        with page.web_only(len(groups.fits) < 3 or not (p < 0.05).any()):
+            page.table(
+                parts["comparison_pairs"],
+                f"Tests for each pair of groups by {name}, "
+                "with the estimates under each hypothesis. "
+                "The p-values are not adjusted for the number of tests.",
+            )

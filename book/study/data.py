@@ -3,7 +3,7 @@
 
 # %% tags=["remove-input"]
 from agebook.report import narrative, selections
-from agebook.report.samples import Samples, all_aged, fish_used
+from agebook.report.samples import Samples, across, all_aged, fish_used
 from agebook.report.study import open_page
 from agebook.study.about import length_type, length_unit
 from support import plot
@@ -16,10 +16,17 @@ said = [narrative.sampling(results)]
 if fish:
     kind, source = length_type(study), fish.source
     said.append(
-        f"All lengths in this report are {kind}, in {page.unit}."
+        f"Length means {kind} throughout."
         if kind
         else f"Lengths are in {page.unit}, and their type is not stated."
     )
+    trips = fish.lengths.frame.reindex(columns=["trip"])["trip"]
+    if trips.hasnans:
+        said.append(
+            "Each fish with no trip id was treated as a trip of its own."
+            if trips.count()
+            else "Trips were not recorded, so the fish were treated as independent."
+        )
     if chosen := selections.in_words(results, source):
         said.append(f"Only some of the records were used: {chosen}.")
 page.say(" ".join(said))
@@ -30,19 +37,26 @@ page.say(" ".join(said))
 # %% tags=["remove-input"]
 if samples:
     counts = samples.counts()
-    by = [*["year"] * samples.dated, *[samples.source] * bool(samples.source)]
+    by = [name for name in ["year" if samples.dated else None, samples.source] if name]
     withheld = ""
     if counts.isna().any(axis=None):
         withheld = (
             " A dash marks a sample from fewer than three trips or vessels, which is "
             "withheld as confidential. Its fish are in the totals, and were analysed."
         )
+    what = "fish and trips" if "trips" in counts else "fish"
+    caption = f"Numbers of {what} sampled, by {' and '.join(by)}."
+    if all_aged(fish):
+        caption += " Every fish was aged."
+    if (
+        "trips" in counts
+        and fish.lengths.frame.reindex(columns=["trip"])["trip"].hasnans
+    ):
+        caption += " Only trips with an id are counted."
     if by:
         page.table(
-            counts.drop(columns=counts.filter(like="aged") if all_aged(fish) else []),
-            f"The samples by {' and '.join(by)}. "
-            f"{'Every measured fish was aged.' if all_aged(fish) else ''}"
-            f"{'' if all_aged(fish) else 'The numbers are of trips and of fish.'}{withheld}",
+            across(counts),
+            caption + withheld,
             headings={"source": (samples.source or "").capitalize()},
             name="tab-samples",
         )
@@ -73,7 +87,7 @@ if ages is not None and ages["year"].nunique() > 1:
     )
     wide = ages.pivot(index="year", columns="age", values="fish").fillna(0)
     page.table(
-        wide.rename(columns=lambda age: f"{age}{'+' * (age == plus)}"),
+        wide.rename(columns={plus: f"{plus}+"}),
         f"Numbers of aged fish, by year and age.{oldest}",
         name="tab-ages",
     )

@@ -121,12 +121,10 @@ if counts["set_aside"]:
     aside = tables["set_aside"]
     page.table(
         aside.loc[aside["file"] == counts["file"], ["reason", "rows"]].replace(
-            {"reason": {"left out by (growth.)?where or unless": "not selected"}},
-            regex=True,
+            {"reason": {"left out by .*where.*": "not selected"}}, regex=True
         ),
-        "Records set aside from the growth fit."
-        + " A fish outside its size limit still counts in the other analyses."
-        * bool(limited),
+        "Records set aside from the growth fit. Any fish with a length "
+        "still counts in the other analyses that select it.",
         headings={"rows": "Records"},
         name="tab-set-aside",
     )
@@ -272,8 +270,8 @@ models.loc[models["note"] != "", ["linf", "k", "t0"]] = np.nan
 page.table(
     models,
     "Other curves and distributions, fitted to the same fish. "
-    + "The estimates of a doubtful fit are left out. " * bool(models["note"].any())
-    + "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
+    "Any doubtful fit's estimates are left out. "
+    "In the Gompertz and logistic curves t₀ is the age of fastest growth, "
     "and k is not comparable with the von Bertalanffy k.",
 )
 
@@ -297,9 +295,9 @@ if far.empty:
     page.say(f"No fish is an outlier, which here means {rule}.")
 else:
     page.say(
-        f"The outliers, with {rule}, number {len(far):,}: "
-        f"{(far > 0).sum():,} too long and {(far < 0).sum():,} too short "
-        "for their age. They were kept in the fit."
+        f"Of the {fit.nobs:,} fish, {len(far):,} had {rule}, and "
+        f"{(far > 0).sum():,} of those {'was' if (far > 0).sum() == 1 else 'were'} long for "
+        "the age. Such outliers were kept in the fit."
     )
 
 # %% [markdown]

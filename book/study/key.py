@@ -65,7 +65,7 @@ if weighted:
     said.append("Measured and aged fish alike count by their expansion weights.")
 if "lower" in tables["age_composition"]:
     said.append(
-        f"Confidence limits come from {len(topic.draws.number):,} bootstrap samples "
+        f"Sampling error was estimated from {len(topic.draws.number):,} bootstrap samples "
         f"of {'whole trips' if by_trip else 'single fish'}."
     )
 if said:
@@ -140,7 +140,7 @@ with page.web_only(is_repeat):
         )
 with page.web_only(is_repeat or at_age.by_year(ages, by)):
     page.table(
-        ages.drop(columns=["se_summed", *["se"] * weighted], errors="ignore"),
+        ages.drop(columns=["se"] if weighted else ["se_summed"], errors="ignore"),
         "Numbers and proportions at age. "
         "The standard errors and limits are of the proportion.",
     )

@@ -45,7 +45,9 @@ page.say(" ".join(said))
 # %% tags=["remove-input"]
 def in_words(rule):
     words = {
-        "curve": f"take the population curve at age + {rule.get('offset', 0):g}",
+        "curve": f"take the population curve at age + {rule['offset']:g}"
+        if rule.get("offset")
+        else "take the population curve",
         "copy": f"copy age {rule['age']}"
         if "age" in rule
         else "copy the nearest adequate age",

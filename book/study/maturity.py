@@ -17,7 +17,7 @@ page, results = open_page("maturity")
 # fitted by maximum likelihood. Its midpoint $x_{50}$ is the age (A50) or length (L50) at 50% maturity.
 
 # %% tags=["remove-input"]
-ogives.describe(page, results, "maturity")
+ogives.describe(page, results["maturity"], results.study.maturity)
 
 # %% [markdown]
 # ## Ogives by group
@@ -29,7 +29,7 @@ ogives.show_groups(page, results["maturity"])
 # ## Proportion mature
 
 # %% tags=["remove-input"]
-ogives.show(page, results, "maturity", results["maturity"].by)
+ogives.show(page, results["maturity"], results["maturity"].by)
 
 # %% [markdown]
 # ## Screen for groups that differ

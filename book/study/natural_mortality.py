@@ -51,7 +51,7 @@ if topic.by:
     if set(targets.values()) != {topic.target}:  # the estimator uses growth
         own = [f"{number(m, 3)} for {group}" for group, m in targets.items()]
         said.append(f"Their own curves give an average M of {', '.join(own)}.")
-if not topic.options["offset"]:
+if results["growth"].whole_ages:
     said.append(
         "The curve was fitted to whole ages, "
         "so its length at a whole age is taken to be that of mid-year."

@@ -17,10 +17,10 @@ page, results = open_page("proportion_male")
 # fitted by maximum likelihood. The slope is positive in a protogynous species, whose females become males.
 
 # %% tags=["remove-input"]
-ogives.describe(page, results, "proportion_male")
+ogives.describe(page, results["proportion_male"], results.study.proportion_male)
 
 # %% [markdown]
 # ## The change of sex
 
 # %% tags=["remove-input"]
-ogives.show(page, results, "proportion_male")
+ogives.show(page, results["proportion_male"])

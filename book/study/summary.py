@@ -75,7 +75,7 @@ if len(values):
             "describe, and an assessment should test its sensitivity to them."
         )
 TABULATED = {
-    "length_at_age": "length at age in the catch",
+    "length_at_age": "empirical length at age",
     "catch_at_age": "catch at age",
     "weight_at_age": "weight at age",
     "natural_mortality": "natural mortality at age",

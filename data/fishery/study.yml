@@ -4,6 +4,7 @@ simulated: true
 ages:
   file: fish.csv
   birthday: 01-01
+about: {scientific_name: Balistes capriscus, length: fork, region: the Gulf of Mexico}
 size_limits:
   - {from: 2014, min: 10 in}
   - {from: 2018, min: 12 in}

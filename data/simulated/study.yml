@@ -4,6 +4,12 @@ simulated: true
 length_unit: mm
 ages:
   file: simulated_fish.csv   # its headers are our names: age, calendar_age, length, trip, date
+about:
+  scientific_name: Lutjanus campechanus
+  length: maximum total length
+  region: the southeast US Atlantic
+  collected_by: a simulated survey and simulated port samplers
+  aged_from: otoliths
 public: [season]   # pages show the labels of only these columns, and of those grouped by
 
 # The limits that Shertzer and Ostrowski describe. Where rules overlap, the later one wins.
@@ -65,6 +71,9 @@ hindcast:
   pool: {MS/AL: [MS, AL]}
   years: {from: 1950}
   mean_weight: 1.8
+
+# The curve that these fish were simulated from, in the place of a previous assessment's values.
+previous: {name: Shertzer and Ostrowski (2025), linf: 890.03, k: 0.23, t0: -0.41}
 
 # A caution that the analyst has weighed. The one about longevity is left open, to show both kinds.
 accept:

@@ -417,7 +417,7 @@ def draws_and_gaps(
     cluster: str | None,
     replicates: int,
     seed: int,
-    expansion: Expansion | None,
+    expansion: Expansion | None = None,
 ) -> tuple[Draws, pd.DataFrame]:
     """What a key's `resample` and `gaps` give, from one pass over the measured fish."""
     match = key._match(measured, by, length=None)

@@ -98,7 +98,7 @@ def test_a_pooled_key(value, expected):
 def test_the_studys_own_key_is_not_made_again(smooth, made, monkeypatch):
     asked = []
 
-    def recorded(*arguments, by):
+    def recorded(*arguments, by, weights):
         asked.append(by)
         return age_length_key(*arguments, by=by)
 

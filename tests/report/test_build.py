@@ -82,5 +82,9 @@ def test_a_report_is_small(hostile):
 
 def test_the_summary_leads_with_a_figure_and_a_table_and_has_no_empty_section(hostile):
     summary = BeautifulSoup(pages(hostile / "report")["index.html"], "html.parser").article
-    assert [figure["id"] for figure in summary("figure")] == ["fig-growth", "tab-results"]
+    assert [figure["id"] for figure in summary("figure")] == [
+        "fig-growth",
+        "tab-results",
+        "tab-values",
+    ]
     assert all(section.select(".agebook") for section in summary("section"))

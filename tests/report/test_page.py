@@ -35,7 +35,7 @@ def shown(monkeypatch):
 
 
 def soup(outputs):
-    return BeautifulSoup("".join(data["text/html"] for data in outputs), "html.parser")
+    return BeautifulSoup("".join(data.get("text/html", "") for data in outputs), "html.parser")
 
 
 def cell(*outputs):

@@ -51,7 +51,8 @@ Growth is in [](#index/fig-growth).[^1] It costs $5 to $10, and $W = a L^b \\tex
 
     - With a list.
 """
-ORDER = ["Summary", "Introduction", "Data", "Methods", "Results", "Discussion", "References"]
+ORDER = ["Abstract", "Introduction", "Data", "Methods", "Results", "Limitations"]
+ORDER += ["Recommendations", "Discussion", "References"]
 needs_poppler = pytest.mark.skipif(
     not shutil.which("pdftotext"), reason="needs poppler's pdftotext"
 )
@@ -114,7 +115,7 @@ def test_the_word_file_has_the_shape_of_a_paper(body):
     assert styled(body, "Title") == [FRONT["title"]] and styled(body, "Author") == ["A <b>, B \\"]
     assert styled(body, "Date") == [FRONT["number"], FRONT["date"]]
     headings = styled(body, "Heading1")
-    assert headings[:7] == ORDER and headings[7:] == [
+    assert headings[:9] == ORDER and headings[9:] == [
         "Appendix: long tables",
         "Appendix: record of this run",
     ]
@@ -129,7 +130,7 @@ def test_methods_has_each_topics_method_and_no_result(hostile, body):
     methods = ElementTree.Element("methods")
     methods.extend(blocks[start:end])
     topics = {page.stem for page in hostile.glob("report/*.html")} & {t.name for t in TOPICS}
-    assert len(styled(methods, "Heading2")) == len(topics)
+    assert len(styled(methods, "Heading2")) == len([*topics, "the checks"])
     assert not styled(methods, "ImageCaption") and not styled(methods, "TableCaption")
 
 
@@ -145,7 +146,9 @@ def test_captions_references_equations_and_alt_text_are_words_own(docx, body):
     assert {code[1] for code, _ in fields if code[0] == "REF"} <= bookmarks
     notes = text(ElementTree.fromstring(docx["word/footnotes.xml"]))
     assert body.find(f".//{W}pPr/{W}pageBreakBefore") is not None  # at the appendix
-    assert "Growth is in Figure 1." in text(body) and "A footnote. With a list." in notes
+    (growth,) = [line for line in styled(body, "ImageCaption") if "population's curve" in line]
+    assert f"Growth is in {growth.split('.')[0]}." in text(body)
+    assert "A footnote. With a list." in notes
     assert len(body.findall(".//{*}oMath")) > 10 and "\\frac" not in text(body)
     assert all(table.find(f".//{W}tblHeader") is not None for table in body.iter(f"{W}tbl"))
 
@@ -155,6 +158,8 @@ def test_every_cell_of_the_html_is_in_the_word_file_and_long_tables_in_its_appen
     pages = [
         BeautifulSoup(p.read_text("utf-8"), "html.parser") for p in hostile.glob("report/*.html")
     ]
+    for part in [part for page in pages for part in page.select(".tag_web-only")]:
+        part.extract()
     ours = pd.Series([cell.text for page in pages for cell in page("td")]).value_counts()
     assert ours.sum() > 500 and (theirs.reindex(ours.index) >= ours).all()
     blocks = list(body[0])
@@ -326,7 +331,7 @@ def test_an_image_is_never_fetched(tmp_path):
 
 def test_a_reference_to_no_figure_lists_those_that_have_names(write, hostile):
     (hostile / "lost.md").write_text("See [](#fig-nothing).")
-    with pytest.raises(InputError, match="#fig-nothing.*#index/fig-growth") as raised:
+    with pytest.raises(InputError, match="#fig-nothing.*#growth/fig-growth") as raised:
         write("docx", sections="lost.md")
     assert raised.value.notice.kind == Fault.UNKNOWN_CHOICE
 

@@ -34,16 +34,16 @@ def paper(results: Results, site: Path, folder: Path, own: Own) -> Document:
     summary, data, record, references = (
         read_page(site, name, folder) for name in ("index", "data", "record", "references")
     )
-    long = _under(tag("h2", "Data"), _long_tables(data))
+    long = _under(tag("h2", "Data"), _long_tables(data, unless="data/tab-samples"))
     data.h1.extract()
     methods, found = [], []
     for name in results.reported:
         page = read_page(site, name, folder)
         title = page.h1.get_text()
-        long += _under(tag("h2", title), _long_tables(page))
         data.extend(_take(page, "Data"))
         methods += _under(tag("h2", title), _text_of(page, "Method"))
         found.append(_demote(_with_finding(page, results, name)))
+        long += _under(tag("h2", title), _long_tables(page))
     methods += _take(record, "Checks")
     found += _take(summary, "Comparison with")
     record.extend(_take(summary, "Methods not"))
@@ -77,7 +77,12 @@ def _with_finding(page: Any, results: Results, name: str) -> Any:
     for part in page.find_all(recursive=False):
         if part.name not in ("h1", "section"):
             part.extract()
-    page.h1.insert_after(tag("p", narrative.finding(results, name)))
+    finding = tag("p", narrative.finding(results, name))
+    cited = [page.select_one(f"figure:has({kind})") for kind in ("img", "table")]
+    for place, figure in enumerate(filter(None, cited)):
+        finding.extend([" and " if place else " See ", _pointer(figure)])
+    finding.extend(["."] if any(cited) else [])
+    page.h1.insert_after(finding)
     sections = page.find_all("section", recursive=False)
     for section in sections:
         if len(sections) == 1 or section.h2.get_text() == "Results":
@@ -153,19 +158,26 @@ def _demote(page: Any) -> Any:
     return page
 
 
-def _long_tables(page: Any) -> list[Any]:
+def _long_tables(page: Any, unless: str = "") -> list[Any]:
     """Remove and return the long tables. Each leaves a sentence that points to it."""
     long = [figure for figure in page("figure") if len(figure.select("tbody tr")) > MOST_ROWS]
+    long = [figure for figure in long if figure.get("id") != unless]
     for figure in long:
-        figure.attrs.setdefault("id", f"table{id(figure)}")
-        pointer = tag("a")  # `_number` fills in its words
-        pointer["href"] = f"#{figure['id']}"
+        pointer = _pointer(figure)
         caption = "".join(part.get_text() for part in figure.figcaption.contents[1:]).strip()
         # The caption's first sentence, after any "Do not use." in bold.
         opening = caption.split(". ")[: 2 if figure.figcaption.strong else 1]
         words = f", in the appendix: {'. '.join(opening).removesuffix('.')}."
         figure.replace_with(tag("p", "See ", pointer, words))
     return long
+
+
+def _pointer(figure: Any) -> Any:
+    """A link to a figure or a table. `_number` fills in its words."""
+    figure.attrs.setdefault("id", f"exhibit{id(figure)}")
+    pointer = tag("a")
+    pointer["href"] = f"#{figure['id']}"
+    return pointer
 
 
 def _cited(references: Any, text: Iterable[Any]) -> list[Any]:
