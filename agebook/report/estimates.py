@@ -11,6 +11,7 @@ from agebook.report.selections import sex_of
 from agebook.study import Results
 from agebook.study.about import length_unit
 from agebook.study.topics.mortality import Mortality
+from support.columns import stratum_name
 from support.display import number, places_for
 from support.maturity import MaturityFit
 
@@ -46,6 +47,8 @@ class Estimate(NamedTuple):
         return f"{self.shown(self.value)} {self.unit}".strip()
 
 
+#: With more strata, Z is left to its table.
+MOST_STRATA = 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -123,9 +126,15 @@ def _natural_mortality(results: Results, name: str) -> Iterator[Estimate]:
 def _total_mortality(results: Results, name: str) -> Iterator[Estimate]:
     topic: Mortality = results[name]
     if not topic.by:
+        fish = min(results["key"].measured, results["key"].fit.nobs)
         for row in topic.usable.itertuples():
-            fish = min(results["key"].measured, results["key"].fit.nobs)
             yield Estimate("z", "Z", "per year", row.z, row.lower, row.upper, fish)
+    elif len(topic.usable) <= MOST_STRATA:
+        for one in topic.usable.to_dict("records"):
+            stratum = stratum_name({by: one[by] for by in topic.by})
+            yield Estimate(
+                "z", "Z", "per year", one["z"], one["lower"], one["upper"], group=stratum
+            )
 
 
 _READERS = {
@@ -140,6 +149,8 @@ _READERS = {
 
 def group_name(results: Results, name: str, group: Any) -> str:
     """A group in words, such as females, or area North."""
+    if name == "mortality":
+        return group
     by = results[name].settings.by if name == "growth" else results[name].by
     return sex_of(by, [group]) or f"{by} {group}"
 

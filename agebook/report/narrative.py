@@ -126,15 +126,15 @@ def finding(results: Results, name: str, brief: bool = False) -> str:
         return results.headline(name)
     parts = []
     for group, own in groupby(found, key=lambda one: one.group):
-        whose = "" if group is None else f"for {estimates.group_name(results, name, group)}, "
-        parts.append(whose + _values(list(own), name, brief))
-    said = [f"{_lead(results, name)} {'; and '.join(parts)}."]
+        whose = "" if group is None else f" for {estimates.group_name(results, name, group)}"
+        parts.append(_values(list(own), name, brief, whose))
+    said = [f"{_lead(results, name)} {'; '.join(parts)}."]
     if not brief:
         said += _remarks(results, name)
     return " ".join(said)
 
 
-def _values(found: list[Estimate], name: str, brief: bool) -> str:
+def _values(found: list[Estimate], name: str, brief: bool, whose: str) -> str:
     interval = "95% prior interval" if name == "natural_mortality" else "95% CI"
     one_size = len({one.fish for one in found}) == 1
     each = []
@@ -144,7 +144,7 @@ def _values(found: list[Estimate], name: str, brief: bool) -> str:
         more = f" ({'; '.join(details)})" if details and not brief else ""
         each.append(f"{one.symbol} = {one.with_unit}{more}")
     fish = f", from {found[0].fish:,} fish" if one_size and found[0].fish and not brief else ""
-    return series(each) + fish
+    return series(each) + whose + fish
 
 
 def _lead(results: Results, name: str) -> str:
@@ -163,6 +163,8 @@ def _lead(results: Results, name: str) -> str:
         return f"The maturity ogive{f' of {sex}' if sex else ''} had"
     if name == "proportion_male":
         return "The curve of proportion male had"
+    if name == "mortality" and topic.by:
+        return f"Catch curves, fitted by {LABELS[topic.method]}, gave"
     if name == "mortality":
         row = topic.usable.iloc[0]
         ages = f"ages {row['first_age']} to {row['last_age']}"

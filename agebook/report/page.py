@@ -78,6 +78,13 @@ def _download(name: str, data: bytes) -> str:
     )
 
 
+def _is_numeric(values: pd.Series) -> bool:
+    """Whether a column holds numbers, or pairs of them such as 241 (82)."""
+    if pd.api.types.is_numeric_dtype(values):
+        return True
+    return bool(values.dropna().astype(str).str.fullmatch(r"[\d,]+ \([\d,]+\)").all())
+
+
 def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its plus group written as 15+, and with no empty column of notes."""
     if "plus_group" in table:
@@ -230,7 +237,7 @@ class Page:
                 name=column,
                 heading=(headings or {}).get(column) or formats.heading(column, self.unit),
                 cells=formats.cells(shown[column], self.unit, decimals),
-                is_numeric=pd.api.types.is_numeric_dtype(table[column]),
+                is_numeric=_is_numeric(table[column]),
             )
             for column in shown
         ]

@@ -16,6 +16,7 @@ import tempfile
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from agebook import published, run_study
 from agebook.export.models import export
@@ -74,7 +75,8 @@ page.notices(
 catch = results.tables["catch_at_age"]
 wide = at_age.across(catch, ["year", "fleet"], "number")
 wide["Total"] = wide.iloc[:, 2:].sum(axis=1)
-wide = wide.merge(pd.read_csv(folder / "landings.csv"))
+landed = wide.merge(pd.read_csv(folder / "landings.csv"))["landings"]
+np.testing.assert_allclose(wide["Total"], landed)
 page.table(wide.round(), "Catch at age, in numbers. Each row adds up to its landings.")
 
 # %% [markdown]
@@ -96,7 +98,7 @@ with tempfile.TemporaryDirectory() as scratch:
     export(results, "bam", out)
     ages, bam = pd.read_csv(out / "age_comps.csv"), (out / "bam.txt").read_text("utf-8")
 page.verbatim(
-    "\n".join(textwrap.fill(f"- {line}", 88, subsequent_indent="  ") for line in told)
+    "\n".join(textwrap.fill(f"- {line}", 76, subsequent_indent="  ") for line in told)
 )
 page.table(
     ages.drop(columns=["sex", "ageerr", "Lbin_lo", "Lbin_hi"]).groupby("fleet").head(2),

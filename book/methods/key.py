@@ -680,7 +680,8 @@ page.say(
     f"its landings does not help, and leaves {bias.iloc[1]:.0f}%, because the bias lies within "
     f"the fleets. Expanding by trip as well leaves {abs(bias.iloc[2]):.1f}%. The standard errors "
     "come from resampling trips within strata, with each replicate scaled to the landings "
-    f"again, and their intervals hold the truth {trial['Coverage (%)'].iloc[2]:.0f}% of the time."
+    f"again, and their intervals hold the truth {trial['Coverage (%)'].iloc[2]:.0f}% of the time, "
+    "against a nominal 95%. They fall short most at the youngest ages, which a few large trips supply."
 )
 
 # %% [markdown]

@@ -104,8 +104,9 @@ if "ageing_error_blur" in tables:
         f"against a sampling SE of about {blur['se'][age]:.3f}."
     )
     names = {"proportion": "From the key", "blurred": "Misread once more"}
-    page.figure(
-        lines(blur[list(names)].rename(columns=names), AGE, "Proportion", True),
-        "The age composition of all measured fish. The last age may be a plus group.",
-        "Two lines of proportion at age. The second is smoother than the first.",
-    )
+    with page.web_only():
+        page.figure(
+            lines(blur[list(names)].rename(columns=names), AGE, "Proportion", True),
+            "The age composition of all measured fish. The last age may be a plus group.",
+            "Two lines of proportion at age. The second is smoother than the first.",
+        )

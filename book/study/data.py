@@ -2,24 +2,22 @@
 # # Data
 
 # %% tags=["remove-input"]
+from agebook.kinds import Note
 from agebook.report import narrative, selections
 from agebook.report.samples import Samples, across, all_aged, fish_used
 from agebook.report.study import open_page
 from agebook.study.about import length_type, length_unit
 from support import plot
 
+TREATMENTS = (Note.AGES_ADVANCED, Note.LIMIT_CONVERTED)
 page, results = open_page("data")
 study, fish = results.study, results.measured
 samples = fish and Samples(results, fish)
 
 said = [narrative.sampling(results)]
 if fish:
-    kind, source = length_type(study), fish.source
-    said.append(
-        f"Length means {kind} throughout."
-        if kind
-        else f"Lengths are in {page.unit}, and their type is not stated."
-    )
+    if not length_type(study):
+        said.append("The type of length is not stated.")
     trips = fish.lengths.frame.reindex(columns=["trip"])["trip"]
     if trips.hasnans:
         said.append(
@@ -27,8 +25,10 @@ if fish:
             if trips.count()
             else "Trips were not recorded, so the fish were treated as independent."
         )
-    if chosen := selections.in_words(results, source):
+    if chosen := selections.in_words(results, fish.source):
         said.append(f"Only some of the records were used: {chosen}.")
+# How the ages were assigned, and how a limit was converted, are part of the method.
+said += [note.text for _, note in results.notices if note.kind in TREATMENTS]
 page.say(" ".join(said))
 
 # %% [markdown]

@@ -1,4 +1,4 @@
-# A simulated fishery, written by agebook.simulate.fishery. The guide follows it to an assessment.
+# A simulated fishery, written by agebook.simulate.fishery.
 species: Gray triggerfish
 simulated: true
 ages:
