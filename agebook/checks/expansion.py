@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from agebook.files.read import Table
 from support import columns
 from support.checks import Check, Threshold, graded
 from support.errors import listed
@@ -58,6 +59,23 @@ def check_split(fish: pd.DataFrame, by: list[str], strata: list[str]) -> None:
         SplitBySamples.warn(
             f"The landings are not given by {listed(split)}. They were divided as the sampled "
             "catch is, so a group that was sampled more heavily gets too many."
+        )
+
+
+class LandingsUnknown(Check):
+    """Does the file list a stratum whose landings are blank, or cannot be read?"""
+
+    kind = "landings_unknown"
+    judges = ("expansion",)
+    remedy = "Fill them in, with 0 if nothing was landed."
+
+
+def check_unknown(table: Table, rows: pd.Index) -> None:
+    if len(rows):
+        LandingsUnknown.warn(
+            f"The landings are unknown in {len(rows):,} of the rows of {table.name}, "
+            "so the catch at age falls short of the whole landings.",
+            private=f"See {table.locate(rows)}.",
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from agebook.checks.expansion import check_summed
+from agebook.checks.expansion import check_summed, check_unknown
 from agebook.files.read import AMOUNT, YEAR, ColumnType, Table, open_table
 from agebook.files.values import fold, label
 from agebook.kinds import Fault
@@ -52,6 +52,9 @@ def read_landings(source: RowSource, folder: Path, by: list[str]) -> Table:
             kind=Fault.UNLABELLED_LANDINGS,
             private=f"See {table.locate(table.frame.index[unlabelled])}.",
         )
+    unreadable = table.excluded.index[table.excluded.str.contains("landings")]
+    no_value = table.frame["landings"].isna() & table.frame[by].notna().all(axis=1)
+    check_unknown(table, unreadable.union(table.frame.index[no_value]))
     return table.without(blank, "no landings")
 
 

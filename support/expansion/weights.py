@@ -201,7 +201,7 @@ def _strata(
     if not (totals.reindex(np.unique(of_fish)) > 0).any():
         raise InputError(
             "No stratum has both landings and measured fish.",
-            f"Check that {' and '.join(by) or 'each label'} is written alike in both.",
+            f"Check that the labels are written alike in both, under: {', '.join(by)}.",
             kind=Fault.NO_FISH,
         )
     return of_fish, strata.assign(landings=totals)

@@ -5,6 +5,8 @@ import pandas as pd
 
 import support
 from agebook.checks import expansion as study_checks
+from agebook.study.landings import read_landings
+from agebook.study.schema import RowSource
 from support.errors import collected
 from support.expansion import checks
 from tests.checks.sides import each_side, given
@@ -94,3 +96,15 @@ def test_landings_divided_by_the_samples(value, expected):
 @each_side(study_checks.LandingsSummed, None, {"": None, "state": "caution"})
 def test_landings_added_up(value, expected):
     assert given(study_checks.LandingsSummed, study_checks.check_summed, value.split()) == expected
+
+
+@each_side(
+    study_checks.LandingsUnknown,
+    None,
+    {"0": None, "": "caution", "about 9": "caution", "-5": "caution"},
+)
+def test_landings_that_are_not_known(value, expected, tmp_path):
+    rows = "".join(f"{year},100\n" for year in range(1980, 2020))
+    (tmp_path / "landings.csv").write_text(f"year,landings\n1979,{value}\n{rows}")
+    arguments = RowSource(file="landings.csv"), tmp_path, ["year"]
+    assert given(study_checks.LandingsUnknown, read_landings, *arguments) == expected
