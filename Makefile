@@ -46,9 +46,9 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.trust.mortality
 	$(BIN)/python -m benchmarks.trust.hindcast
 	$(BIN)/python -m benchmarks.trust.real
-	$(BIN)/python -m benchmarks.trust.random_studies --set clean --draws 200 --seed 2026 --save
-	$(BIN)/python -m benchmarks.trust.random_studies --set tuned --draws 30 --seed 2026 --save
-	$(BIN)/python -m benchmarks.trust.random_studies --set held_out --draws 30 --seed 2026 --save
+	$(BIN)/python -m benchmarks.trust.random_studies --set clean --draws 200 --seed 2027 --save
+	$(BIN)/python -m benchmarks.trust.random_studies --set tuned --draws 30 --seed 2027 --save
+	$(BIN)/python -m benchmarks.trust.random_studies --set held_out --draws 30 --seed 2027 --save
 	$(BIN)/python benchmarks/mutants.py --seed 2 --count 50
 
 $(READY): pyproject.toml constraints.txt

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from agebook.files.table import Table
-from agebook.files.values import MISSING, fold
+from agebook.files.values import MISSING, fold, label
 from agebook.study import header_hints, ids, outcomes
 from agebook.study.ages import month_caught
 from agebook.study.fish import RESERVED_NAMES
@@ -141,6 +141,18 @@ class _Columns:
         return pd.factorize(self.fish["trip"])[0]
 
     @cached_property
+    def mature(self) -> Array:
+        """1 or 0 for each of the judged fish, by the study's stages; NaN if it has none."""
+        stages = self.study.maturity
+        header = stages.column or next(iter(self.table.source.headers("maturity")), "")
+        labels = self._labels(header) if stages.mature and self.table.has(header) else None
+        if labels is None:
+            return np.full(len(self.judged), np.nan)
+        state = {fold(label(name)): 0.0 for name in stages.immature}
+        state |= {fold(label(name)): 1.0 for name in stages.mature}
+        return labels.iloc[self.judged].str.casefold().map(state).to_numpy(float)
+
+    @cached_property
     def month_header(self) -> str | None:
         """A column of months, in a file whose dates do not give them."""
         headers = header_hints.suggested("months", self._spare_headers)
@@ -201,6 +213,10 @@ class _Columns:
         if grouping.form != "labels":
             return None
         if self._name(grouping.column) == "maturity":
+            return outcomes.FOLLOWS_SIZE
+        # A survey of a nursery also tells which fish are immature, and is a real group.
+        is_source = header_hints.suggests("source", grouping.column)
+        if not (grouping.by_trip or is_source) and outcomes.tells_maturity(codes, self.mature):
             return outcomes.FOLLOWS_SIZE
         return outcomes.of_labels(grouping.column, codes, self.fish, grouping.by_trip)
 

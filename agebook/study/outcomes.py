@@ -9,7 +9,7 @@ import pandas as pd
 
 from agebook.files.values import fold
 from agebook.study import header_hints
-from support.columns import Array
+from support.columns import Array, cross_count
 
 FOLLOWS_SIZE = "It follows from the size or age of the fish."
 SEX_CHANGE = "The sex ratio turns over with age, as in a protogynous or protandrous species."
@@ -27,6 +27,9 @@ TURNOVER = 0.5
 #: fish, and most of the oldest tenth, with a rise of at least `RISE`. Sexes that merely differ in
 #: mortality start from a half.
 YOUNG_SHARE, RISE = 0.3, 0.4
+#: A column gives the maturity stage if knowing it leaves no more than this share of the mistakes
+#: that would be made in guessing which fish are mature.
+MISJUDGED = 0.1
 #: No scale of stages or market categories is longer.
 MOST_STAGES = 12
 #: Fewer fish, or fish expected, show nothing.
@@ -96,6 +99,20 @@ def of_labels(header: str, codes: Array, fish: pd.DataFrame, by_trip: bool | Non
         if _is_outgrown(own, size) or (by_trip is False and _turnover(own, size) >= TURNOVER):
             return FOLLOWS_SIZE
     return None
+
+
+def tells_maturity(codes: Array, mature: Array) -> bool:
+    """Whether a column's labels say which fish are mature, as a second scale of stages does.
+
+    `mature` is 1, 0 or NaN for each fish.
+    """
+    known = (codes >= 0) & ~np.isnan(mature)
+    if known.sum() < FEWEST_FISH or codes.max() >= MOST_STAGES:
+        return False
+    fish = cross_count(codes[known], mature[known].astype(int), (codes.max() + 1, 2))
+    # The fish that would be misjudged by the commoner state: of all fish, and of their label's.
+    without, with_labels = fish.sum(axis=0).min(), fish.min(axis=1).sum()
+    return bool(without >= FEWEST_EXPECTED and with_labels <= MISJUDGED * without)
 
 
 def _is_outgrown(codes: Array, size: Array) -> bool:

@@ -204,3 +204,19 @@ def test_a_range_selects_its_ends_and_refuses_words(study, tmp_path):
     assert refused.value.notice.kind == "not_a_range"
     with pytest.raises(InputError, match="smaller number first"):
         run_study(study("growth.where: {vv: {from: 9, to: 1}}", fish))
+
+
+@pytest.mark.parametrize("by_trip, is_skipped", [(False, True), (True, False)])
+def test_a_second_scale_of_stages_is_an_outcome_but_a_nursery_is_a_group(
+    study, stock, by_trip, is_skipped
+):
+    rng = np.random.default_rng(0)
+    # Maturity is only loosely tied to size here, so the stages are not outgrown.
+    mature = rng.logistic(stock["length"].median(), 200, len(stock)) < stock["length"]
+    code = np.where(mature, rng.integers(3, 6, len(stock)), rng.integers(1, 3, len(stock)))
+    if by_trip:
+        mature = stock["trip"] > "TRIP-0010"
+        code = mature.astype(int)
+    fish = stock.assign(maturity=np.where(mature, "ripe", "immature"), Xq=code)
+    results = run_study(study("maturity.mature: ripe", fish), only="growth", brief=True)
+    assert ("Xq" in set(results.tables["screen_skipped"]["column"])) == is_skipped
