@@ -160,9 +160,8 @@ for name, caption in captions.items():
 # matter. When the truth lies with a small or extreme part of the sample, such as the deepest trips, the pooled result can be
 # wrong although no large group is that far from it.
 #
-# In clean studies, a common false alarm on growth comes from a column of maturity stages with an unfamiliar header, which the
-# screen takes for groups instead of an outcome of size. Not every caution there is false, however. Where a size limit
-# binds, the ogive by age is biased, and the fishery and the survey do differ in their age compositions. The
+# In clean studies, most of the cautions come from a size limit, and are not simply false. Where a limit
+# binds, it hides the young fish, the ogive by age is biased, and the fishery and the survey do differ in their age compositions. The
 # benchmark scores only the ogive by length and the composition of the whole catch.
 #
 # ## Real collections
