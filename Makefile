@@ -49,7 +49,7 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.trust.random_studies --set clean --draws 200 --seed 2027 --save
 	$(BIN)/python -m benchmarks.trust.random_studies --set tuned --draws 30 --seed 2027 --save
 	$(BIN)/python -m benchmarks.trust.random_studies --set held_out --draws 30 --seed 2027 --save
-	$(BIN)/python benchmarks/mutants.py --seed 2 --count 50
+	$(BIN)/python benchmarks/mutants.py --seed 3 --count 50
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("agebook needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

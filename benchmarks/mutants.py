@@ -1,8 +1,8 @@
 """Would the tests notice a slip? Change one line at random, and run the tests that reach it.
 
-    python benchmarks/mutants.py --seed 2 --count 50
+    python benchmarks/mutants.py --seed 3 --count 50
 
-The lines are those that handle units, offsets, exports and checks. Each change, or mutant, is made
+The lines are those that handle units, offsets, expansion, exports and checks. Each mutant is made
 in a temporary copy of the tree. It is caught if one of the nearest tests fails, and it survives if
 they pass or run out of time. The first run records which tests reach which lines, which takes some
 minutes, and keeps that in _build/mutants. Needs `fork`, so it does not run on Windows.
@@ -36,13 +36,16 @@ WHOLE_FILES = [
     "agebook/units.py",
     "agebook/study/age_scale.py",
     "agebook/study/ages.py",
+    "agebook/study/landings.py",
     "agebook/study/limits.py",
+    "agebook/study/topics/expansion.py",
     "agebook/export/*.py",
     "agebook/checks/*.py",
+    "support/expansion/*.py",
     "support/size_limits.py",
     "support/**/checks.py",
 ]
-#: In the topics, only the lines that speak of an offset or a unit.
+#: In the other topics, only the lines that speak of an offset or a unit.
 TOPICS = "agebook/study/topics/*.py"
 OFFSET_OR_UNIT = re.compile(rb"offset|mid_year|shift|gap_to|convert_|unit")
 
@@ -148,13 +151,14 @@ def matching(tree, patterns):
 def mutants_by_line(tree):
     """A list of mutants for each line that has any."""
     found = defaultdict(list)
+    whole = matching(tree, WHOLE_FILES)
     for path in matching(tree, [*WHOLE_FILES, TOPICS]):
         source = (tree / path).read_bytes()
         lines = source.splitlines()
         for node in code_under(ast.parse(source)):
             for change in changes_to(node, lines):
                 mutant = Mutant(path, *change)
-                if not Path(path).match(TOPICS) or OFFSET_OR_UNIT.search(lines[mutant.line - 1]):
+                if path in whole or OFFSET_OR_UNIT.search(lines[mutant.line - 1]):
                     found[path, mutant.line].append(mutant)
     return [found[line] for line in sorted(found)]
 
@@ -315,7 +319,7 @@ def is_caught(mutant, tree, tests):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--count", type=int, default=50)
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of mutants to try again")
     options = parser.parse_args()

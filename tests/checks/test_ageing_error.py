@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -109,6 +110,15 @@ def test_a_wild_read_that_moves_the_sd(value, expected):
     both = pd.concat([READS, pd.DataFrame({"read1": [1], "read2": [11]})], ignore_index=True)
     (notice,) = notices_of(checks.check_wild_reads, fit, both)
     assert notice.weight == expected and notice.effect == approx(value, rel=1e-3)
+
+
+def test_the_effect_of_a_wild_read_is_that_at_the_age_it_moves_most():
+    usual = fitted()
+    fit = SimpleNamespace(form=usual.form, oldest=usual.oldest)
+    fit.sd = lambda ages: usual.sd(ages) * np.where(ages > 7, 1.3, 1)
+    both = pd.concat([READS, pd.DataFrame({"read1": [1], "read2": [11]})], ignore_index=True)
+    (notice,) = notices_of(checks.check_wild_reads, fit, both)
+    assert notice.effect == approx(0.3, rel=1e-2)
 
 
 def composition(change=0.0, se=0.001, misread=0.05):

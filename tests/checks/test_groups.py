@@ -1,5 +1,6 @@
 """The screen for groups: its thresholds, and its statistics against known truth."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -72,6 +73,28 @@ def test_a_difference_that_could_be_chance(value, expected):
     z = -ndtri(value / 4)  # two sides, and two groups
     sd = 0.2 / z / np.sqrt(2 / 1000)  # the groups are 0.2 apart
     assert screened(groups.GROWTH, 0.1, 1000, 1000, sd) == expected
+
+
+def two_areas(effect, public=False):
+    """The notices and the screen's table, where the smaller area, B, is so much longer."""
+    values = np.concatenate([0.01 * deviates(3000), effect + 0.01 * deviates(1000)])
+    areas = replace(grouping_of(np.repeat([0, 1], [3000, 1000])), public=public)
+    with collected() as notices:
+        screening = groups.GROWTH.screen(
+            [scores_of(values)], [areas], pd.DataFrame(index=range(4000))
+        )
+    return notices, screening.table
+
+
+@pytest.mark.parametrize("public", [False, True])
+def test_a_group_is_named_on_the_page_if_public_and_otherwise_in_the_terminal(public):
+    (notice,), _ = two_areas(0.2, public)
+    assert ("the group B" in notice.text) == public
+    assert notice.private == ("" if public else "That group is B.")
+
+
+def test_a_p_value_that_allows_for_many_tests_is_at_most_one():
+    assert two_areas(0.0)[1]["p"].tolist() == pytest.approx([1])
 
 
 @each_side(GrowthDiffers, "smallest_group", {160: None, 240: "caution"})

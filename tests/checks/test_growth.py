@@ -13,6 +13,7 @@ from agebook.checks import groups, growth, recording, reweighting, selection
 from agebook.checks.plus_group import UnmarkedPlusGroup, check_oldest
 from agebook.study.matching import Weights
 from agebook.study.sampling import LengthStratified
+from support.errors import collected
 from tests.checks.exact import curve_of, faster, fish_of, model_of, moved_to
 from tests.checks.sides import each_side, found, given
 
@@ -72,6 +73,14 @@ def test_the_limits_of_mean_length(value, expected):
     n = round((1.96 * cv / value) ** 2 / len(ages))
     model = model_of(fish_of(ages, n, cv), fixed={"k": 0.3, "t0": -0.5, "cv": cv})
     assert given(growth.ImpreciseCurve, growth.check_precision, model, model.fit()) == expected
+
+
+def test_the_effect_of_imprecision_is_that_at_the_worst_age():
+    bands = pd.DataFrame({"mean": [100, 200], "upper": [120, 202]}, index=[1, 5])
+    fit = SimpleNamespace(bands=lambda ages: bands)
+    with collected() as notices:
+        growth.check_precision(SimpleNamespace(ages=[1, 5]), fit)
+    assert [notice.effect for notice in notices] == pytest.approx([0.2])
 
 
 def misfit(longer, n, cv):

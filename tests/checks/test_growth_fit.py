@@ -95,6 +95,12 @@ def test_a_vague_amplitude(value, expected):
     assert undetermined(seasonal_fit(0.5), "amplitude", value) == expected
 
 
+def test_a_vague_curve_with_a_shape_is_told_to_do_without_it():
+    fit = fit_growth(paired(CURVE | {"t0": 3, "b": -0.5}, curve="richards", sd=5), curve="richards")
+    (notice,) = checks.check_determined(with_se(fit, "b", 3))
+    assert notice.settings == {"curve": "von_bertalanffy"}
+
+
 def still_growing(linf_over_oldest):
     """Fish whose oldest age, 10, has reached only a part of linf."""
     k = -np.log1p(-1 / linf_over_oldest) / 11

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from agebook.study import run_study
 from support import InputError
-from tests.export.readers import Synthesis, labelled, misread
+from tests.export.readers import Synthesis, labelled, lines, misread
 
 MODEL = "export: {oldest_age: 20, population_bins: {from: 10 cm, width: 2 cm}}\n"
 DATED = ["age", "length", "date"]
@@ -214,3 +214,16 @@ def test_weights_that_the_compositions_ignore_are_told(grown, exported, simulate
     fish = simulated(n=300).assign(n=[1, 2, 3] * 100)
     results = grown("growth: {variance: constant_cv, weights: n}", fish, columns=[*DATED, "n"])
     assert "whatever 'n' holds" in exported(results, force=True)[1]
+
+
+def test_ages_before_the_curve_has_a_length_take_the_m_of_the_first_that_has(
+    study, simulated, exported
+):
+    fish = simulated(t0=0.7)[["age", "length"]]
+    results = run_study(study(MODEL + "natural_mortality: {max_age: 20}", fish))
+    out, told = exported(results, force=True)
+    _, (m, _), *_ = lines(out / "control.txt")  # M follows its type
+    assert "Before age 1" in told and m[0] == pytest.approx(m[1])
+    assert (np.diff(m[1:]) < 0).all()
+    ours = results.tables["natural_mortality_at_age"].query("age > 0")
+    assert_allclose(m[ours["age"]], ours["m"], rtol=1e-6)
