@@ -187,9 +187,7 @@ def _lengths(out: Blocks, scales: Scales, samples: Samples) -> None:
     out.row(len(edges), "number of length bins")
     out.row(widths[0], "their width, in mm")
     out.row(edges + widths[0] / 2, "their middles, in mm")
-    describe_sizes(
-        out, samples.fleets, fish, out.results.study.export.sample_size, "length", "length"
-    )
+    describe_sizes(out, samples.fleets, fish, "length", "length")
     counts = tally(fish, SAMPLE, "length_bin", len(edges), fish["weight"])
     _by_fleet(out, samples, counts, sizes(fish, SAMPLE, "length"))
 
@@ -214,9 +212,7 @@ def _ages(out: Blocks, scales: Scales, samples: Samples) -> None:
     out.note("The measured fish of a fleet and year, put through that year's own key.")
     out.row(len(bins), "number of age bins")
     out.row(bins, "the last takes all older fish")
-    describe_sizes(
-        out, samples.fleets, fish, out.results.study.export.sample_size, "age_bin", "age"
-    )
+    describe_sizes(out, samples.fleets, fish, "age_bin", "age")
     counts = tally(fish, SAMPLE, "age_bin", len(bins), fish["stands_for"])
     _by_fleet(out, samples, counts, sizes(fish, SAMPLE, "age_bin"))
 

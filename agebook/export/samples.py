@@ -1,6 +1,7 @@
 """The study's fish by year, fleet and sex, in the model's bins."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -35,7 +36,7 @@ class Samples:
     measured: pd.DataFrame
     aged: pd.DataFrame
 
-    @property
+    @cached_property
     def every_fish(self) -> pd.DataFrame:
         """The measured fish, and the aged ones of any fleet that has no others."""
         others = self.aged[~self.aged["fleet"].isin(self.measured["fleet"])]
@@ -192,9 +193,10 @@ def may_export(out: Blocks, what: str) -> bool:
 
 
 def describe_sizes(
-    out: Blocks, fleets: list[Fleet], fish: pd.DataFrame, rule: str, value: str, name: str
+    out: Blocks, fleets: list[Fleet], fish: pd.DataFrame, value: str, name: str
 ) -> None:
     """Give the rule for the sample sizes of a `value`, and any correlation that it rests on."""
+    rule = out.results.study.export.sample_size
     out.note(f"A row's sample size is, for its fish, {RULES[rule].format(value=name)}.")
     if rule != "effective":
         return

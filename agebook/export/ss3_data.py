@@ -148,7 +148,7 @@ class _Rows:
             "Each row adds up to the number of fish measured. "
             "Bins are lower edges in cm; the first and last take all fish beyond them."
         )
-        describe_sizes(out, self.samples.fleets, fish, self.rule, "length", "length")
+        describe_sizes(out, self.samples.fleets, fish, "length", "length")
         out.row(len(edges), "N_LengthBins")
         out.row(edges)
         fish, size = by_sex(fish, "length_bin"), sizes(fish, SAMPLE, "length")
@@ -168,7 +168,7 @@ class _Rows:
             "Marginal rows put the measured fish of a fleet and year through that year's own key, "
             "and add up to the number aged.",
         )
-        describe_sizes(out, self.samples.fleets, fish, self.rule, "age_bin", "age")
+        describe_sizes(out, self.samples.fleets, fish, "age_bin", "age")
         out.tell(
             "Lbin_method 3 holds for the whole model. If your other conditional rows give "
             "bin numbers, change them to centimetres, or they will be misread with no error."

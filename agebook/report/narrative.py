@@ -117,11 +117,8 @@ def finding(results: Results, name: str, brief: bool = False) -> str:
         return f"Historical catch was hindcast from the human population. {results.headline(name)}"
     if name == "length_at_age":
         return _length_at_age(results)
-    found = (
-        [one for one in estimates.recommended(results, name) if one.symbol in _MAIN[name]]
-        if name in _MAIN
-        else []
-    )
+    main = _MAIN.get(name, ())
+    found = [one for one in estimates.recommended(results, name) if one.symbol in main]
     if not found:
         return results.headline(name)
     parts = []

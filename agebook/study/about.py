@@ -112,7 +112,8 @@ def source_column(study: Study, fish: Fish) -> str | None:
     if study.about.by:
         return study.about.by
     named = dict.fromkeys([*study.groups(), *study.labels()])
-    shown = [name for name in named if name not in hidden_names(study)]
+    hidden = hidden_names(study)
+    shown = [name for name in named if name not in hidden]
     both = [name for name in shown if name in fish.ages.frame and name in fish.lengths.frame]
     return next(iter(header_hints.suggested("fishery", both)), None)
 

@@ -189,20 +189,15 @@ def read_fish(study: Study, folder: Path) -> Fish:
         with collected() as notices:
             lengths = read("lengths", _MEASURED_COLUMNS, False)
             check_aged_and_measured(tables[0], lengths, study.length_unit)
-        users = [
-            "key",
-            "design_effects",
-            "reweighting",
-            "expansion",
-        ]  # and whatever is made from them
+        # The notices bear on these, and on whatever is made from them.
+        users = ["key", "design_effects", "reweighting", "expansion"]
         if study.growth.stratified:
             users.append("growth")
         for notice in notices:
             warn(notice.but(affects=users))
         tables.append(_limited_lengths(lengths, tables[0], study))
     tables[0], rule_table, oldest_known = _limited_ages(tables[0], study)
-    if study.about.by:
-        tables[-1].need([study.about.by])
+    tables[-1].need(columns.names(study.about.by))
     tables = privacy.disguised(tables, study)
     for table in tables:
         privacy.check_strata(table, study.sections())

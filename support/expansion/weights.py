@@ -123,11 +123,12 @@ def expand(
         raise InputError("A trip's catch needs trip ids.", "Name their column as cluster.")
     if landings is not None and by is None:
         by = [name for name in landings if name != "landings"]
+    by = columns.names(by)
     rows = fish if aged is None else pd.concat([fish, aged], ignore_index=True)
     measured = np.arange(len(rows)) < len(fish)
     if not measured.any():
         raise InputError("There are no fish to expand.", kind=Fault.NO_FISH)
-    stratum, table = _strata(rows, landings, columns.names(by))
+    stratum, table = _strata(rows, landings, by)
     trip = columns.cluster_codes(columns.column(rows, cluster)) if cluster else np.arange(len(rows))
     sample = pd.factorize(trip * len(table) + stratum, sort=True)[0]
 
@@ -173,9 +174,9 @@ def expand(
 
     checks.check_trip_catches(of_measured, by_weight=bool(weight_in_catch))
     if landings is not None:
-        checks.check_landings(table, columns.names(by))
+        checks.check_landings(table, by)
     if cluster:
-        checks.check_trips(table, columns.names(by))
+        checks.check_trips(table, by)
     return Expansion(of_measured, of_aged, table, TripResampler.of(samples))
 
 
@@ -258,11 +259,11 @@ def _capped(weight: Array, sample: Array, stratum: Array, cap: float) -> Array:
 
 def _ceiling(numbers: pd.Series, cap: float) -> float:
     """The most fish that a trip may stand for. With under 1 / cap trips, all are made equal."""
+    if cap * len(numbers) <= 1:
+        return numbers.min()
     largest_first = np.sort(numbers)[::-1]
     # If k trips are cut down to T and the rest hold R, then T = cap (k T + R).
     k = np.arange(len(numbers))
     rest = np.cumsum(largest_first[::-1])[::-1]
-    if cap * len(numbers) <= 1:
-        return largest_first[-1]
     possible = cap * k < 1
     return (cap * rest[possible] / (1 - cap * k[possible])).min()

@@ -48,8 +48,9 @@ def tally(measured: pd.DataFrame, length: str, by: Names, weights: str | None = 
         raise InputError(f"'{min(clash)}' is a column of the result.", "Rename it to group by it.")
     size = columns.numbers(columns.column(measured, length))
     faults = columns.length_faults(size)
-    if weights:
-        faults |= columns.weight_faults(columns.weights_of(measured, weights))
+    weight = columns.weights_of(measured, weights) if weights else None
+    if weight is not None:
+        faults |= columns.weight_faults(weight)
     keep, excluded = columns.screen(measured.index, faults)
     if not keep.any():
         raise InputError(f"No fish has a length in column '{length}'.", kind=Fault.NO_FISH)
@@ -64,7 +65,8 @@ def tally(measured: pd.DataFrame, length: str, by: Names, weights: str | None = 
             kind=Note.BLANK_STRATUM,
             facts={"columns": by},
         )
-    weight = columns.weights_of(measured, weights) if weights else None
+    if weight is not None:
+        weight = weight[keep]
     return Measured(kept=keep, length=size, stratum=stratum, strata=strata, weight=weight)
 
 

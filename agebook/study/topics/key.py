@@ -90,7 +90,6 @@ class Key(Topic):
     fit: AgeLengthKey
     aged: pd.DataFrame
     lengths: pd.DataFrame  # the measured fish
-    measured: int
     all_aged: bool  # whether the measured fish are the aged ones
     own: list[str]  # the columns by which there is a key for each stratum
     draws: Draws
@@ -156,12 +155,15 @@ class Key(Topic):
             aged=aged,
             all_aged=run.sampling.nested and len(measured) == key.nobs,
             lengths=measured,
-            measured=len(measured),
             own=own,
             draws=draws,
             limits=_limits(aged, measured, by),
             older_plus_group=older,
         )
+
+    @property
+    def measured(self) -> int:
+        return len(self.lengths)
 
     def fish_used(self) -> FishUsed:
         if self.all_aged:
